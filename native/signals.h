@@ -1,0 +1,8 @@
+#pragma once
+#include <signal.h>
+#include <time.h>
+
+/* When the call into an in-process DSO began, or 0 outside one. */
+extern volatile time_t dso_call_started;
+
+time_t monotonic_seconds(void);

@@ -1,0 +1,127 @@
+// The part of the C preprocessor that namespace files use: comments, includes, plain macros and conditionals.
+import { errorText, folderOf, statOf } from "../system/files.ts";
+import { MAX_TEXT_FILE_BYTES, readTextFile } from "../system/text_file.ts";
+import { NamespaceError, type Place } from "./namespace_error.ts";
+
+export const MAX_INCLUDE_DEPTH = 32;
+export const MAX_INCLUDES = 10_000;
+export const MAX_EXPANSION_BYTES = 64 << 20;
+
+export type LineSink = (text: string, file: string, line: number) => void;
+
+interface Conditional {
+  isActive: boolean;
+  hasElse: boolean;
+  place: Place;
+}
+
+/** Each comment becomes a space, and keeps its line breaks. */
+function withoutComments(source: string, file: string): string {
+  let kept = "", from = 0;
+  for (let start; (start = source.indexOf("/*", from)) >= 0;) {
+    const end = source.indexOf("*/", start + 2);
+    if (end < 0) {
+      const line = source.slice(0, start).split("\n").length;
+      throw new NamespaceError("Comment is not terminated", { file, line, text: source.split("\n", line)[line - 1] });
+    }
+    kept += `${source.slice(from, start)} ${source.slice(start, end).replace(/[^\n]+/g, "")}`;
+    from = end + 2;
+  }
+  return kept + source.slice(from);
+}
+
+export class Preprocessor {
+  readonly macros: Map<string, string> = new Map();
+  readonly #openFiles: string[] = [];
+  #includes = 0;
+  #includedBytes = 0;
+  #expandedBytes = 0;
+
+  constructor(private readonly systemFolder: string | undefined, private readonly sink: LineSink) {}
+
+  run(source: string, file: string): void {
+    const conditionals: Conditional[] = [], lines = withoutComments(source, file).split("\n");
+    let isActive = true;
+    for (let index = 0; index < lines.length; index++) {
+      const text = lines[index], line = index + 1;
+      if (text.includes("#") && text.trimStart()[0] === "#") {
+        this.#directive({ file, line, text }, conditionals, isActive);
+        isActive = conditionals.at(-1)?.isActive ?? true;
+      } else if (isActive && text !== "") {
+        this.sink(this.macros.size > 0 ? this.#expand({ file, line, text }) : text, file, line);
+      }
+    }
+    if (conditionals.length > 0) throw new NamespaceError("No #endif matches this line", conditionals.at(-1)!.place);
+  }
+
+  /** As in PCP, a macro's value is not expanded again. */
+  #expand(place: Place): string {
+    return place.text.replace(/\b[A-Za-z_]\w*/g, (word: string): string => {
+      const value = this.macros.get(word);
+      if (value === undefined) return word;
+      this.#expandedBytes += value.length;
+      if (this.#expandedBytes > MAX_EXPANSION_BYTES) {
+        throw new NamespaceError("Macro expansion is above the limit of 64 MiB", place);
+      }
+      return value;
+    });
+  }
+
+  #directive(place: Place, conditionals: Conditional[], isActive: boolean): void {
+    const [, keyword, rest] = /^#\s*(\w*)\s*(.*)$/s.exec(place.text.trim())!;
+    const macroName = (): string => {
+      const name = /^[A-Za-z_]\w*(?=\s|$)/.exec(rest);
+      if (!name) throw new NamespaceError(`#${keyword} needs a macro name`, place);
+      return name[0];
+    };
+    if (keyword === "ifdef" || keyword === "ifndef") {
+      const holds = this.macros.has(macroName()) === (keyword === "ifdef");
+      conditionals.push({ isActive: isActive && holds, hasElse: false, place });
+    } else if (keyword === "else" || keyword === "endif") {
+      const open = conditionals.pop();
+      if (!open || (open.hasElse && keyword === "else")) {
+        throw new NamespaceError(`No #ifdef or #ifndef matches this #${keyword}`, place);
+      }
+      const isOuterActive = conditionals.at(-1)?.isActive ?? true;
+      if (keyword === "else") conditionals.push({ ...open, isActive: isOuterActive && !open.isActive, hasElse: true });
+    } else if (!isActive || /^\d+$/.test(keyword)) return;
+    else if (keyword === "define") {
+      this.macros.set(macroName(), rest.slice(macroName().length).trim().replace(/^(["'])(.*)\1$/, "$2"));
+    } else if (keyword === "undef") this.macros.delete(macroName());
+    else if (keyword === "include") this.#include(rest, place);
+    else if (keyword === "shell") {
+      throw new NamespaceError("#shell is not supported: a namespace file runs no commands", place);
+    } else throw new NamespaceError("Unrecognized control line", place);
+  }
+
+  #find(name: string, includer: string): string | undefined {
+    const folders = name.startsWith("/") ? [] : [folderOf(includer), this.systemFolder ?? "."];
+    return [name, ...folders.map((folder: string): string => `${folder}/${name}`)].find((path) => statOf(path)?.isFile);
+  }
+
+  #include(operand: string, place: Place): void {
+    const quoted = /^"([^"]+)"$|^<([^>]+)>$/.exec(operand);
+    if (!quoted) throw new NamespaceError('#include needs "file" or <file>', place);
+    const name = quoted[1] ?? quoted[2], path = this.#find(name, place.file);
+    // Without PCP there is no list of standard domains. A file may still define its own.
+    if (path === undefined && name === "stdpmid") return;
+    if (path === undefined) throw new NamespaceError(`Cannot find "${name}" for #include`, place);
+    if (this.#openFiles.length >= MAX_INCLUDE_DEPTH) {
+      const isCycle = new Set(this.#openFiles).size < this.#openFiles.length;
+      const problem = isCycle ? `#include cycle: "${name}" includes itself` : "#include nesting is too deep";
+      throw new NamespaceError(`${problem} (the limit is ${MAX_INCLUDE_DEPTH} levels)`, place);
+    }
+    let source: string;
+    try {
+      source = readTextFile(path);
+    } catch (error) {
+      throw new NamespaceError(`Cannot read "${path}" for #include: ${errorText(error)}`, place);
+    }
+    if (++this.#includes > MAX_INCLUDES || (this.#includedBytes += source.length) > MAX_TEXT_FILE_BYTES) {
+      throw new NamespaceError(`#include is above the limit of ${MAX_INCLUDES} files or 256 MiB in all`, place);
+    }
+    this.#openFiles.push(Deno.realPathSync(path));
+    this.run(source, path);
+    this.#openFiles.pop();
+  }
+}

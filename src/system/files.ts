@@ -1,0 +1,66 @@
+// Small questions about files and paths.
+import { formatError } from "../codec/format.ts";
+
+/** The C library's words for a failed file operation. */
+export function errorText(error: unknown): string {
+  const message = error instanceof Error ? error.message : String(error);
+  const errno = /os error (\d+)/.exec(message);
+  if (errno) return formatError(-errno[1]);
+  return error instanceof Deno.errors.NotFound ? "No such file or directory" : message;
+}
+
+export function statOf(path: string): Deno.FileInfo | undefined {
+  try {
+    return Deno.statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+export function isExecutable(path: string): boolean {
+  const info = statOf(path);
+  return info !== undefined && info.isFile && (info.mode! & 0o111) !== 0;
+}
+
+export function findOnPath(program: string): string | undefined {
+  const folders = (Deno.env.get("PATH") ?? "").split(":").filter(Boolean);
+  return folders.map((folder: string): string => `${folder}/${program}`).find(isExecutable);
+}
+
+/** The names in a folder, sorted; none if it cannot be read. */
+export function namesIn(folder: string): string[] {
+  try {
+    return [...Deno.readDirSync(folder)].map((entry: Deno.DirEntry): string => entry.name).sort();
+  } catch {
+    return [];
+  }
+}
+
+export function baseName(path: string): string {
+  return path.replace(/\/+$/, "").replace(/.*\//s, "");
+}
+
+export function folderOf(path: string): string {
+  return path.includes("/") ? path.slice(0, path.lastIndexOf("/")) || "/" : ".";
+}
+
+/** Up to `limit` bytes of a regular file from `offset`; a negative offset counts from the end. */
+export function readPart(path: string, offset: number, limit: number): Uint8Array {
+  const info = statOf(path);
+  if (!info?.isFile) return new Uint8Array(0);
+  try {
+    const file = Deno.openSync(path), bytes = new Uint8Array(limit);
+    try {
+      file.seekSync(offset < 0 ? Math.max(0, info.size + offset) : offset, Deno.SeekMode.Start);
+      return bytes.subarray(0, file.readSync(bytes) ?? 0);
+    } finally {
+      file.close();
+    }
+  } catch {
+    return new Uint8Array(0);
+  }
+}
+
+export function writeWhole(file: Deno.FsFile, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length;) done += file.writeSync(bytes.subarray(done));
+}

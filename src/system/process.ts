@@ -1,0 +1,50 @@
+// This process: how it was started, who it runs as, and how it ends.
+import { SystemError } from "./descriptors.ts";
+import { cString, nativeFunctions } from "./native.ts";
+
+const always = nativeFunctions({
+  sys_take_handover: { parameters: [], result: "i32" },
+  sys_exit_now: { parameters: ["i32"], result: "void" },
+});
+const rarely = nativeFunctions({
+  sys_become_user: { parameters: ["buffer"], result: "i32" },
+  sys_die_with_parent: { parameters: [], result: "void" },
+});
+
+let launcher = -1;
+
+/** Gives the environment back the form it had before the launcher. Call it before anything else. */
+export function takeHandover(): void {
+  launcher = always().sys_take_handover();
+}
+
+/** The command that starts another dbpmda. */
+export function ownCommand(): string[] {
+  if (launcher >= 0) return [`/proc/self/fd/${launcher}`];
+  return Deno.build.standalone ? [Deno.execPath()] : [Deno.execPath(), "run", "--allow-all", Deno.mainModule];
+}
+
+/** Takes the user's identity, group and supplementary groups. */
+export function becomeUser(name: string): void {
+  const status = rarely().sys_become_user(cString(name));
+  if (status < 0) throw new SystemError(status);
+}
+
+export function dieWithParent(): void {
+  rarely().sys_die_with_parent();
+}
+
+/** Skips the runtime's shutdown and the C library's exit handlers. */
+export function exitNow(status: number): void {
+  always().sys_exit_now(status);
+}
+
+export function isUnderDebugger(): boolean {
+  if (Deno.env.get("LD_PRELOAD")?.includes("vgpreload")) return true;
+  try {
+    const tracer = /^TracerPid:\s*([1-9]\d*)/m.exec(Deno.readTextFileSync("/proc/self/status"));
+    return tracer !== null;
+  } catch {
+    return false;
+  }
+}
