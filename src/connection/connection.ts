@@ -1,0 +1,246 @@
+// An open agent: the Agent interface over any transport. It checks each reply, and remembers the last few.
+import type { Agent, ChildName } from "../agent/agent.ts";
+import { decode, encode, outline, type SetOutline, typeNumberOf, typeOf, wireName } from "../codec/codec.ts";
+import { ErrorCode, NO_INSTANCE } from "../codec/constants.ts";
+import { formatError } from "../codec/format.ts";
+import type { Desc, Instance, LabelSet, Pdu, PduType, Profile, ValueSet } from "../codec/pdu.ts";
+import { PduError } from "../codec/pdu_error.ts";
+import { SHAPES } from "../codec/shapes.ts";
+import { AgentFailure, Refusal } from "./failure.ts";
+import { causeOfEnd, type Circumstances, type PastExchange } from "./post_mortem.ts";
+import { REQUESTS } from "./requests.ts";
+import type { AgentInfo, Farewell, Remains, Supervisor, Target, Transport } from "./transport.ts";
+
+const REMEMBERED_EXCHANGES = 5;
+const WITH_STATUS = 1;
+/** What a daemon of the same age answers. */
+const TOO_OLD: Partial<Record<PduType, number>> = {
+  "ids": ErrorCode.PMID,
+  "attribute": ErrorCode.NOT_IMPLEMENTED,
+  "label-request": ErrorCode.NO_LABELS,
+};
+
+export interface Exchange {
+  request: Uint8Array;
+  reply?: Uint8Array;
+  failure?: AgentFailure;
+  startedAt: number;
+  milliseconds: number;
+}
+
+/** A result as it came, checked but not decoded. */
+export interface RawResult {
+  bytes: Uint8Array;
+  sets: SetOutline[];
+}
+
+export class Connection implements Agent {
+  onExchange: ((exchange: Exchange) => void) | undefined;
+  /** Set once the agent is known to have gone. */
+  death: Circumstances | undefined;
+  /** How long the last exchange took. */
+  lastMilliseconds = 0;
+  readonly #history: PastExchange[] = [];
+
+  constructor(
+    readonly target: Target,
+    readonly transport: Transport,
+    private readonly supervisor: Supervisor,
+    readonly startSeconds: number,
+  ) {}
+
+  get info(): AgentInfo {
+    return this.transport.info;
+  }
+
+  get lastRequest(): Uint8Array | undefined {
+    return this.#history.at(-1)?.request;
+  }
+
+  get isDso(): boolean {
+    return this.info.dsoInterface !== undefined;
+  }
+
+  supports(type: PduType): boolean {
+    return (this.info.dsoInterface ?? Infinity) >= REQUESTS[type].since;
+  }
+
+  #circumstances(inFlight: Uint8Array | string | undefined, remains: Remains): Circumstances {
+    return { agent: this.info.name, pid: this.transport.pid, remains, inFlight, history: [...this.#history] };
+  }
+
+  noteDeath(inFlight?: Uint8Array | string): void {
+    if (this.transport.remains) this.death ??= this.#circumstances(inFlight, this.transport.remains());
+  }
+
+  /** Looks for an ending that no request has run into yet. */
+  checkPulse(): void {
+    if (!this.death && this.transport.hasEnded?.()) this.noteDeath();
+  }
+
+  #remember(request: Uint8Array, outcome: string): void {
+    if (this.#history.push({ request, outcome, milliseconds: this.lastMilliseconds }) > REMEMBERED_EXCHANGES) {
+      this.#history.shift();
+    }
+  }
+
+  #explain(failure: AgentFailure, request: Uint8Array): AgentFailure {
+    failure.request = typeOf(request);
+    if (!failure.isAgentGone) return failure;
+    const wasKnown = this.death !== undefined;
+    this.noteDeath(failure.kind === "unsendable" ? undefined : request);
+    if (this.death && this.isDso) {
+      failure.message = `the agent ${causeOfEnd(this.death.remains)}${
+        wasKnown ? " earlier; `reopen` starts it again" : ""
+      }`;
+    }
+    return failure;
+  }
+
+  #exchange(request: Uint8Array, type: PduType): Uint8Array | undefined {
+    this.supervisor.trace("Sent", request);
+    this.supervisor.beforeAgentRuns();
+    const exchange: Exchange = {
+      request,
+      reply: undefined,
+      failure: undefined,
+      startedAt: performance.now(),
+      milliseconds: 0,
+    };
+    try {
+      exchange.reply = this.transport.exchange(request, type);
+    } catch (error) {
+      if (!(error instanceof AgentFailure)) throw error;
+      exchange.failure = error;
+    }
+    this.lastMilliseconds = exchange.milliseconds = performance.now() - exchange.startedAt;
+    if (exchange.failure) this.#explain(exchange.failure, request);
+    if (exchange.reply) this.supervisor.trace("Received", exchange.reply);
+    this.onExchange?.(exchange);
+    if (exchange.failure) throw exchange.failure;
+    return exchange.reply;
+  }
+
+  /** Sends a request, and has `read` check and unpack a reply of the right type. */
+  #ask<Answer>(pdu: Pdu, read: (reply: Uint8Array) => Answer): Answer {
+    const { type } = pdu, expected = REQUESTS[type].reply;
+    if (!this.supports(type)) throw new Refusal(TOO_OLD[type] ?? ErrorCode.NAME, type);
+    const request = encode(pdu);
+    let outcome = expected === "error" ? "done" : "answered";
+    try {
+      const reply = this.#exchange(request, type), found = reply ? typeOf(reply) : "error";
+      const code = reply && found === "error" ? (decode(reply) as Pdu<"error">).code : 0;
+      if (code < 0) {
+        outcome = `"${formatError(code)}"`;
+        throw new Refusal(code, type);
+      }
+      if (found === expected) return read(reply!);
+      this.transport.resynchronise?.();
+      const name = wireName(reply ? typeNumberOf(reply) : 0), asked = wireName(SHAPES[type][0]);
+      throw new PduError(name, "type", 4, `is unexpected: the reply to ${asked} is ${wireName(SHAPES[expected][0])}`);
+    } catch (error) {
+      const failure = error instanceof PduError
+        ? this.#explain(new AgentFailure("bad-reply", error.message), request)
+        : error;
+      if (!(failure instanceof Refusal)) outcome = "no usable reply";
+      throw failure;
+    } finally {
+      this.#remember(request, outcome);
+    }
+  }
+
+  #decoded<Type extends PduType>(request: Pdu): Pdu<Type> {
+    return this.#ask(request, decode) as unknown as Pdu<Type>;
+  }
+
+  desc(pmid: number): Desc {
+    return this.#decoded<"desc">({ type: "desc-request", pmid }).desc;
+  }
+
+  fetchRaw(pmids: number[]): RawResult {
+    return this.#ask(
+      { type: "fetch", context: 0, pmids },
+      (bytes: Uint8Array): RawResult => ({ bytes, sets: outline(bytes) }),
+    );
+  }
+
+  fetch(pmids: number[]): ValueSet[] {
+    return this.#decoded<"result">({ type: "fetch", context: 0, pmids }).sets;
+  }
+
+  /** The listing of an instance domain, checked but not decoded. */
+  instancesRaw(indom: number): Uint8Array {
+    return this.#ask(
+      { type: "instance-request", indom, inst: NO_INSTANCE, name: "" },
+      (bytes) => outline(bytes) && bytes,
+    );
+  }
+
+  instance(indom: number, wanted?: number | string): Instance[] {
+    const inst = typeof wanted === "number" ? wanted : NO_INSTANCE, name = typeof wanted === "string" ? wanted : "";
+    return this.#decoded<"instance">({ type: "instance-request", indom, inst, name }).instances;
+  }
+
+  text(ident: number, kind: number): string {
+    return this.#decoded<"text">({ type: "text-request", ident, kind }).text;
+  }
+
+  store(sets: ValueSet[]): void {
+    this.#ask({ type: "result", seconds: 0, microseconds: 0, sets }, ignore);
+  }
+
+  profile(profile: Profile): void {
+    this.#ask({ type: "profile", context: 0, exclude: profile.exclude, indoms: profile.indoms }, ignore);
+  }
+
+  label(ident: number, level: number): LabelSet[] {
+    return this.#decoded<"label">({ type: "label-request", ident, level }).sets;
+  }
+
+  attribute(key: number, value?: string): void {
+    this.#ask({ type: "attribute", key, value }, ignore);
+  }
+
+  pmid(name: string): number {
+    return this.#ask({ type: "names", names: [name] }, (reply: Uint8Array): number => {
+      const { status, pmids } = decode(reply) as Pdu<"ids">;
+      if (status < 0) throw new Refusal(status, "names");
+      if (pmids.length !== 1) throw new PduError("PMNS_IDS", "numids", 16, `is ${pmids.length}, for one name`);
+      return pmids[0];
+    });
+  }
+
+  name(pmid: number): string[] {
+    return this.#decoded<"names">({ type: "ids", status: 0, pmids: [pmid] }).names;
+  }
+
+  children(name: string): ChildName[] {
+    const { names, statuses } = this.#decoded<"names">({ type: "children", subtype: WITH_STATUS, name });
+    return names.map((name: string, index: number): ChildName => ({ name, isLeaf: statuses?.[index] !== 1 }));
+  }
+
+  traverse(name: string): string[] {
+    return this.#decoded<"names">({ type: "traverse", subtype: 0, name }).names;
+  }
+
+  /** Repeats requests unobserved. Returns the bytes of memory that the agent gained. */
+  stress(requests: Uint8Array[], rounds: number): number {
+    this.supervisor.beforeAgentRuns();
+    try {
+      return this.transport.stress?.(requests, rounds) ?? 0;
+    } catch (error) {
+      throw error instanceof AgentFailure ? this.#explain(error, requests[0]) : error;
+    }
+  }
+
+  /** Afterwards `death` is set if the agent crashed on its way out. */
+  close(): Farewell {
+    this.checkPulse();
+    this.supervisor.beforeAgentRuns();
+    const farewell = this.transport.close() ?? {};
+    if (farewell.crash) this.death ??= this.#circumstances("close", farewell.crash);
+    return farewell;
+  }
+}
+
+function ignore(): void {}

@@ -1,0 +1,114 @@
+// Which metrics belong to the open agent.
+import { AgentError } from "../agent/agent.ts";
+import { isDynamicRoot, isWithin, owningDomain } from "../codec/identifiers.ts";
+import type { Leaf, Namespace } from "../pmns/namespace.ts";
+import { conventionalName } from "./agent_log.ts";
+import type { Connection } from "./connection.ts";
+
+const SAMPLED_NAMES = 6;
+
+export interface Metric extends Leaf {
+  isDynamic: boolean;
+}
+
+/** Puts a question to the agent, and gives nothing if that fails. `command` would ask the same. */
+export type Asker = <Answer>(
+  subject: string,
+  command: string,
+  question: (agent: Connection) => Answer,
+) => Answer | undefined;
+
+export interface Inventory {
+  domain: number | undefined;
+  metrics: Metric[];
+  /** The dynamic subtrees that were listed. */
+  subtrees: string[];
+  /** Names that the agent lists, and then does not know. */
+  unmapped: string[];
+  /** Whether these are all of the agent's names. */
+  isWhole: boolean;
+}
+
+export class InventoryError extends Error {}
+
+/** Treats a refusal as no answer, and lets failures through. */
+export function plainAsker(connection: Connection): Asker {
+  return (_subject, _command, question) => {
+    try {
+      return question(connection);
+    } catch (error) {
+      if (error instanceof AgentError) return undefined;
+      throw error;
+    }
+  };
+}
+
+function nameSuggestedBy({ target }: Connection): string {
+  return conventionalName(target.kind === "pipe" ? target.command : ["path" in target ? target.path : target.kind]);
+}
+
+function claims(leaf: Leaf, ask: Asker): boolean {
+  const { name, pmid } = leaf;
+  return isDynamicRoot(pmid)
+    ? !!ask(name, `traverse ${name}`, (agent) => agent.traverse(name))?.some((found) => isWithin(found, name))
+    : ask(name, `desc ${name}`, (agent) => agent.desc(pmid))?.pmid === pmid;
+}
+
+/** The protocol does not tell a daemon's domain. It is the one whose names the agent knows best. */
+function findDomain(leaves: Leaf[], suggestedName: string, ask: Asker): number | undefined {
+  const domains = [...Map.groupBy(leaves, ({ pmid }): number => owningDomain(pmid))];
+  if (domains.length === 1) return domains[0][0];
+  const shareClaimed = (members: Leaf[]): number => {
+    const sample = members.filter((_, index) => index % Math.ceil(members.length / SAMPLED_NAMES) === 0);
+    return sample.filter((leaf: Leaf): boolean => claims(leaf, ask)).length / sample.length;
+  };
+  const namesake = domains.find(([, members]) => members.some(({ name }): boolean => isWithin(name, suggestedName)));
+  if (namesake && shareClaimed(namesake[1]) > 0) return namesake[0];
+  const ranked = domains.map(([domain, members]) => ({ domain, share: shareClaimed(members), size: members.length }))
+    .sort((a, b): number => b.share - a.share || b.size - a.size);
+  return ranked[0]?.share > 0 ? ranked[0].domain : undefined;
+}
+
+function addDynamic(inventory: Inventory, subtree: string, ask: Asker): boolean {
+  const names = ask(subtree, `traverse ${subtree}`, (agent) => agent.traverse(subtree)) ??
+    (ask(subtree, `pmid ${subtree}`, (agent) => agent.pmid(subtree)) === undefined ? undefined : [subtree]);
+  if (!names) return false;
+  inventory.subtrees.push(subtree);
+  for (const name of names) {
+    const pmid = ask(name, `pmid ${name}`, (agent) => agent.pmid(name));
+    if (pmid === undefined) inventory.unmapped.push(name);
+    else if (!isDynamicRoot(pmid)) inventory.metrics.push({ name, pmid, isDynamic: true });
+  }
+  return true;
+}
+
+/** The agent's metrics at or below `subtrees`, or all of them. */
+export function takeInventory(connection: Connection, namespace: Namespace, subtrees: string[], ask: Asker): Inventory {
+  const all = namespace.leaves(), suggestedName = nameSuggestedBy(connection);
+  const isChosen = ({ name }: Leaf): boolean =>
+    subtrees.length === 0 || subtrees.some((top) => isWithin(name, top) || isWithin(top, name));
+  const domain = connection.info.domain ?? findDomain(all.filter(isChosen), suggestedName, ask);
+  const own = all.filter(({ pmid }): boolean => owningDomain(pmid) === domain);
+  const isWhole = subtrees.length === 0 ||
+    own.every(({ name }) => subtrees.some((top: string): boolean => isWithin(name, top)));
+  const inventory: Inventory = { domain, metrics: [], subtrees: [], unmapped: [], isWhole };
+  for (const subtree of subtrees.length > 0 ? subtrees : [""]) {
+    const below = own.filter(({ name }): boolean => isWithin(name, subtree));
+    for (const leaf of below) {
+      if (isDynamicRoot(leaf.pmid)) addDynamic(inventory, leaf.name, ask);
+      else inventory.metrics.push({ ...leaf, isDynamic: false });
+    }
+    // Python and Perl agents know their own names, with or without a namespace.
+    if (below.length > 0 || addDynamic(inventory, subtree || suggestedName, ask)) continue;
+    if (subtree === "" && addDynamic(inventory, "", ask)) continue;
+    const owner = domain === undefined ? "the agent" : `the agent (domain ${domain})`;
+    throw new InventoryError(
+      subtree
+        ? `${owner} has no metric at or below ${subtree}`
+        : `the namespace has no names for ${owner}; load them with -n, namespace or open agent`,
+    );
+  }
+  inventory.metrics = [...new Map(inventory.metrics.map((metric: Metric) => [metric.name, metric])).values()];
+  inventory.domain ??= inventory.metrics.length > 0 ? owningDomain(inventory.metrics[0].pmid) : undefined;
+  return inventory;
+}

@@ -1,0 +1,69 @@
+// What is known about an agent that has ended.
+import type { Namespace } from "../pmns/namespace.ts";
+import { describeEnding } from "../system/child.ts";
+import { tailOf } from "./agent_log.ts";
+import { describeRequest } from "./requests.ts";
+import type { Remains } from "./transport.ts";
+
+export interface PastExchange {
+  request: Uint8Array;
+  outcome: string;
+  milliseconds: number;
+}
+
+export interface PostMortem {
+  agent: string;
+  pid?: number;
+  /** Completes "the agent ...". */
+  cause: string;
+  signal?: string;
+  status?: number;
+  inFlight?: string;
+  exchanges: string[];
+  backtrace: string[];
+  logPath?: string;
+  log: string[];
+}
+
+export interface Circumstances {
+  agent: string;
+  pid: number | undefined;
+  remains: Remains;
+  /** A request, or the stage that the agent was at. */
+  inFlight: Uint8Array | string | undefined;
+  history: readonly PastExchange[];
+}
+
+export function causeOfEnd({ ending }: Remains): string {
+  return ending ? describeEnding(ending) : "closed the connection";
+}
+
+export function examine({ agent, pid, remains, inFlight, history }: Circumstances, namespace: Namespace): PostMortem {
+  return {
+    agent,
+    pid,
+    cause: causeOfEnd(remains),
+    ...remains.ending,
+    inFlight: inFlight instanceof Uint8Array ? describeRequest(inFlight, namespace) : inFlight,
+    exchanges: history.map(({ request, outcome, milliseconds }): string =>
+      `${describeRequest(request, namespace)} -> ${outcome} in ${milliseconds.toFixed(2)} ms`
+    ),
+    backtrace: remains.backtrace ?? [],
+    logPath: remains.logPath,
+    log: remains.logPath ? tailOf(remains.logPath) : [],
+  };
+}
+
+export function postMortemLines(
+  { agent, pid, cause, inFlight, exchanges, backtrace, logPath, log }: PostMortem,
+): string[] {
+  const section = (heading: string, lines: string[]): string[] =>
+    lines.length > 0 ? [`  ${heading}:`, ...lines.map((line: string): string => `    ${line}`)] : [];
+  return [
+    `Post-mortem: ${agent}${pid ? ` (pid ${pid})` : ""} ${cause}`,
+    `  In flight: ${inFlight ?? "nothing"}`,
+    ...section("Last exchanges", exchanges),
+    ...section("Backtrace", backtrace),
+    ...section(`End of ${logPath}`, log),
+  ];
+}

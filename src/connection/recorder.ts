@@ -1,0 +1,63 @@
+// Writes a recording. Each line goes out whole and at once, so that a crash loses at most the last.
+import { decode } from "../codec/codec.ts";
+import { isDynamicRoot } from "../codec/identifiers.ts";
+import { RECORDING_FORMAT, RECORDING_VERSION } from "../codec/recording.ts";
+import type { Namespace } from "../pmns/namespace.ts";
+import { writeWhole } from "../system/files.ts";
+import type { Exchange } from "./connection.ts";
+import { pmidsIn } from "./requests.ts";
+import type { AgentInfo } from "./transport.ts";
+
+function inSeconds(milliseconds: number): number {
+  return Math.round(milliseconds * 1000) / 1e6;
+}
+
+export class Recorder {
+  readonly #file: Deno.FsFile;
+  readonly #started = performance.now();
+  readonly #namedPmids = new Set<number>();
+  exchanges = 0;
+
+  /** Throws if the file exists. */
+  constructor(readonly path: string) {
+    this.#file = Deno.openSync(path, { write: true, createNew: true });
+    this.#write({ format: RECORDING_FORMAT, version: RECORDING_VERSION, started: new Date().toISOString() });
+  }
+
+  #write(entry: object): void {
+    writeWhole(this.#file, new TextEncoder().encode(`${JSON.stringify(entry)}\n`));
+  }
+
+  opened(info: AgentInfo): void {
+    this.#write({ open: info });
+  }
+
+  #writeNames(request: Uint8Array, namespace: Namespace): void {
+    const pdu = decode(request), asked = "names" in pdu ? pdu.names[0] : "subtype" in pdu ? pdu.name : "";
+    const root = namespace.pmidOf(asked), names: Record<string, number> = {};
+    for (const pmid of root !== undefined && isDynamicRoot(root) ? [root] : pmidsIn(pdu)) {
+      if (this.#namedPmids.has(pmid)) continue;
+      for (const name of namespace.namesOf(pmid).toReversed()) {
+        names[name] = pmid;
+        this.#namedPmids.add(pmid);
+      }
+    }
+    if (Object.keys(names).length > 0) this.#write({ names });
+  }
+
+  exchanged({ request, reply, failure, startedAt, milliseconds }: Exchange, namespace: Namespace): void {
+    this.#writeNames(request, namespace);
+    this.#write({
+      at: inSeconds(startedAt - this.#started),
+      seconds: inSeconds(milliseconds),
+      request: request.toBase64(),
+      reply: reply?.toBase64(),
+      failure: failure && { kind: failure.kind, message: failure.message },
+    });
+    this.exchanges++;
+  }
+
+  close(): void {
+    this.#file.close();
+  }
+}

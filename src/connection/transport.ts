@@ -1,0 +1,83 @@
+// What carries a request to an agent and brings its reply back.
+import type { PduType } from "../codec/pdu.ts";
+import type { Ending } from "../system/child.ts";
+
+export interface DsoTarget {
+  kind: "dso";
+  path: string;
+  init: string;
+  domain: number;
+}
+
+export type DaemonTarget =
+  | { kind: "pipe"; command: string[] }
+  | { kind: "unix"; path: string }
+  | { kind: "inet" | "ipv6"; port: number };
+
+/** Enough to open an agent, again and again. */
+export type Target = DsoTarget | DaemonTarget | { kind: "demo" } | { kind: "replay"; path: string };
+
+export interface AgentInfo {
+  name: string;
+  /** Only a DSO has one. It decides the wording of messages, too. */
+  dsoInterface?: number;
+  /** Unknown after a failed handshake. */
+  version?: number;
+  /** Known for a DSO, and for a daemon that was told it. */
+  domain?: number;
+}
+
+/** What an agent that has gone, or stopped talking, left behind. */
+export interface Remains {
+  /** Missing while it runs, and for an agent that is not our child. */
+  ending?: Ending;
+  logPath?: string;
+  backtrace?: string[];
+}
+
+/** What went wrong as an agent closed. */
+export interface Farewell {
+  crash?: Remains;
+  /** What it wrote to its stdout. */
+  text?: string;
+}
+
+export interface Transport {
+  readonly info: AgentInfo;
+  /** The agent's process, if it is known. */
+  readonly pid?: number;
+  /** What the agent wrote to its stdout before its handshake. */
+  readonly strayAtStart?: string;
+  /** Returns nothing where the protocol has no reply. Throws an AgentFailure. */
+  exchange(request: Uint8Array, type: PduType): Uint8Array | undefined;
+  /** Repeats requests for their side effects. Returns the bytes of memory that the agent gained. */
+  stress?(requests: Uint8Array[], rounds: number): number;
+  /** Drops what is left of a reply that made no sense. */
+  resynchronise?(): void;
+  hasEnded?(): boolean;
+  /** Whether the agent still owes the reply to a request that was given up on. */
+  isBusy?(): boolean;
+  remains?(): Remains;
+  setDebug?(options: readonly string[]): void;
+  close(): Farewell | void;
+}
+
+/** Whoever opens an agent: their settings, and where events go that are not replies. */
+export interface Supervisor {
+  /** Infinity for none. */
+  readonly timeoutSeconds: number;
+  readonly handshakeSeconds: number;
+  readonly isInProcess: boolean;
+  readonly keepsDsoLoaded: boolean;
+  readonly debugOptions: readonly string[];
+  /** An agent may print to our streams, so what we have to say must be out before it runs. */
+  beforeAgentRuns(): void;
+  /** Called about ten times a second during a long wait. */
+  whileWaiting(awaited: string, pid: number | undefined, seconds: number): void;
+  /** The line that announces a daemon. */
+  announce(line: string): void;
+  handshakeFailed(lines: string[], cause: Error): void;
+  strayOutput(text: string): void;
+  /** Sees each PDU, in either direction. */
+  trace(direction: "Sent" | "Received", pdu: Uint8Array): void;
+}
