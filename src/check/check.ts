@@ -1,0 +1,120 @@
+// Runs all the rules on an agent.
+import type { Connection } from "../connection/connection.ts";
+import { OpenError } from "../connection/failure.ts";
+import { type Asker, takeInventory } from "../connection/inventory.ts";
+import type { Namespace } from "../pmns/namespace.ts";
+import { quote } from "../output/escape.ts";
+import { checkDescriptors } from "./descriptors.ts";
+import { checkHelp } from "./help.ts";
+import type { Inspection } from "./inspection.ts";
+import { checkInstances } from "./instances.ts";
+import { checkLabels } from "./labels.ts";
+import { checkLeaks } from "./leaks.ts";
+import { incidentOfDeath, LIFE_RULES, PMCD_START_SECONDS } from "./life.ts";
+import { checkNames } from "./names.ts";
+import { checkOrder } from "./order.ts";
+import { type AgentSource, Prober } from "./prober.ts";
+import { checkResults } from "./results.ts";
+import { checkUnknowns } from "./unknowns.ts";
+
+export interface Plan {
+  namespace: Namespace;
+  subtrees: string[];
+  /** Starts another copy of the agent, if that can be done. */
+  openCopy?(): Connection;
+}
+
+/** Returns false if there is no agent to go on with. */
+function checkStart(inspection: Inspection): boolean {
+  const { prober } = inspection, first = prober.agent(), subject = "start-up";
+  first.checkPulse();
+  const hasNoHandshake = first.info.version === undefined && first.target.kind !== "replay";
+  if (first.death || hasNoHandshake || first.transport.isBusy?.()) prober.discardAgent();
+  const { death, info, startSeconds, isDso, target } = prober.agent(),
+    slowest = Math.max(startSeconds, first.death ? 0 : first.startSeconds);
+  if (death) {
+    const { rule, seen } = incidentOfDeath(death);
+    inspection.report(rule, subject, `as it started ${seen}`, ["status"]);
+    return false;
+  }
+  const isSilent = info.version === undefined && target.kind !== "replay";
+  if (slowest > PMCD_START_SECONDS || isSilent) {
+    const seen = isSilent
+      ? `there was no handshake in ${startSeconds.toFixed(1)} s`
+      : `it took ${slowest.toFixed(1)} s`;
+    inspection.report(LIFE_RULES["slow-start"], subject, seen, [], isDso ? "warning" : "error");
+  }
+  const { strayAtStart } = prober.agent().transport;
+  if (strayAtStart) {
+    inspection.report(LIFE_RULES["stray-output"], subject, `as it started the agent wrote ${quote(strayAtStart)}`, []);
+  }
+  return !isSilent;
+}
+
+/** Copies of the agent, for the rules that would spoil the user's own. Each is watched as it closes, too. */
+class Copies implements AgentSource {
+  #copy: Connection | undefined;
+  readonly watch: AgentSource["watch"];
+
+  constructor(private readonly inspection: Inspection, private readonly open: () => Connection) {
+    this.watch = inspection.prober.source.watch;
+  }
+
+  current(): Connection {
+    if (this.#copy) return this.#copy;
+    const copy = this.#copy = this.open();
+    if (copy.death || copy.info.version === undefined) throw new OpenError("it did not complete its handshake");
+    return copy;
+  }
+
+  restart(): void {
+    const copy = this.#copy, hadDied = copy?.death !== undefined;
+    this.#copy = undefined;
+    const { text, crash } = copy?.close() ?? {};
+    if (hadDied) return;
+    if (text) {
+      this.inspection.report(LIFE_RULES["stray-output"], "close", `by its end the agent had written ${quote(text)}`, [
+        "check",
+      ]);
+    }
+    if (crash) this.inspection.reportIncident(incidentOfDeath(copy!.death!), { subject: "close", command: "close" });
+  }
+}
+
+function checkCopies(inspection: Inspection, openCopy: () => Connection): void {
+  const original = inspection.prober, copies = new Copies(inspection, openCopy);
+  inspection.prober = new Prober(copies, original.userTimeoutSeconds);
+  try {
+    checkOrder(inspection);
+    checkLeaks(inspection);
+  } catch (error) {
+    if (!(error instanceof OpenError)) throw error;
+    inspection.notes.add(
+      `Order and leaks were not checked, as a second copy of the agent did not start: ${error.message}`,
+    );
+  } finally {
+    inspection.prober = original;
+    copies.restart();
+  }
+}
+
+export function checkAgent(inspection: Inspection, { namespace, subtrees, openCopy }: Plan): void {
+  if (!checkStart(inspection)) return;
+  const ask: Asker = (subject, command, question) => inspection.ask({ subject, command }, question).answer;
+  inspection.inventory = takeInventory(inspection.prober.agent(), namespace, subtrees, ask);
+  for (
+    const family of [checkDescriptors, checkInstances, checkResults, checkHelp, checkLabels, checkNames, checkUnknowns]
+  ) {
+    family(inspection);
+  }
+  if (inspection.prober.gaveUpWaiting) {
+    inspection.notes.add("The agent stayed not ready, so some requests had no answer.");
+  }
+  if (openCopy) checkCopies(inspection, openCopy);
+  else {
+    inspection.notes.add("Order was not checked: this kind of agent cannot be started afresh.");
+    checkLeaks(inspection);
+  }
+  // The last request may have cost the agent its life.
+  inspection.prober.agent();
+}
