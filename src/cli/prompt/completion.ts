@@ -1,0 +1,107 @@
+// What Tab offers, from the patterns in the command table.
+import { RULE_NAMES } from "../../check/rules.ts";
+import { NO_INDOM } from "../../codec/constants.ts";
+import { formatIndom } from "../../codec/format.ts";
+import type { Instance } from "../../codec/pdu.ts";
+import { Arguments, ParseError } from "../../commands/arguments.ts";
+import { DEBUG_OPTIONS } from "../../commands/debug_options.ts";
+import { askAside, namesBelow } from "../../commands/hints.ts";
+import { indomOperand, pmidOfName } from "../../commands/operands.ts";
+import { ifAvailable } from "../../commands/records.ts";
+import type { Session } from "../../commands/session.ts";
+import { COMMANDS, findCommand } from "../../commands/table.ts";
+import type { Connection } from "../../connection/connection.ts";
+import { InventoryError, plainAsker, takeInventory } from "../../connection/inventory.ts";
+import { commandWord, singleLine } from "../../output/escape.ts";
+import { namesIn, statOf } from "../../system/files.ts";
+
+/** `earlier` are the whole words before the one being typed, after the command. */
+type Source = (partial: string, earlier: string[], session: Session) => string[];
+
+const knownIndoms = new WeakMap<Connection, string[]>();
+
+function indoms(session: Session): string[] {
+  return askAside(session, (): string[] => {
+    const agent = session.agent();
+    if (!knownIndoms.has(agent)) {
+      const { metrics } = takeInventory(agent, session.namespace, [], plainAsker(agent));
+      const found = new Set(metrics.map(({ pmid }): number => ifAvailable(() => agent.desc(pmid))?.indom ?? NO_INDOM));
+      knownIndoms.set(agent, [...found].filter((indom: number): boolean => indom !== NO_INDOM).map(formatIndom));
+    }
+    return knownIndoms.get(agent)!;
+  });
+}
+
+function instances(indom: string, session: Session): Instance[] {
+  return askAside(session, () => session.agent().instance(indomOperand(new Arguments(indom))));
+}
+
+function metrics(partial: string, _: string[], session: Session): string[] {
+  const [metric, instance] = partial.split("[");
+  if (instance === undefined) return namesBelow(partial.slice(0, Math.max(0, partial.lastIndexOf("."))), session);
+  const all = askAside(
+    session,
+    () => session.agent().instance(session.agent().desc(pmidOfName(metric, session)).indom),
+  );
+  return all.map(({ name }): string => `${metric}["${name}"]`);
+}
+
+function paths(partial: string): string[] {
+  const folder = partial.replace(/^["']/, "").replace(/[^/]*$/, ""), showsHidden = /(^|\/)\.[^/]*$/.test(partial);
+  return namesIn(folder || ".").filter((name: string): boolean => showsHidden || !name.startsWith(".")).map(
+    (name: string): string => {
+      const path = folder + name, word = commandWord(path);
+      return statOf(path)?.isDirectory ? `${word === path ? word : word.slice(0, -1)}/` : word;
+    },
+  );
+}
+
+const SOURCES: Record<string, Source> = {
+  "<command>": () => COMMANDS.map(({ name }): string => name),
+  "<metric>": metrics,
+  "<indom>": (_partial, _earlier, session) => indoms(session),
+  "<instance>": (partial, [indom], session) =>
+    instances(indom, session).map(({ name }) =>
+      /^[A-Za-z][\w./:-]*$/.test(name) && !/^["']/.test(partial) ? name : `"${name}"`
+    ),
+  "<inst>": (_, [indom], session) => instances(indom, session).map(({ inst }): string => String(inst)),
+  "<debug>": (partial) =>
+    DEBUG_OPTIONS.map((option: string): string => partial.startsWith("-") ? `-${option}` : option),
+  "<rule>": () => [...RULE_NAMES],
+  "<path>": paths,
+  "<agent>": (
+    partial,
+  ) => [...namesIn(Deno.env.get("PCP_PMDAS_DIR") ?? ""), ...paths(partial).filter((path) => path.endsWith("/"))],
+};
+
+/** The choices that a pattern has for the word after `earlier`. */
+function choicesAfter(pattern: string, earlier: string[]): string[] {
+  const slots = pattern.split(" "), repeats = slots.at(-1) === "..." && slots.pop();
+  const slotAt = (index: number): string[] =>
+    slots[repeats ? Math.min(index, slots.length - 1) : index]?.split("|") ?? [];
+  const fits = (word: string, index: number): boolean =>
+    slotAt(index).some((choice) => choice in SOURCES || choice === word.toLowerCase());
+  return earlier.every(fits) ? slotAt(earlier.length) : [];
+}
+
+function expand(choice: string, partial: string, earlier: string[], session: Session): string[] {
+  try {
+    return SOURCES[choice]?.(partial, earlier, session) ?? [choice];
+  } catch (error) {
+    if (error instanceof ParseError || error instanceof InventoryError) return [];
+    throw error;
+  }
+}
+
+/** `partial` is the end of `line` that each candidate replaces. */
+export function complete(line: string, session: Session): { partial: string; candidates: string[] } {
+  const words = line.match(/(?:"[^"]*"?|'[^']*'?|[^\s,"'])+/g) ?? [] as string[];
+  const partial = line.endsWith(words.at(-1) ?? " ") ? words.pop() ?? "" : "", [name, ...earlier] = words;
+  const patterns = name === undefined ? ["<command>"] : findCommand(name)?.completion ?? [];
+  const choices = new Set(patterns.flatMap((pattern: string): string[] => choicesAfter(pattern, earlier)));
+  const matches = (candidate: string): boolean =>
+    (candidate.startsWith(partial) || candidate.startsWith(`"${partial}`)) && singleLine(candidate) === candidate &&
+    (partial !== "" || !candidate.startsWith("--"));
+  const candidates = [...choices].flatMap((choice: string): string[] => expand(choice, partial, earlier, session));
+  return { partial, candidates: [...new Set(candidates)].filter(matches).sort() };
+}

@@ -1,0 +1,22 @@
+/** What the command line asks for. */
+export interface Options {
+  debug: string[];
+  echoInput: boolean;
+  norc: boolean;
+  interactive: boolean;
+  namespace?: string;
+  credsTimeout: number;
+  username?: string;
+  valgrind: boolean;
+  inProcess: boolean;
+  /** Infinity for none. */
+  timeout: number;
+  command: string[];
+  script?: string;
+  strict: boolean;
+  json: boolean;
+  junit?: string;
+  skip: string[];
+  /** Whether anything was given that the C tool would refuse, so that no old script can mind new output. */
+  usesAdditions: boolean;
+}

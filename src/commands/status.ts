@@ -1,0 +1,78 @@
+import type { Connection } from "../connection/connection.ts";
+import { examine, postMortemLines } from "../connection/post_mortem.ts";
+import { profileLines } from "../connection/profile.ts";
+import { formatIndom } from "../codec/format.ts";
+import type { Command, Result } from "./command.ts";
+import { describeDebugOptions } from "./debug_options.ts";
+import type { Session } from "./session.ts";
+
+type Row = [label: string, value: string | number];
+
+const LABEL_COLUMNS = 24;
+
+function agentRows({ info, isDso, target, transport }: Connection): Row[] {
+  const isOurs = target.kind === "demo" || target.kind === "replay";
+  return [
+    ["PMDA", info.name],
+    ["Connection", isOurs ? target.kind : isDso ? "dso" : `daemon (pid: ${transport.pid ?? 0})`],
+    ...isDso ? [["DSO Interface Version", info.dsoInterface] as Row] : [],
+    ["PMDA PMAPI Version", info.version ?? "unknown!"],
+  ];
+}
+
+function settingRows({ supervisor, switches, recorder }: Session): Row[] {
+  const rows: Row[] = [
+    ["Debug options", describeDebugOptions(supervisor.debugOptions)],
+    ["Timer", switches.timer ? "on" : "off"],
+    ["Getdesc", switches.getdesc ? "on" : "off"],
+    ["Getiname", switches.getiname ? "on" : "off"],
+  ];
+  if (supervisor.userTimeoutSeconds < Infinity) rows.push(["Timeout", `${supervisor.userTimeoutSeconds} s`]);
+  if (recorder) rows.push(["Recording", recorder.path]);
+  return rows;
+}
+
+export const STATUS_COMMAND: Command = {
+  name: "status",
+  usage: ["status"],
+  standsAlone: true,
+  help: ["Shows the namespace, the agent, the settings and the profile; and the post-mortem, if the agent has ended."],
+  examples: ["status"],
+  run(args, session): Result {
+    args.end();
+    const { connection, out, supervisor, profile } = session;
+    connection?.checkPulse();
+    const rows: Row[] = [
+      ["Namespace", session.namespaceName ?? "(default)"],
+      ...connection ? agentRows(connection) : [["PMDA", "none"] as Row],
+      ...settingRows(session),
+    ];
+    const postMortem = connection?.death && examine(connection.death, session.namespace);
+    session.reportedDeath = connection?.death;
+    const settings = rows.map(([label, value]: Row): string => `${label}:`.padEnd(LABEL_COLUMNS) + value);
+    for (
+      const line of [
+        "",
+        ...settings,
+        "",
+        ...profileLines(profile),
+        "",
+        ...postMortem ? [...postMortemLines(postMortem), ""] : [],
+      ]
+    ) {
+      out.line(line);
+    }
+    return {
+      namespace: session.namespaceName ?? null,
+      agent: connection
+        ? { ...connection.info, transport: connection.target.kind, pid: connection.transport.pid }
+        : null,
+      debug: supervisor.debugOptions,
+      ...session.switches,
+      timeout: supervisor.userTimeoutSeconds < Infinity ? supervisor.userTimeoutSeconds : null,
+      recording: session.recorder?.path ?? null,
+      profile: { ...profile, indoms: profile.indoms.map((entry) => ({ ...entry, indom: formatIndom(entry.indom) })) },
+      postMortem,
+    };
+  },
+};

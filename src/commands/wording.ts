@@ -1,0 +1,38 @@
+// The C tool's words for what went wrong, which differ between a DSO and a daemon.
+import { AgentError } from "../agent/agent.ts";
+import { AgentFailure, OpenError, Refusal } from "../connection/failure.ts";
+import { InventoryError } from "../connection/inventory.ts";
+import { REQUESTS } from "../connection/requests.ts";
+import { SystemError } from "../system/descriptors.ts";
+import { isInterrupt } from "../system/signals.ts";
+import { CommandError } from "./command.ts";
+
+export interface Complaint {
+  text: string;
+  stream: "stdout" | "stderr";
+}
+
+function requestLine(error: Refusal | AgentFailure, isDso: boolean): string {
+  const { callback, sender } = REQUESTS[error.request ?? "fetch"],
+    kind = error instanceof AgentFailure ? error.kind : "refusal";
+  if (kind === "not-recorded") return `Error: ${error.message}`;
+  if (isDso) return `Error: DSO ${callback}() failed: ${error.message}`;
+  if (kind === "refusal") return `Error PDU: ${error.message}`;
+  if (kind === "unsendable") return `Error: ${sender}() failed: ${error.message}`;
+  return `Error: __pmGetPDU() failed: ${kind === "ended" ? "PDU empty, PMDA may have died" : error.message}`;
+}
+
+/** Nothing for an error that is not a command's to survive. */
+export function complaintAbout(error: unknown, isDso: boolean): Complaint | undefined {
+  if (error instanceof Refusal || error instanceof AgentFailure) {
+    return { text: requestLine(error, isDso), stream: "stdout" };
+  }
+  if (error instanceof CommandError || error instanceof OpenError) return { text: error.message, stream: error.stream };
+  if (
+    error instanceof InventoryError || error instanceof AgentError || error instanceof SystemError ||
+    error instanceof RangeError
+  ) {
+    return { text: `Error: ${error.message}`, stream: "stderr" };
+  }
+  return isInterrupt(error) ? { text: "Interrupted", stream: "stderr" } : undefined;
+}

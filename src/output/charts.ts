@@ -1,0 +1,42 @@
+// Tables and one-line charts.
+
+const BARS = "▁▂▃▄▅▆▇█";
+
+function bar(fraction: number): string {
+  return BARS[Math.round(fraction * (BARS.length - 1))];
+}
+
+/** Scaled from the least value to the greatest. A value that is not finite leaves a gap. */
+export function sparkline(values: readonly number[]): string {
+  const known = values.filter(Number.isFinite), least = Math.min(...known), span = Math.max(...known) - least;
+  return values.map((value: number): string =>
+    Number.isFinite(value) ? bar(span > 0 ? (value - least) / span : 0) : " "
+  ).join("");
+}
+
+/** How many values fall in each of `bins` equal parts of their range. */
+export function histogram(sorted: readonly number[], bins: number): number[] {
+  const counts = new Array<number>(bins).fill(0), span = sorted.at(-1)! - sorted[0];
+  for (const value of sorted) {
+    counts[span > 0 ? Math.min(bins - 1, Math.floor((value - sorted[0]) / span * bins)) : 0]++;
+  }
+  return counts;
+}
+
+export function histogramBars(counts: readonly number[]): string {
+  const most = Math.max(...counts);
+  return counts.map((count: number): string => count > 0 ? bar(count / most) : "·").join("");
+}
+
+/** `alignment` has an "l" or "r" for each column. */
+export function tableLines(rows: readonly string[][], alignment: string): string[] {
+  const widths = [...alignment].map((_, column) => rows.reduce((width, row) => Math.max(width, row[column].length), 0));
+  const padded = (cell: string, column: number): string =>
+    alignment[column] === "r" ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
+  return rows.map((row: string[]): string => row.map(padded).join("  ").trimEnd());
+}
+
+export function formatDuration(seconds: number): string {
+  if (seconds >= 1) return `${seconds.toFixed(2)} s`;
+  return seconds >= 1e-3 ? `${(seconds * 1e3).toFixed(2)} ms` : `${Math.round(seconds * 1e6)} us`;
+}
