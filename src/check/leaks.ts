@@ -1,7 +1,6 @@
-import { decode, encode, typeOf } from "../codec/codec.ts";
-import { pmidsIn } from "../connection/requests.ts";
-import { findGrowth, grew, type Growth, measure, repeatCommand } from "./growth.ts";
-import type { Inspection, Sound } from "./inspection.ts";
+import { type Growth, Repetition } from "./growth.ts";
+import { type Inspection, isFatal, type Sound } from "./inspection.ts";
+import { smallestFailing } from "./narrowing.ts";
 import { defineRules } from "./rule.ts";
 
 /** More than this many means that the leak is in what the requests share. */
@@ -22,65 +21,97 @@ export const LEAK_RULES = defineRules({
   },
 });
 
-function isBatch({ command }: Sound): boolean {
-  return command.startsWith("fetch ") && command.split(" ", 3).length > 2;
+/** A batch repeats what its metrics do alone. libpcp answers for the context, and PCP 6's leaks as it does. */
+function isWorthRepeating({ command }: Sound): boolean {
+  return !/^fetch \S+ /.test(command) && command !== "label context";
 }
 
-/** Fetching every metric at once costs far less than fetching each. */
-function quickestForm(requests: Sound[]): Sound[] {
-  if (typeOf(requests[0].request) !== "fetch") return requests;
-  const pmids = requests.flatMap(({ request }): number[] => pmidsIn(decode(request)));
-  const subject = `${requests[0].subject}${requests.length > 1 ? " and others" : ""}`;
-  return [{ ...requests[0], subject, request: encode({ type: "fetch", context: 0, pmids }) }];
+/** No simpler command shows growth. */
+function checkCommandFor({ subject }: Sound, { inventory }: Inspection): string {
+  return inventory.metrics.some(({ name }): boolean => name === subject) ? `check ${subject}` : "check";
 }
 
-function culpritsAmong(inspection: Inspection, requests: Sound[], { resource, rounds }: Growth): Sound[] {
+function culpritsAmong(inspection: Inspection, requests: Sound[], growth: Growth): Sound[] {
   const culprits: Sound[] = [];
-  const leaks = (some: Sound[]): boolean =>
-    [1, 2, 3].every((): boolean => {
-      const window = measure(inspection, quickestForm(some), rounds);
-      return window !== undefined && grew(window, resource);
-    });
   const search = (some: Sound[]): void => {
     if (some.length === 1) return void culprits.push(some[0]);
     for (const half of [some.slice(0, some.length >> 1), some.slice(some.length >> 1)]) {
-      if (culprits.length <= MOST_CULPRITS && leaks(half)) search(half);
+      if (culprits.length <= MOST_CULPRITS && new Repetition(inspection, half).shows(growth)) search(half);
     }
   };
   search(requests);
   return culprits;
 }
 
-function checkKind(inspection: Inspection, kind: string, requests: Sound[]): void {
-  const growth = findGrowth(inspection, quickestForm(requests));
-  if (!growth) return;
+function reportGrowth(inspection: Inspection, kind: string, requests: Sound[], growth: Growth): void {
   const rule = LEAK_RULES[growth.resource === "bytes" ? "memory-leak" : "descriptor-leak"];
   // The search needs room below the agent's limits.
   inspection.prober.discardAgent();
-  const culprits = culpritsAmong(inspection, requests, growth),
-    isGeneral = culprits.length === 0 || culprits.length > MOST_CULPRITS;
-  const amount = `about ${
-    Number((growth.perRound / (isGeneral ? 1 : culprits.length)).toPrecision(2))
-  } ${growth.resource}`;
-  if (isGeneral) {
-    inspection.report(rule, `${kind} requests`, `each round of them kept ${amount} more`, [
-      repeatCommand(culprits[0] ?? requests[0]),
+  const culprits = culpritsAmong(inspection, requests, growth);
+  const amount = (shares: number): string =>
+    `about ${Number((growth.perRound / shares).toPrecision(2))} ${growth.resource}`;
+  if (culprits.length === 0 || culprits.length > MOST_CULPRITS) {
+    const seen = `each round of them kept ${amount(1)} more`;
+    inspection.report(rule, `${kind} requests`, seen, [
+      culprits[0] ? checkCommandFor(culprits[0], inspection) : "check",
     ]);
-  } else {for (const culprit of culprits) {
-      inspection.report(rule, culprit.subject, `each "${culprit.command}" kept ${amount} more`, [
-        repeatCommand(culprit),
-      ]);
-    }}
+  } else {
+    for (const culprit of culprits) {
+      const seen = `each "${culprit.command}" kept ${amount(culprits.length)} more`;
+      inspection.report(rule, culprit.subject, seen, [checkCommandFor(culprit, inspection)]);
+    }
+  }
   inspection.prober.discardAgent();
+}
+
+/** Heap damage and full buffers show only after many requests. Returns the ones to blame. */
+function reportWear(
+  inspection: Inspection,
+  kind: string,
+  requests: Sound[],
+  { incident, roundsDone }: Repetition,
+): Sound[] {
+  const rounds = Math.max(1000, roundsDone * 2);
+  const fails = (some: Sound[]): boolean => {
+    const repetition = new Repetition(inspection, some);
+    inspection.prober.discardAgent();
+    while (repetition.roundsDone < rounds && repetition.measure(Math.ceil(rounds / 16)));
+    return repetition.incident !== undefined;
+  };
+  const guilty = isFatal(incident!) ? smallestFailing(requests, fails, true) : requests, isOne = guilty.length === 1;
+  const subject = isOne ? guilty[0].subject : `${kind} requests`;
+  const command = !isOne
+    ? "check"
+    : kind === "fetch"
+    ? `bench --count ${rounds} ${subject}`
+    : checkCommandFor(guilty[0], inspection);
+  const seen = `when ${isOne ? `"${guilty[0].command}" was` : "they were"} repeated up to ${rounds} times, ${
+    incident!.seen
+  }`;
+  inspection.report(incident!.rule, subject, seen, [command]);
+  return guilty;
+}
+
+function checkKind(inspection: Inspection, kind: string, requests: Sound[]): void {
+  for (let tries = 0; tries < MOST_CULPRITS && requests.length > 0; tries++) {
+    const repetition = new Repetition(inspection, requests), growth = repetition.findGrowth();
+    if (growth) reportGrowth(inspection, kind, requests, growth);
+    if (!repetition.incident) return;
+    const guilty = new Set(reportWear(inspection, kind, requests, repetition));
+    requests = requests.filter((request: Sound): boolean => !guilty.has(request));
+  }
 }
 
 /** The prober must be one whose agent may be thrown away. */
 export function checkLeaks(inspection: Inspection): void {
   if (!inspection.wants(...Object.values(LEAK_RULES))) return;
   const { pid, stress } = inspection.prober.agent().transport;
-  if (!pid || !stress) return void inspection.notes.add("Leaks were not looked for: the agent's process is not known.");
-  const singles = [...inspection.sound.values()].filter((request: Sound): boolean => !isBatch(request));
-  for (const [kind, requests] of Map.groupBy(singles, ({ command }): string => command.split(" ", 1)[0])) {
-    checkKind(inspection, kind, requests);
+  if (!pid || !stress) {
+    return void inspection.notes.add("Leaks were not looked for: the agent has no process that we can see.");
   }
+  const kinds = Map.groupBy(
+    [...inspection.sound.values()].filter(isWorthRepeating),
+    ({ command }) => command.split(" ", 1)[0],
+  );
+  for (const [kind, requests] of kinds) checkKind(inspection, kind, requests);
 }

@@ -1,6 +1,7 @@
 // A client may hold a PMID from before pmcd restarted the agent, so nothing may depend on what was asked first.
 import { semanticsName, typeName } from "../codec/constants.ts";
 import { formatIndom, formatPmid, formatUnits } from "../codec/format.ts";
+import { isWithin } from "../codec/identifiers.ts";
 import type { Desc, LabelSet } from "../codec/pdu.ts";
 import type { Connection } from "../connection/connection.ts";
 import { quote } from "../output/escape.ts";
@@ -45,6 +46,16 @@ function textOf({ answer, code }: Reply<string>): string | undefined {
   return answer ?? (code === undefined || isExcuse(code) ? undefined : refusalText(code));
 }
 
+/** The listing that is about the subject, or failing that all of them. */
+function warmingFor(subject: string, { inventory: { subtrees }, listings }: Inspection): string[] {
+  const steps = [
+    ...subtrees.map((top): Step => ({ subject: top, command: `traverse ${top}` })),
+    ...[...listings.keys()].map(listingStep),
+  ];
+  const own = steps.filter((step: Step): boolean => isWithin(subject, step.subject));
+  return (own.length > 0 ? own : steps).map(({ command }): string => command);
+}
+
 /**
  * A difference counts only if listing removes it, and it shows in a second fresh agent too: labels may hold the time,
  * and instances come and go.
@@ -68,13 +79,8 @@ function compare(inspection: Inspection, rule: Rule, questions: Question[]): voi
     [1, 2].every(() => textOf(inspection.attempt(question, question.ask)) === question.warm);
   const cured = suspects.map(([question]): Question => question).filter(isSettled);
   for (const [{ subject, command, warm }, cold] of cured.length > 0 ? differing(cured) : []) {
-    const listing = [...listings.keys()].map(listingStep),
-      own = listing.filter((step: Step): boolean => step.subject === subject);
-    const warming = own.length > 0
-      ? own
-      : [...subtrees.map((top) => ({ command: `traverse ${top}` })), ...listing.slice(0, 8)];
     const seen = `first it gave ${quote(cold, 100)}, and afterwards ${quote(warm, 100)}`;
-    inspection.report(rule, subject, seen, [command, ...warming.map((step): string => step.command), command]);
+    inspection.report(rule, subject, seen, [command, ...warmingFor(subject, inspection), command]);
   }
 }
 

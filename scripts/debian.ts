@@ -1,0 +1,57 @@
+// Debian packages, unpacked into a private folder. It needs no root, and installs and starts nothing.
+import { existsSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { run } from "./run.ts";
+
+/** Outside the checkout, so that it outlives one, and has a short path without spaces. */
+export function privateFolder(name: string): string {
+  const home = `${tmpdir()}/dbpmda-tools-${Deno.uid()}`;
+  Deno.mkdirSync(home, { recursive: true, mode: 0o755 });
+  if (Deno.lstatSync(home).uid !== Deno.uid()) throw new Error(`${home} belongs to another user`);
+  return `${home}/${name}`;
+}
+
+/** The folders in which an unpacked tree has its shared libraries. */
+export function libraryPath(prefix: string): string {
+  const machine = run("cc", ["-dumpmachine"]).trim();
+  return ["usr/lib", `usr/lib/${machine}`, `lib/${machine}`].map((folder) => `${prefix}/${folder}`).join(":");
+}
+
+/** Unpacks the packages and whatever they need that this machine lacks, once. `finish` adapts the tree. */
+export function unpackDebian(name: string, packages: string[], finish?: (prefix: string) => void): string {
+  const prefix = privateFolder(name), apt = `${prefix}/apt`, stamp = `${prefix}/complete`;
+  if (existsSync(stamp)) return prefix;
+  console.error(`Unpacking ${packages[0]} into ${prefix}`);
+  if (existsSync(prefix)) Deno.removeSync(prefix, { recursive: true });
+  for (const folder of ["lists", "archives"]) Deno.mkdirSync(`${apt}/${folder}/partial`, { recursive: true });
+  const settings = [
+    `Dir::State::Lists=${apt}/lists`,
+    `Dir::Cache=${apt}`,
+    "Debug::NoLocking=1",
+    "APT::Sandbox::User=root",
+  ];
+  const options = ["-qq", ...settings.flatMap((setting) => ["-o", setting])];
+  run("apt-get", [...options, "update"]);
+  run("apt-get", [
+    ...options,
+    "install",
+    "--yes",
+    "--download-only",
+    "--reinstall",
+    "--no-install-recommends",
+    ...packages,
+  ]);
+  for (const { name } of Deno.readDirSync(`${apt}/archives`)) {
+    if (name.endsWith(".deb")) run("dpkg", ["--extract", `${apt}/archives/${name}`, prefix]);
+  }
+  Deno.removeSync(apt, { recursive: true });
+  for (const link of run("find", [prefix, "-type", "l", "-lname", "/*"]).split("\n").filter(Boolean)) {
+    const target = prefix + Deno.readLinkSync(link);
+    if (!existsSync(target)) continue;
+    Deno.removeSync(link);
+    Deno.symlinkSync(target, link);
+  }
+  finish?.(prefix);
+  Deno.writeTextFileSync(stamp, "");
+  return prefix;
+}
