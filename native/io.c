@@ -6,13 +6,16 @@
 #include <netdb.h>
 #include <netinet/tcp.h>
 #include <poll.h>
+#include <sched.h>
 #include <stdint.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/un.h>
+#include <time.h>
 #include <unistd.h>
 
 #define PIPE_BYTES (1 << 20)
+#define SPIN_NANOSECONDS 60000
 
 static int await_descriptor(int fd, short events, int milliseconds) {
   struct pollfd watched = {.fd = fd, .events = events};
@@ -22,9 +25,22 @@ static int await_descriptor(int fd, short events, int milliseconds) {
 
 static int outcome(ssize_t result) { return result >= 0 ? (int)result : errno == EINTR ? -EAGAIN : -errno; }
 
+/* A reply often comes sooner than a sleeping process can be woken. */
+static int arrives_at_once(int fd) {
+  struct timespec start, now;
+  clock_gettime(CLOCK_MONOTONIC, &start);
+  do {
+    if (await_descriptor(fd, POLLIN, 0) == 0) return 1;
+    sched_yield();
+    clock_gettime(CLOCK_MONOTONIC, &now);
+  } while ((now.tv_sec - start.tv_sec) * 1000000000 + now.tv_nsec - start.tv_nsec < SPIN_NANOSECONDS);
+  return 0;
+}
+
 /* -EAGAIN means that the time ran out or a signal came. A negative time waits for ever; a negative fd only sleeps. */
 EXPORT int sys_read(int fd, uint8_t *buffer, uint32_t offset, uint32_t length, int milliseconds) {
-  int status = milliseconds < 0 ? 0 : await_descriptor(fd, POLLIN, milliseconds);
+  int is_ready = milliseconds != 0 && fd >= 0 && arrives_at_once(fd);
+  int status = is_ready || milliseconds < 0 ? 0 : await_descriptor(fd, POLLIN, milliseconds);
   return status < 0 ? status : outcome(read(fd, buffer + offset, length));
 }
 

@@ -1,6 +1,7 @@
 /* This process's identity and environment, and the state of its children. */
 #include "export.h"
 #include "handover.h"
+#include "signals.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <grp.h>
@@ -59,4 +60,7 @@ EXPORT void sys_signal_group(int leader, int number) {
 EXPORT void sys_die_with_parent(void) { prctl(PR_SET_PDEATHSIG, SIGKILL); }
 
 /* Leaves without running exit handlers: those of an unloaded or broken DSO are not safe. */
-EXPORT void sys_exit_now(int status) { _exit(status); }
+EXPORT void sys_exit_now(int status) {
+  reap_ended_children();
+  _exit(status);
+}

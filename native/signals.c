@@ -2,6 +2,7 @@
 #include "signals.h"
 #include "export.h"
 #include <stddef.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 static volatile sig_atomic_t pending;
@@ -13,7 +14,12 @@ time_t monotonic_seconds(void) {
   return now.tv_sec + 1;
 }
 
+void reap_ended_children(void) {
+  while (waitpid(-1, NULL, WNOHANG) > 0) {}
+}
+
 EXPORT void sys_die_by_signal(int number) {
+  reap_ended_children();
   sigset_t only;
   sigemptyset(&only);
   sigaddset(&only, number);

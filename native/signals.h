@@ -6,3 +6,5 @@
 extern volatile time_t dso_call_started;
 
 time_t monotonic_seconds(void);
+/* For the way out: not every init process reaps orphans. */
+void reap_ended_children(void);

@@ -11,7 +11,15 @@ const COMMON: BuildOptions = {
   logLevel: "warning",
 };
 
-/** commander requires five of Node's modules, which would triple our start-up time. Each now loads if it is used. */
+/** All that commander needs of node:events in order to parse. */
+const EVENT_EMITTER = `exports.EventEmitter = class {
+  #listeners = new Map();
+  on(name, listener) { this.#listeners.set(name, [...this.#listeners.get(name) ?? [], listener]); return this; }
+  emit(name, ...values) { for (const listener of this.#listeners.get(name) ?? []) listener(...values); }
+  listenerCount(name) { return this.#listeners.get(name)?.length ?? 0; }
+};`;
+
+/** commander requires five of Node's modules, and loading any doubles our start-up time. Each now loads if used. */
 const lazyBuiltins: Plugin = {
   name: "lazy-builtins",
   setup(builder): void {
@@ -20,13 +28,17 @@ const lazyBuiltins: Plugin = {
       ({ path, kind }) => kind === "require-call" ? { path, namespace: "lazy" } : undefined,
     );
     builder.onLoad({ filter: /./, namespace: "lazy" }, ({ path }) => ({
-      contents: `module.exports = new Proxy({}, { get: (_, key) => process.getBuiltinModule("${path}")[key] });`,
+      contents: path === "node:events"
+        ? EVENT_EMITTER
+        : `module.exports = new Proxy({}, { get: (_, key) => process.getBuiltinModule("${path}")[key] });`,
     }));
   },
 };
 
 export async function bundleProgram(): Promise<void> {
-  await build({ ...COMMON, entryPoints: ["src/cli/main.ts"], outfile: PROGRAM, plugins: [lazyBuiltins] });
+  // Smaller source starts sooner. Names stay, for stack traces.
+  const compact = { minifyWhitespace: true, minifySyntax: true, lineLimit: 200 };
+  await build({ ...COMMON, ...compact, entryPoints: ["src/cli/main.ts"], outfile: PROGRAM, plugins: [lazyBuiltins] });
 }
 
 export async function bundleLibraries(): Promise<void> {

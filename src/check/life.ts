@@ -58,8 +58,11 @@ export interface Incident {
 }
 
 export function incidentOfDeath({ remains }: Circumstances): Incident {
-  const { ending, backtrace = [] } = remains,
-    frames = backtrace.slice(0, 4).map((frame: string): string => frame.split(" ")[1]);
+  const { ending, backtrace = [] } = remains;
+  const frames = backtrace.map((frame: string): string => frame.split(" ")[1]).filter((name) => name !== "??").slice(
+    0,
+    4,
+  );
   const rule = ending && "signal" in ending ? LIFE_RULES.crash : LIFE_RULES.exit;
   return { rule, seen: `the agent ${causeOfEnd(remains)}${frames.length > 0 ? ` in ${frames.join(" < ")}` : ""}` };
 }

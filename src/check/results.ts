@@ -171,7 +171,7 @@ class Fetches {
 
   together(): void {
     this.#inBatches((metrics) => metrics);
-    this.#inBatches((metrics) => metrics.reverse());
+    this.#inBatches((metrics) => metrics.sort((a, b): number => b.pmid - a.pmid));
     const deadline = performance.now() + COUNTER_ROUNDS.milliseconds;
     for (let round = 0; round < COUNTER_ROUNDS.most && performance.now() < deadline; round++) {
       this.#inBatches((metrics) => metrics.filter(isCounter));

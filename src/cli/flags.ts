@@ -1,5 +1,5 @@
 // The command line. This is the one file that knows which library parses it.
-import { Command as Parser, type CommanderError, Option } from "commander";
+import type { CommanderError } from "commander";
 import { unknownRuleProblem } from "../check/rules.ts";
 import { DEBUG_OPTIONS, debugOptionsFor } from "../commands/debug_options.ts";
 import type { Options } from "../commands/options.ts";
@@ -40,8 +40,9 @@ function inGetoptWords({ code, message }: CommanderError): string {
 // deno-lint-ignore no-explicit-any
 type Given = Record<string, any>;
 
-function parse(words: string[]): { given: Given; operands: string[] } {
+async function parse(words: string[]): Promise<{ given: Given; operands: string[] }> {
   if (words.length === 0) return { given: {}, operands: [] };
+  const { Command: Parser, Option } = await import("commander");
   const parser = new Parser().helpOption(false).exitOverride().allowExcessArguments().showSuggestionAfterError(false)
     .configureOutput({ outputError(): void {} });
   for (const { letter, name, value } of FLAGS) {
@@ -77,8 +78,8 @@ function positive(text: string | undefined, pattern: RegExp, flag: string): numb
   throw new UsageError(`${flag} requires a positive numeric argument`);
 }
 
-export function parseFlags(words: string[]): Options & { version: boolean } {
-  const { given, operands } = parse(words),
+export async function parseFlags(words: string[]): Promise<Options & { version: boolean }> {
+  const { given, operands } = await parse(words),
     skip = (given.skip ?? []).flatMap((list: string): string[] => list.split(","));
   if (given.help) throw new UsageError();
   if (operands.length > 1) throw new UsageError(`only one script may be given, and "${operands[1]}" is a second`);

@@ -1,11 +1,11 @@
 // The program's entry.
 import manifest from "../../package.json" with { type: "json" };
+import { poolShortPdus } from "../codec/core.ts";
 import { CommandError } from "../commands/command.ts";
 import { hostDso } from "../connection/dso_host.ts";
 import { HOST_FLAG } from "../connection/dso_notes.ts";
 import { Output, OutputError } from "../output/output.ts";
 import { exportPcpConfig } from "../pmns/config.ts";
-import { reapChildren } from "../system/child.ts";
 import { SystemError } from "../system/descriptors.ts";
 import { Errno } from "../system/native.ts";
 import { becomeUser, exitNow, takeHandover } from "../system/process.ts";
@@ -29,7 +29,7 @@ function switchUser(name: string): void {
 async function main(): Promise<number> {
   let out: Output | undefined, run: Run | undefined;
   try {
-    const options = parseFlags(Deno.args), invokingUser = Deno.uid();
+    const options = await parseFlags(Deno.args), invokingUser = Deno.uid();
     out = new Output(options.json);
     if (options.version) {
       out.raw(`dbpmda ${manifest.version}\n`);
@@ -48,7 +48,6 @@ async function main(): Promise<number> {
     }
     return run.status;
   } catch (error) {
-    await reapChildren();
     if (error instanceof Signalled) dieBySignal(error.signal);
     if (error instanceof OutputError && error.code === Errno.EPIPE) return run?.status ?? EXIT_STATUS.OK;
     (out ?? new Output(false)).errorLine(explain(error));
@@ -63,11 +62,10 @@ function explain(error: unknown): string {
 }
 
 takeHandover();
+poolShortPdus();
 if (Deno.args[0] === HOST_FLAG) {
   hostDso(JSON.parse(Deno.args[1]));
   // An ordinary exit runs the agent's exit handlers, such as those that write coverage data.
   Deno.exit(0);
 }
-const status = await main();
-await reapChildren();
-exitNow(status);
+exitNow(await main());

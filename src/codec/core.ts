@@ -43,6 +43,27 @@ export function copyBytes(from: Uint8Array, start: number, length: number, to: U
   else for (let i = 0; i < length; i++) to[at + i] = from[start + i];
 }
 
+const POOL_BYTES = 1 << 13;
+let pool: ArrayBuffer | undefined;
+let poolUsed = 0;
+
+/**
+ * From now on short PDUs share buffers, since making one costs more than decoding it. This is not for the library,
+ * whose callers may use or transfer a result's whole buffer.
+ */
+export function poolShortPdus(): void {
+  pool = new ArrayBuffer(POOL_BYTES);
+}
+
+export function copyOf(from: Uint8Array, start: number, length: number): Uint8Array {
+  if (!pool || length > POOL_BYTES / 8) return from.slice(start, start + length);
+  if (poolUsed + length > POOL_BYTES) [pool, poolUsed] = [new ArrayBuffer(POOL_BYTES), 0];
+  const copy = new Uint8Array(pool, poolUsed, length);
+  poolUsed += length;
+  copyBytes(from, start, length, copy, 0);
+  return copy;
+}
+
 export function base64ToBytes(text: string): Uint8Array<ArrayBuffer> {
   const native = (Uint8Array as { fromBase64?(text: string): Uint8Array<ArrayBuffer> }).fromBase64;
   return native ? native(text) : Uint8Array.from(atob(text), (character: string): number => character.charCodeAt(0));
@@ -89,9 +110,8 @@ export class Core {
   }
 
   outputBytes(length: number): Uint8Array {
-    const copy = new Uint8Array(length), address = this.exports.output(0);
-    copyBytes(this.bytes, address, length, copy, 0);
-    return copy;
+    const address = this.exports.output(0);
+    return copyOf(this.bytes, address, length);
   }
 
   outputText(length: number): string {

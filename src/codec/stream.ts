@@ -1,6 +1,6 @@
 // Splits a stream of bytes, arriving in pieces of any size, into PDUs.
 import { decode, faultIn, typeNumberOf, wireName } from "./codec.ts";
-import { copyBytes, sharedCore } from "./core.ts";
+import { copyOf, sharedCore } from "./core.ts";
 import type { Pdu } from "./pdu.ts";
 import { PduError } from "./pdu_error.ts";
 
@@ -44,7 +44,7 @@ export class FrameBuffer {
   take(length: number): Uint8Array {
     let taken = this.bytes;
     if (length === taken.length) this.bytes = new Uint8Array(USUAL_BYTES);
-    else copyBytes(this.bytes, this.#start, length, taken = new Uint8Array(length), 0);
+    else taken = copyOf(this.bytes, this.#start, length);
     this.#start += length;
     this.#frameLength = 0;
     if (this.#start === this.end) this.#start = this.end = 0;

@@ -1,5 +1,6 @@
 import { bytesToText } from "../codec/text.ts";
 import { Child } from "../system/child.ts";
+import { STDOUT } from "../system/descriptors.ts";
 import { baseName, errorText, findOnPath, readPart, statOf } from "../system/files.ts";
 import { tailOf } from "../connection/agent_log.ts";
 import { type Command, CommandError, type Result } from "./command.ts";
@@ -54,7 +55,7 @@ function openWindow(xterm: string, path: string): Watcher {
     const child = new Child(
       [xterm, "-hold", "-title", `dbpmda watch ${path}`, "-geom", "80x16", "-e", ...tail],
       "null",
-      "inherit",
+      STDOUT,
     );
     return { newLines: (): string[] => [], stop: (): void => child.stop(WINDOW_GRACE_MS) };
   } catch (error) {

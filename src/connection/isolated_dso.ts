@@ -2,7 +2,7 @@
 import type { PduType } from "../codec/pdu.ts";
 import { bytesToText } from "../codec/text.ts";
 import { Child } from "../system/child.ts";
-import { closeDescriptor, makePipe, readSome } from "../system/descriptors.ts";
+import { closeDescriptor, makePipe, readSome, STDOUT } from "../system/descriptors.ts";
 import { ownCommand } from "../system/process.ts";
 import { openLogOf } from "./agent_log.ts";
 import { Channel } from "./channel.ts";
@@ -30,7 +30,7 @@ export class IsolatedDso implements Transport {
     const [requestFd, replyFd, crashReportFd] = pipes.map(({ theirs }): number => theirs);
     const setup: HostSetup = { target, debugOptions: supervisor.debugOptions, requestFd, replyFd, crashReportFd };
     try {
-      this.#child = new Child([...ownCommand(), HOST_FLAG, JSON.stringify(setup)], "null", "inherit");
+      this.#child = new Child([...ownCommand(), HOST_FLAG, JSON.stringify(setup)], "null", STDOUT);
     } catch (error) {
       for (const { ours } of pipes) closeDescriptor(ours);
       throw new OpenError(`opendso: cannot start a process for the DSO: ${(error as Error).message}`);

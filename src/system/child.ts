@@ -33,7 +33,7 @@ export class Child {
   constructor(
     [program, ...args]: readonly string[],
     stdin: number | "null",
-    stdout: number | "inherit",
+    stdout: number,
     env?: Record<string, string>,
   ) {
     const options = { args, env, stdin, stdout, stderr: "inherit", detached: true };

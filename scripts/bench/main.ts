@@ -1,0 +1,160 @@
+// Times the built binary beside the C tool, and prints the tables of docs/performance.md.
+import { createHash } from "node:crypto";
+import { credentials } from "../../src/agent/serve.ts";
+import { encode, makeIndom, makePmid, type Pdu } from "../../src/codec/mod.ts";
+import { pcpEnvironment } from "../pcp.ts";
+import { ROOT, run } from "../run.ts";
+import { pinnedDeno } from "../toolchain.js";
+
+interface Work {
+  title: string;
+  script: string;
+  instances: number;
+  flags?: string[];
+  /** What the agent is asked, for its floor. */
+  requests: Pdu[];
+  target: number;
+  runs: number;
+}
+
+interface Figures {
+  seconds: number;
+  mebibytes: number;
+}
+
+const env = pcpEnvironment(), folder = Deno.makeTempDirSync(), OURS = `${ROOT}/dist/dbpmda`;
+const AGENT = `${env.TEST_TOOLS}/scale/pmdascale`, NAMESPACE = ["-n", `${env.TEST_TOOLS}/scale/root`];
+const PIPE = `open pipe ${AGENT}\n`, DSO = `open dso ${env.TEST_TOOLS}/scale/pmda_scale.so scale_init 401\n`;
+const BIG = "fetch scale.u32 scale.u64 scale.double scale.string\n", ONE = "fetch scale.one\n", MANY = 20_000;
+const bigFetch: Pdu = { type: "fetch", context: 0, pmids: [0, 1, 2, 3].map((item) => makePmid(401, 0, item)) };
+const oneFetch: Pdu = { type: "fetch", context: 0, pmids: [makePmid(401, 0, 4)] };
+const listing: Pdu = { type: "instance-request", indom: makeIndom(401, 0), inst: -1, name: "" };
+const large = { instances: 100_000, requests: [bigFetch], runs: 7 };
+const small = { instances: 1, requests: new Array<Pdu>(MANY).fill(oneFetch), runs: 7 };
+
+const WORKS: Work[] = [
+  { ...large, title: "4 x 100,000 values, pipe", script: `${PIPE}getdesc on\n${BIG}`, target: 0.5 },
+  { ...large, title: "the same, DSO", script: `${DSO}getdesc on\n${BIG}`, target: 0.5 },
+  {
+    ...large,
+    title: "the same, pipe, `getiname on`",
+    script: `${PIPE}getiname on\n${BIG}`,
+    requests: [bigFetch, listing],
+    target: 0.05,
+    runs: 3,
+  },
+  { ...small, title: "20,000 fetches, pipe", script: PIPE + ONE.repeat(MANY), target: 1.5 },
+  { ...small, title: "the same, DSO, isolated", script: DSO + ONE.repeat(MANY), target: 3.5 },
+  {
+    ...small,
+    title: "the same, DSO, in process",
+    script: DSO + ONE.repeat(MANY),
+    flags: ["--in-process"],
+    target: 1.5,
+  },
+  { title: "start, open, fetch, quit", script: PIPE + ONE, instances: 1, requests: [oneFetch], target: 7, runs: 41 },
+];
+
+function saved(name: string, content: string | Uint8Array): string {
+  Deno.writeFileSync(`${folder}/${name}`, typeof content === "string" ? new TextEncoder().encode(content) : content);
+  return `${folder}/${name}`;
+}
+
+function optionsFor(instances: number): Deno.CommandOptions {
+  return { cwd: folder, env: { ...env, INSTANCES: String(instances) } };
+}
+
+/** Medians. The commands take turns, so that a change in the machine's load falls on all of them. */
+function measure(commands: string[][], instances: number, runs: number): Figures[] {
+  const rounds = Array.from(
+    { length: runs },
+    () => commands.map((command) => run(`${folder}/measure`, command, optionsFor(instances)).split(" ")),
+  );
+  const median = (index: number, field: number): number =>
+    rounds.map((round) => Number(round[index][field])).sort((a, b) => a - b)[runs >> 1];
+  return commands.map((_, index): Figures => ({ seconds: median(index, 0), mebibytes: median(index, 1) / 1024 }));
+}
+
+function outputDigest([input, ...command]: string[], instances: number): string {
+  const output = run("sh", ["-c", 'exec "$@" < "$0"', input, ...command], optionsFor(instances));
+  if (!output.includes(" value ")) throw new Error(`${command[0]} printed no value:\n${output}`);
+  return createHash("sha256").update(output.replace(/dump from 0x[\da-f]+/g, "")).digest("hex");
+}
+
+function milliseconds({ seconds }: Figures): string {
+  return `${(seconds * 1000).toFixed(seconds < 0.1 ? 1 : 0)} ms`;
+}
+
+function printRow(...cells: (string | number)[]): void {
+  console.log(`| ${cells.join(" | ")} |`);
+}
+
+function printHeading(...cells: string[]): void {
+  console.log();
+  printRow(...cells);
+  printRow(...cells.map((): string => "---"));
+}
+
+function compare({ title, script, instances, flags = [], requests, target, runs }: Work): void {
+  const input = saved("script", script),
+    theirs = [input, env.TEST_REFERENCE, ...NAMESPACE],
+    ours = [input, OURS, ...NAMESPACE, ...flags];
+  if (outputDigest(theirs, instances) !== outputDigest(ours, instances)) {
+    throw new Error(`The outputs differ: ${title}`);
+  }
+  const pdus = [credentials(0), ...requests.map(encode)],
+    agentAlone = [saved("pdus", Uint8Array.from(pdus.flatMap((pdu) => [...pdu]))), AGENT];
+  const [c, we, floor] = measure([theirs, ours, agentAlone], instances, runs), ratio = we.seconds / c.seconds;
+  printRow(
+    title,
+    milliseconds(c),
+    milliseconds(we),
+    ratio.toPrecision(2),
+    `${target}${ratio > target ? " (missed)" : ""}`,
+    milliseconds(floor),
+  );
+}
+
+function scale(title: string, script: string): void {
+  const command = [saved("script", script), OURS, ...NAMESPACE];
+  const [[few], [many]] = [100_000, 1_000_000].map((instances: number): Figures[] => measure([command], instances, 3));
+  const shown = (figures: Figures): string => `${milliseconds(figures)}, ${figures.mebibytes.toFixed(0)} MiB`;
+  printRow(
+    title,
+    shown(few),
+    shown(many),
+    `${(many.seconds / few.seconds).toFixed(1)}, ${(many.mebibytes / few.mebibytes).toFixed(1)}`,
+  );
+}
+
+function largeNamespace(): string {
+  const clusters = Array.from({ length: 100 }, (_, cluster): number => cluster);
+  const block = (cluster: number): string =>
+    `big.c${cluster} {\n${
+      Array.from({ length: 1000 }, (_, item) => `    metric${item} 401:${cluster}:${item}\n`).join("")
+    }}\n`;
+  return saved(
+    "root",
+    `root { big }\nbig { ${clusters.map((cluster) => `c${cluster}`).join(" ")} }\n${clusters.map(block).join("")}`,
+  );
+}
+
+run("cc", ["-O2", "-Wall", "-Wextra", "-Werror", "-o", `${folder}/measure`, `${import.meta.dirname}/measure.c`]);
+printHeading("Work", "C tool", "Ours", "Ratio", "Target", "Agent alone");
+WORKS.filter(({ title }): boolean => title.includes(Deno.args[0] ?? "")).forEach(compare);
+if (Deno.args.length === 0) {
+  printHeading("4 metrics", "100,000 instances", "1,000,000 instances", "Growth");
+  scale("pipe", `${PIPE}getdesc on\n${BIG}`);
+  scale("DSO", `${DSO}getdesc on\n${BIG}`);
+  scale("pipe, `getiname on`", `${PIPE}getiname on\n${BIG}`);
+  const others = {
+    "A bare Deno start": ["/dev/null", pinnedDeno(), "run", "--no-config", "--no-npm", saved("empty.js", "")],
+    "Start with 100,000 names": ["/dev/null", OURS, "-n", largeNamespace()],
+    "`check` of the linux agent": [saved("check", "open agent linux\ncheck\n"), OURS],
+  };
+  printHeading("Work", "Time");
+  for (const [title, command] of Object.entries(others)) {
+    printRow(title, milliseconds(measure([command], 1, title.includes("check") ? 3 : 11)[0]));
+  }
+}
+Deno.removeSync(folder, { recursive: true });
