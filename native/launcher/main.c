@@ -62,7 +62,9 @@ static char **runtime_environment(const struct unpacked *files) {
     /* valgrind stops watching at an exec unless told otherwise. Its own command line overrides these options. */
     const char *options = getenv("VALGRIND_OPTS");
     ask_valgrind(VALGRIND_CHANGE_OPTION, "--trace-children=yes");
-    *next++ = formatted("VALGRIND_OPTS=--memcheck:leak-check=full --memcheck:show-leak-kinds=definite %s", options ? options : "");
+    *next++ = formatted("VALGRIND_OPTS=--memcheck:leak-check=full --memcheck:show-leak-kinds=definite "
+                        "--memcheck:errors-for-leak-kinds=definite %s",
+                        options ? options : "");
   }
   return variables;
 }

@@ -39,6 +39,13 @@ export const FLAGS: readonly Flag[] = [
 ];
 
 export const EXIT_STATUS = { OK: 0, USAGE: 1, FAILED_COMMAND: 2, FAILED_TEST: 3 } as const;
+/** By status. */
+export const EXIT_MEANINGS: readonly string[] = [
+  "The input was read to its end or to quit, and no test failed.",
+  "A flag was wrong, or a file that one names could not be used.",
+  "A command failed under --strict.",
+  "An expect failed, or check found an error or could not run.",
+];
 
 export function flagSpelling({ letter, name, value }: Flag): string {
   return `${letter ? `-${letter}, ` : ""}--${name}${value ? ` ${value}` : ""}`;

@@ -29,6 +29,7 @@ function switchUser(name: string): void {
 async function main(): Promise<number> {
   let out: Output | undefined, run: Run | undefined;
   try {
+    exportPcpConfig();
     const options = await parseFlags(Deno.args), invokingUser = Deno.uid();
     out = new Output(options.json);
     if (options.version) {
@@ -37,7 +38,6 @@ async function main(): Promise<number> {
       return EXIT_STATUS.OK;
     }
     catchSignals();
-    exportPcpConfig();
     if (options.username !== undefined) switchUser(options.username);
     run = new Run(options, out);
     await run.prepare(invokingUser);

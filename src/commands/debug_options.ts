@@ -14,10 +14,15 @@ const OLD_BITS: readonly (readonly [string, number])[] = [
   ["desperate", 30],
 ];
 
+/** Those of the PCP on this machine, so that `status` agrees with its `pmdbg -l`. */
+function localOptions(): readonly string[] {
+  return parseInt(Deno.env.get("PCP_VERSION") ?? "7") < 7 ? PCP_6 : DEBUG_OPTIONS;
+}
+
 /** The options that a name or an old number stands for; nothing if it is neither. */
 export function debugOptionsFor(spelling: string): readonly string[] | undefined {
   const name = spelling.toLowerCase();
-  if (name === "all") return DEBUG_OPTIONS;
+  if (name === "all") return localOptions();
   if (/^-?\d+$|^0x[\da-f]+$/.test(name)) {
     return OLD_BITS.filter(([, bit]) => Number(name) >> bit & 1).map(([option]) => option);
   }
@@ -25,6 +30,6 @@ export function debugOptionsFor(spelling: string): readonly string[] | undefined
 }
 
 export function describeDebugOptions(chosen: readonly string[]): string {
-  if (chosen.length === DEBUG_OPTIONS.length) return "(all)";
+  if (localOptions().every((option: string): boolean => chosen.includes(option))) return "(all)";
   return chosen.join(" ") || "(none)";
 }

@@ -9,7 +9,7 @@ import { errorText, findOnPath, statOf } from "../system/files.ts";
 import type { Arguments } from "./arguments.ts";
 import { type Command, CommandError, type Result } from "./command.ts";
 import { closeAgent, openAnew, stopRecording } from "./lifecycle.ts";
-import { inRange } from "./operands.ts";
+import { inRange, word32 } from "./operands.ts";
 import type { Opening, Session } from "./session.ts";
 
 function commandFor(target: Target): string {
@@ -46,7 +46,15 @@ function socketTarget(args: Arguments, session: Session): Target {
   const kind = args.keyword("unix", "inet", "ipv6") ?? "unix";
   if (kind === "unix") return { kind, path: args.fileName() };
   const service = args.take("string") ?? args.take("word");
-  if (service === undefined) return { kind, port: inRange(args, "Port", Number(args.require("number")), 0, 65535) };
+  if (service === undefined) {
+    // Agents and the C tool both keep the low 16 bits of a port, and PCP's own tests rely on it.
+    const port = word32(args, "Port") >>> 0;
+    args.end();
+    if (port > 0xffff && session.isOutspoken) {
+      session.warn(`Port ${port} is above 65535; like an agent, we use ${port & 0xffff}`);
+    }
+    return { kind, port };
+  }
   const port = servicePort(service) ?? args.fail(`Failed to map (${service}) to a port number`);
   args.echoSoFar();
   session.warn(`Mapped ${service} to port number ${port}`);

@@ -1,5 +1,5 @@
 import type { Connection } from "../connection/connection.ts";
-import { examine, postMortemLines } from "../connection/post_mortem.ts";
+import { examine, type PostMortem, postMortemLines } from "../connection/post_mortem.ts";
 import { profileLines } from "../connection/profile.ts";
 import { formatIndom } from "../codec/format.ts";
 import type { Command, Result } from "./command.ts";
@@ -32,6 +32,13 @@ function settingRows({ supervisor, switches, recorder }: Session): Row[] {
   return rows;
 }
 
+/** Old scripts ask for the status of an agent that declined to start, and expect nothing about it. */
+function postMortemOf({ death, hasFailedRequest, isDso }: Connection, session: Session): PostMortem | undefined {
+  const wasKilled = "signal" in (death?.remains.ending ?? {});
+  const isWanted = session.isOutspoken || isDso || hasFailedRequest || wasKilled;
+  return death && isWanted ? examine(death, session.namespace) : undefined;
+}
+
 export const STATUS_COMMAND: Command = {
   name: "status",
   usage: ["status"],
@@ -47,7 +54,7 @@ export const STATUS_COMMAND: Command = {
       ...connection ? agentRows(connection) : [["PMDA", "none"] as Row],
       ...settingRows(session),
     ];
-    const postMortem = connection?.death && examine(connection.death, session.namespace);
+    const postMortem = connection && postMortemOf(connection, session);
     session.reportedDeath = connection?.death;
     const settings = rows.map(([label, value]: Row): string => `${label}:`.padEnd(LABEL_COLUMNS) + value);
     for (

@@ -55,7 +55,7 @@ export class SessionSupervisor implements Supervisor {
   }
 
   get keepsDsoLoaded(): boolean {
-    return this.session.options.valgrind && this.session.isEnding;
+    return this.session.options.valgrind;
   }
 
   beforeAgentRuns(): void {

@@ -38,6 +38,7 @@ export class Connection implements Agent {
   onExchange: ((exchange: Exchange) => void) | undefined;
   /** Set once the agent is known to have gone. */
   death: Circumstances | undefined;
+  hasFailedRequest = false;
   /** How long the last exchange took. */
   lastMilliseconds = 0;
   readonly #history: PastExchange[] = [];
@@ -86,6 +87,7 @@ export class Connection implements Agent {
 
   #explain(failure: AgentFailure, request: Uint8Array): AgentFailure {
     failure.request = typeOf(request);
+    this.hasFailedRequest = true;
     if (!failure.isAgentGone) return failure;
     const wasKnown = this.death !== undefined;
     this.noteDeath(failure.kind === "unsendable" ? undefined : request);

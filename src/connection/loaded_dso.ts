@@ -61,6 +61,9 @@ function startProblem({ path, init }: DsoTarget, [status, dsoInterface, version]
     : `Unsupported PMAPI version ${version} returned by DSO "${path}"`;
 }
 
+/** A closed agent's library, kept until the next is loaded. */
+let lingering: ReturnType<typeof openLibrary> | undefined;
+
 export interface LoadOptions {
   debugOptions: readonly string[];
   /** Where a backtrace goes. */
@@ -76,6 +79,8 @@ export class LoadedDso implements Transport {
 
   constructor(target: DsoTarget, private readonly options: LoadOptions) {
     native().dso_report_crashes(options.crashReportFd);
+    lingering?.close();
+    lingering = undefined;
     const { symbols } = this.#library = openLibrary(target), found = new Int32Array(5);
     let problem: string | undefined = `couldn't find init function "${target.init}" in DSO "${target.path}"`;
     if (symbols.init) {
@@ -115,7 +120,8 @@ export class LoadedDso implements Transport {
   }
 
   #unload(): void {
-    if (!this.options.keepsLoaded) this.#library.close();
+    if (this.options.keepsLoaded) lingering = this.#library;
+    else this.#library.close();
     native().dso_flush();
   }
 

@@ -1,0 +1,82 @@
+// No false alarms, and the forms of the report.
+import assert from "node:assert/strict";
+import { dbpmda, FAULTY, PMDAS, realAgent, records, SAMPLE, SIMPLE, TRANSPORTS } from "../support/run.js";
+import { check } from "./findings.js";
+
+for (const transport of TRANSPORTS) {
+  for (const fault of ["none", "legal", "cache:fetch", "crash:store"]) {
+    Deno.test(`${transport}: the agent with FAULT=${fault} gives no finding`, async () => {
+      const { findings, status, totals, notes } = await check(transport, fault);
+      assert.deepEqual([findings, notes, status, totals.indoms], [[], [], 0, 1]);
+      assert.ok(totals.metrics >= 7);
+    });
+  }
+}
+
+Deno.test("simple, trivial and demo give no error", async () => {
+  const python = `open pipe /usr/bin/python3 ${PMDAS}/simple/pmdasimple.python`;
+  const run = await records(
+    [SIMPLE.pipe, SIMPLE.dso, python, "open agent trivial", "open demo"].flatMap((opening) => [opening, "check"]),
+  );
+  assert.deepEqual(
+    run.filter(({ command }) => command === "check").map(({ totals }) => [totals.metrics > 0, totals.errors]),
+    Array(5).fill([true, 0]),
+  );
+});
+
+Deno.test("the linux agent's domain is found without being given", async () => {
+  const [, { totals, findings }] = await records([
+    `open pipe ${PMDAS}/linux/pmdalinux`,
+    "check --skip memory-leak,descriptor-leak kernel.all.load disk",
+  ]);
+  assert.ok(totals.metrics > 50);
+  assert.deepEqual(findings.filter(({ subject }) => /^(mem|network)\./.test(subject)), []);
+  const [, whole] = await records([
+    realAgent("xfs", 11).pipe.replace("-d 11", ""),
+    "check --skip memory-leak,descriptor-leak",
+  ]);
+  assert.ok(whole.totals.metrics > 300);
+});
+
+Deno.test("check waits for an agent that is not ready, and leaves its state and the profile alone", async () => {
+  const setup = ['store sample.long.write_me "77"', "profile 29.2 none", 'store sample.not_ready "1"'];
+  const run = await records([
+    SAMPLE.pipe,
+    ...setup,
+    "check sample.long",
+    "expect sample.long.write_me == 77",
+    "expect sample.bin count == 0",
+  ]);
+  assert.deepEqual(run[4].findings, []);
+  assert.equal(run.status, 0);
+});
+
+Deno.test("named subtrees and skipped rules limit the check", async () => {
+  assert.deepEqual((await check("pipe", "desc-type", "check faulty.dynamic faulty.words")).findings, []);
+  assert.deepEqual((await check("pipe", "desc-type", "check --skip desc-type")).findings, []);
+  assert.match((await check("pipe", "none", "check --skip nonsense")).error, /no rule "nonsense"/);
+});
+
+Deno.test("a check that cannot run fails the run", async () => {
+  assert.equal((await dbpmda(["check"])).status, 3);
+  const { output, status } = await dbpmda([FAULTY.pipe, "check"], {
+    flags: ["-n", "root"],
+    files: { root: "root { a 1:0:0 b 2:0:0 }" },
+  });
+  assert.match(output, /the namespace has no names for the agent/);
+  assert.equal(status, 3);
+});
+
+Deno.test("the text folds repeats and ends with totals, and JUnit has every finding", async () => {
+  const { output, cwd } = await dbpmda([FAULTY.pipe, "check"], {
+    fault: "order-desc",
+    flags: ["--junit", "report.xml", "--skip", "memory-leak"],
+  });
+  assert.match(
+    output,
+    /\nerror \[order-desc\] faulty\.\S+\n.*\n +1 more: faulty\.\S+\n +To reproduce:\n[^]*\nChecked 7 metrics .*: 2 errors, 0 warnings\n$/,
+  );
+  const report = Deno.readTextFileSync(`${cwd}/report.xml`);
+  assert.match(report, /<testsuites [^>]*failures="2" errors="0" skipped="1"/);
+  assert.match(report, /name="desc-type" time="0.000"\/>/);
+});
