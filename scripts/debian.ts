@@ -14,7 +14,9 @@ export function privateFolder(name: string): string {
 /** The folders in which an unpacked tree has its shared libraries. */
 export function libraryPath(prefix: string): string {
   const machine = run("cc", ["-dumpmachine"]).trim();
-  return ["usr/lib", `usr/lib/${machine}`, `lib/${machine}`].map((folder) => `${prefix}/${folder}`).join(":");
+  return ["usr/lib", `usr/lib/${machine}`, `usr/lib/${machine}/pulseaudio`, `lib/${machine}`].map((folder) =>
+    `${prefix}/${folder}`
+  ).join(":");
 }
 
 /** Unpacks the packages and whatever they need that this machine lacks, once. `finish` adapts the tree. */

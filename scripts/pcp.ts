@@ -25,6 +25,7 @@ function relocate(prefix: string): void {
   const local: Environment = {
     PCP_TMPFILE_DIR: "/tmp",
     PCP_AWK_PROG: "awk",
+    PCP_PYTHON_PROG: "/usr/bin/python3",
     PCP_USER: userInfo().username,
     PCP_GROUP: run("id", ["-gn"]).trim(),
   };

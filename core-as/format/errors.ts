@@ -47,6 +47,10 @@ export function putError(code: i32): void {
   if (isAuthentication) put("Authentication - ");
   if (at) return putUntil(table, after(table, at, SPACE), NEWLINE);
   if (isAuthentication) return put("undefined error!");
+  if (code < 0 && code > FIRST_PCP_ERROR) {
+    put("Unknown error ");
+    return putSigned(-code);
+  }
   if (code < LAST_PCP_ERROR) {
     put("Unknown secure sockets error ");
     putSigned(code);

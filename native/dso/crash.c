@@ -82,13 +82,30 @@ static void *faulting_instruction(ucontext_t *context, void *bad_address) {
 #endif
 }
 
+static void escape_to_guard(void) { siglongjmp(*memory_guard, 1); }
+
+/* A jump straight out of a handler would skip the kernel's restoring of the protection keys that V8's code is under. */
+static void resume_at(ucontext_t *context, void (*function)(void)) {
+#if defined(__x86_64__)
+  greg_t *registers = context->uc_mcontext.gregs;
+  /* Below the red zone, and aligned as after a call. */
+  registers[REG_RSP] = ((registers[REG_RSP] - 256) & ~15) - 8;
+  registers[REG_RIP] = (greg_t)function;
+#else
+  context->uc_mcontext.pc = (uintptr_t)function;
+#endif
+}
+
 static int is_ours_to_report(void) {
   return getpid() == reporting_pid && (report_fd != STDERR_FILENO || dso_call_started);
 }
 
 static void on_crash(int number, siginfo_t *info, void *context) {
   int is_memory_fault = number == SIGSEGV || number == SIGBUS;
-  if (memory_guard && is_memory_fault) siglongjmp(*memory_guard, 1);
+  if (memory_guard && is_memory_fault) {
+    resume_at(context, escape_to_guard);
+    return;
+  }
   if (!is_ours_to_report() && (before[number].sa_flags & SA_SIGINFO)) {
     before[number].sa_sigaction(number, info, context);
     return;

@@ -76,9 +76,9 @@ int main(int count, char **arguments) {
   }
   static struct unpacked files;
   if (!unpack(&files)) return 1;
-  /* With room for new objects from the start, a short run never collects garbage. */
+  /* With room for new objects from the start, a short run never collects garbage, and a long one stays level. */
   char *fixed[] = {"dbpmda",   "run",         "--allow-all", "--quiet", "--no-config",
-                   "--no-npm", "--no-remote", "--v8-flags=--min-semi-space-size=8", files.program};
+                   "--no-npm", "--no-remote", "--v8-flags=--min-semi-space-size=8,--max-semi-space-size=8", files.program};
   size_t fixed_count = sizeof fixed / sizeof *fixed;
   char **command = calloc(fixed_count + count + 1, sizeof *command);
   if (!command) abort();

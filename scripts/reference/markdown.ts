@@ -68,11 +68,11 @@ export const GENERATED_PAGES: Readonly<Record<string, () => string[]>> = {
 /** The page as it should be: its own beginning, and then what the tables say. */
 export async function freshPage(path: string, current: string): Promise<string> {
   const page = [current.split(MARKER)[0] + MARKER, ...GENERATED_PAGES[path]()].join("\n\n");
-  const options = {
+  const options: Deno.CommandOptions = {
     args: ["fmt", "--line-width", String(COLUMNS), "--ext", "md", "-"],
     stdin: "piped",
     stdout: "piped",
-  } as const;
+  };
   const formatter = new Deno.Command(Deno.execPath(), options).spawn();
   await new Blob([page]).stream().pipeTo(formatter.stdin);
   return new TextDecoder().decode((await formatter.output()).stdout);

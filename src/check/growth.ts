@@ -2,7 +2,7 @@
 import { decode, encode, typeOf } from "../codec/codec.ts";
 import type { Connection } from "../connection/connection.ts";
 import { pmidsIn } from "../connection/requests.ts";
-import { descriptorCount } from "../system/usage.ts";
+import { collectsGarbage, descriptorCount } from "../system/usage.ts";
 import type { Inspection, Sound } from "./inspection.ts";
 import type { Incident } from "./life.ts";
 
@@ -15,6 +15,8 @@ const WINDOWS = 48;
 const FLAT_WINDOWS = 3;
 /** Below this much for each round, growth is an allocator's noise. */
 const LEAST = { bytes: 8, descriptors: 0 };
+/** A runtime with a garbage collector may gain this much before it collects. */
+const GARBAGE_BYTES = 96 << 20;
 
 export interface Growth {
   resource: Resource;
@@ -89,8 +91,10 @@ export class Repetition {
       late.reduce((sum: number, each: Window): number => sum + each[resource], 0) / late.length / rounds;
     const isSteady = (resource: Resource): boolean =>
       late.filter((each: Window): boolean => grew(each, resource)).length * 2 >= late.length;
+    const isCollected = collectsGarbage(this.inspection.prober.agent().transport.pid!);
+    const least = { ...LEAST, ...isCollected && { bytes: GARBAGE_BYTES / WINDOWS / rounds } };
     const resource = (["descriptors", "bytes"] as const)
-      .find((resource): boolean => isRising(resource) && isSteady(resource) && perRound(resource) > LEAST[resource]);
+      .find((resource): boolean => isRising(resource) && isSteady(resource) && perRound(resource) > least[resource]);
     return resource && { resource, perRound: perRound(resource), rounds };
   }
 }

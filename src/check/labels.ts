@@ -141,7 +141,15 @@ export function checkLabels(inspection: Inspection): void {
     );
     for (const set of answer ?? [{ inst: -1, error: code, json: "", labels: [] }]) {
       const flaw = flawIn(set);
-      if (flaw) inspection.report(flaw[0], subject, flaw[1], [command]);
+      // Only the PDU shows the JSON as it came.
+      if (flaw) {
+        inspection.report(
+          flaw[0],
+          subject,
+          flaw[1],
+          flaw[0].name === "label-json" ? ["debug pdu", command] : [command],
+        );
+      }
     }
     if (answer && isOfInstances) checkOwners(inspection, request, answer);
     if (answer) inspection.labels.set(command, answer);

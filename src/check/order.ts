@@ -11,6 +11,8 @@ import { labelRequests } from "./labels.ts";
 import { isExcuse, type Reply, type Step } from "./prober.ts";
 import { defineRules, type Rule } from "./rule.ts";
 
+const NO_LABELS = "no labels";
+
 export const ORDER_RULES = defineRules({
   "order-desc": {
     severity: "error",
@@ -21,7 +23,8 @@ export const ORDER_RULES = defineRules({
   "order-labels": {
     severity: "error",
     requires: "A fresh agent must give the same labels as one that has listed its names and instances",
-    source: "pmcd sends requests in any order; pmdaLabel(3)",
+    source:
+      "pmcd sends requests in any order; pmdaLabel(3). Having no labels is legal, so their absence at first is a warning",
     fix: "Refresh the instance domain in the label callback, as the instance and fetch callbacks do.",
   },
 });
@@ -39,7 +42,7 @@ function descText({ type, indom, semantics, units }: Desc): string {
 function labelsText(sets: LabelSet[]): string {
   const labelled = sets.filter(({ labels }): boolean => labels.length > 0);
   return labelled.map(({ inst, json }): string => inst === -1 ? json : `${inst}: ${json}`).sort().join(" ") ||
-    "no labels";
+    NO_LABELS;
 }
 
 function textOf({ answer, code }: Reply<string>): string | undefined {
@@ -80,7 +83,8 @@ function compare(inspection: Inspection, rule: Rule, questions: Question[]): voi
   const cured = suspects.map(([question]): Question => question).filter(isSettled);
   for (const [{ subject, command, warm }, cold] of cured.length > 0 ? differing(cured) : []) {
     const seen = `first it gave ${quote(cold, 100)}, and afterwards ${quote(warm, 100)}`;
-    inspection.report(rule, subject, seen, [command, ...warmingFor(subject, inspection), command]);
+    const commands = [command, ...warmingFor(subject, inspection), command];
+    inspection.report(rule, subject, seen, commands, cold === NO_LABELS ? "warning" : "error");
   }
 }
 

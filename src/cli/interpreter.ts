@@ -75,7 +75,6 @@ export function conclude(
   if (!out.isJson) return;
   const where = error === undefined ? {} : { file: origin.name, line: origin.line };
   out.raw(`${toJson({ command, ok: error === undefined, input: line.trim(), ...result, ...outcome, ...where })}\n`);
-  session.typedNames.clear();
 }
 
 export function interpret(line: string, input: Input, session: Session): void {

@@ -81,6 +81,7 @@ export class Run {
     const session = this.#session;
     session.origin = input.origin;
     session.outcome = {};
+    if (session.typedNames.size > 0) session.typedNames.clear();
     let line: string | undefined;
     try {
       throwIfSignalled();

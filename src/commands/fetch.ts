@@ -49,11 +49,11 @@ class InstanceNames {
 }
 
 export function printResult({ bytes, sets }: RawResult, descs: Desc[] | undefined, session: Session): void {
-  const { out, namespace } = session, names = session.switches.getiname ? new InstanceNames(session) : undefined;
+  const { out } = session, names = session.switches.getiname ? new InstanceNames(session) : undefined;
   const metrics = sets.map(({ pmid, count }, index: number): DumpMetric => {
     const desc = descs?.[index];
     return {
-      names: namespace.namesOf(pmid),
+      names: session.namesOf(pmid),
       desc,
       instances: desc && count > 0 ? names?.listing(desc.indom) : undefined,
     };

@@ -71,7 +71,7 @@ export function metricOperand(args: Arguments, session: Session): number {
   args.echoSoFar();
   try {
     const pmid = pmidOfName(name, session);
-    if (session.out.isJson) session.typedNames.set(pmid, name);
+    if (session.isOutspoken || session.opening?.agent) session.typedNames.set(pmid, name);
     return pmid;
   } catch (error) {
     if (!(error instanceof AgentError)) throw error;

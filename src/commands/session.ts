@@ -72,7 +72,7 @@ export class Session {
   wasInterrupted = false;
   origin: Origin = { kind: "stdin", name: "stdin", line: 0 };
   outcome: Outcome = {};
-  /** The names that the current command gave, which the namespace lacks if they are dynamic. */
+  /** The names that the current command gave, which the namespace lacks if they are dynamic. Plain runs keep none. */
   readonly typedNames: Map<number, string> = new Map();
   reportedDeath: Circumstances | undefined;
   #progressShownAt = -Infinity;
@@ -97,6 +97,11 @@ export class Session {
   agent(): Connection {
     if (!this.connection) throw new NoAgentError();
     return this.connection;
+  }
+
+  namesOf(pmid: number): readonly string[] {
+    const known = this.namespace.namesOf(pmid);
+    return known.length === 0 && this.typedNames.has(pmid) ? [this.typedNames.get(pmid)!] : known;
   }
 
   sendProfile(): void {

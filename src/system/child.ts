@@ -36,8 +36,9 @@ export class Child {
     stdout: number,
     env?: Record<string, string>,
   ) {
+    // Deno takes descriptors here, though its types do not say so.
     const options = { args, env, stdin, stdout, stderr: "inherit", detached: true };
-    this.#process = new Deno.Command(program, options as Deno.CommandOptions).spawn();
+    this.#process = new Deno.Command(program, options as unknown as Deno.CommandOptions).spawn();
     this.#process.unref();
     this.pid = this.#process.pid;
     this.#process.status.then(({ code, signal }: Deno.CommandStatus): void => {

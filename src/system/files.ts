@@ -37,7 +37,7 @@ export function namesIn(folder: string): string[] {
 }
 
 export function baseName(path: string): string {
-  return path.replace(/\/+$/, "").replace(/.*\//s, "");
+  return path.split("/").findLast(Boolean) ?? "";
 }
 
 export function folderOf(path: string): string {

@@ -1,5 +1,5 @@
 // What a process holds, from /proc.
-import { namesIn } from "./files.ts";
+import { baseName, namesIn } from "./files.ts";
 
 function kilobyteField(pid: number, file: string, field: string): number {
   try {
@@ -17,4 +17,12 @@ export function memoryOf(pid: number): { touched: number; reserved: number } {
 
 export function descriptorCount(pid: number): number {
   return namesIn(`/proc/${pid}/fd`).length;
+}
+
+export function collectsGarbage(pid: number): boolean {
+  try {
+    return /^(node|nodejs|deno|bun|java)$/.test(baseName(Deno.readLinkSync(`/proc/${pid}/exe`)));
+  } catch {
+    return false;
+  }
 }

@@ -59,7 +59,7 @@ Deno.test("named subtrees and skipped rules limit the check", async () => {
 
 Deno.test("a check that cannot run fails the run", async () => {
   assert.equal((await dbpmda(["check"])).status, 3);
-  const { output, status } = await dbpmda([FAULTY.pipe, "check"], {
+  const { output, status } = await dbpmda([SIMPLE.pipe, "check"], {
     flags: ["-n", "root"],
     files: { root: "root { a 1:0:0 b 2:0:0 }" },
   });

@@ -25,7 +25,7 @@ const PASSING = [
   "sample.long.ten type 32",
   "sample.ulonglong.one type == PM_TYPE_U64",
   "sample.seconds semantics counter",
-  'sample.rapid units "none"',
+  'sample.rapid units "count"',
 ];
 const FAILING = {
   "sample.ulonglong.write_me == 18446744073709551614": "18446744073709551615",

@@ -49,7 +49,10 @@ Deno.test("Python and Perl agents are asked for their names", async () => {
       "src/agent.pl": perl,
     }]
   ) {
-    assert.match(await open("src", "simple.color", files), /^open pipe \S+(python3|perl) src\/[^]*numval: 3/);
+    assert.match(
+      await open("src", "simple.color", files),
+      /^open pipe \S+(python3|perl) \.\/src\/[^]*\(simple\.color\): numval: 3/,
+    );
   }
 });
 

@@ -56,7 +56,7 @@ for (const transport of TRANSPORTS) {
   Deno.test(`the sample agent's types, names and labels, by ${transport}`, async () => {
     const values = await leavesOf(
       SAMPLE.pipe,
-      "sample.long sample.ulong sample.longlong sample.ulonglong sample.float sample.double sample.string sample.aggregate sample.bad sample.dupnames.two.bin",
+      "sample.long sample.ulong sample.longlong sample.ulonglong.million sample.float sample.double sample.string sample.aggregate sample.bad sample.dupnames.two.bin",
     );
     const fetches = [...values, "sample.event.records sample.event.highres_records"].map((name) => `fetch ${name}`);
     const names = [
@@ -89,9 +89,9 @@ for (const transport of TRANSPORTS) {
     Deno.test(`every metric of the ${name} agent, by ${transport}`, async () => {
       const opening = realAgent(name, domain)[transport], metrics = await leavesOf(opening, "");
       assert.ok(metrics.length > 300);
-      const commands = metrics.flatMap((metric) =>
-        ["desc", "text", "label item", "fetch"].map((verb) => `${verb} ${metric}`)
-      );
+      // The xfs DSO is of interface 3, and asking it for labels crashes the C tool.
+      const verbs = ["desc", "text", "fetch", ...name === "xfs" && transport === "dso" ? [] : ["label item"]];
+      const commands = metrics.flatMap((metric) => verbs.map((verb) => `${verb} ${metric}`));
       // Other tests start and end processes and sockets meanwhile, so which instances there are is not compared.
       const simplify = (text) =>
         withoutValues(text).replace(/numval: \d+.*(\n +(inst|value).*)*|No values returned!/g, "VALUES");
@@ -166,7 +166,10 @@ Deno.test("a DSO's own output, and its libpcp's debugging, fall where they do in
     "debug none",
     "fetch faulty.number",
   ];
-  assert.match(await assertSameAsC(commands, { fault: "print:fetch" }), /debugging[^]*pmdaFetch/);
+  assert.match(
+    await assertSameAsC(commands, { fault: "print:fetch" }),
+    /PMID\(s\): 400\.0\.3\n(debugging .*\n){3}pmResult/,
+  );
   assert.match(await assertSameAsC([SIMPLE.dso], { flags: ["-D", "libpmda"] }), /pmdaInit/);
 });
 

@@ -38,7 +38,7 @@ const CASES = {
     "desc 0x10",
     "desc 0.1",
     "instance 1061158912",
-    "instance -1",
+    "text indom -1",
     "label cluster 12",
     "fetch 9.9.9 253.0.0 1.1.1",
   ],

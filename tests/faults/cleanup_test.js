@@ -37,7 +37,7 @@ for (const transport of TRANSPORTS) {
 
   Deno.test(`${transport}: opening and closing leaks no descriptor and no process`, async () => {
     const running = start([BINARY]), { pid } = running.child, cycle = `${SCALE[transport]}\nclose\n`;
-    await after(running, cycle.repeat(3));
+    await after(running, cycle.repeat(20));
     const before = descriptorsOf(pid);
     await after(running, cycle.repeat(transport === "pipe" ? 1000 : 50));
     assert.equal(descriptorsOf(pid), before);
