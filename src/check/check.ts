@@ -13,7 +13,7 @@ import { checkLeaks } from "./leaks.ts";
 import { incidentOfDeath, LIFE_RULES, PMCD_START_SECONDS } from "./life.ts";
 import { checkNames } from "./names.ts";
 import { checkOrder } from "./order.ts";
-import { type AgentSource, Prober } from "./prober.ts";
+import { type AgentSource, EndsByItself, Prober } from "./prober.ts";
 import { checkResults } from "./results.ts";
 import { checkUnknowns } from "./unknowns.ts";
 
@@ -88,9 +88,9 @@ function checkCopies(inspection: Inspection, openCopy: () => Connection): void {
     checkOrder(inspection);
     checkLeaks(inspection);
   } catch (error) {
-    if (!(error instanceof OpenError)) throw error;
+    if (!(error instanceof OpenError || error instanceof EndsByItself)) throw error;
     inspection.notes.add(
-      `Order and leaks were not checked, as a second copy of the agent did not start: ${error.message}`,
+      `Order and leaks were not checked, as a second copy of the agent does not run: ${error.message}`,
     );
   } finally {
     inspection.prober = original;
@@ -98,8 +98,7 @@ function checkCopies(inspection: Inspection, openCopy: () => Connection): void {
   }
 }
 
-export function checkAgent(inspection: Inspection, { namespace, subtrees, openCopy }: Plan): void {
-  if (!checkStart(inspection)) return;
+function checkRunning(inspection: Inspection, { namespace, subtrees, openCopy }: Plan): void {
   const ask: Asker = (subject, command, question) => inspection.ask({ subject, command }, question).answer;
   inspection.inventory = takeInventory(inspection.prober.agent(), namespace, subtrees, ask);
   for (
@@ -117,4 +116,13 @@ export function checkAgent(inspection: Inspection, { namespace, subtrees, openCo
   }
   // The last request may have cost the agent its life.
   inspection.prober.agent();
+}
+
+export function checkAgent(inspection: Inspection, plan: Plan): void {
+  try {
+    if (checkStart(inspection)) checkRunning(inspection, plan);
+  } catch (error) {
+    if (!(error instanceof EndsByItself)) throw error;
+    inspection.report(error.incident.rule, "start-up", error.message, ["wait 1", "status"]);
+  }
 }

@@ -86,12 +86,13 @@ export class Inspection {
   attempt<Answer>(step: Step, question: (agent: Connection) => Answer): Reply<Answer> {
     const kind = kindOf(step), troubles = this.#troubles.get(kind) ?? { hangs: 0, deaths: 0 };
     if (troubles.hangs >= MOST.hangs || troubles.deaths >= MOST.deaths) {
-      this.notes.add(`Too many ${kind} requests hung or ended the agent; the rest were left out.`);
+      this.notes.add(`Some ${kind} requests were left out, as earlier ones had stalled or ended the agent.`);
       return {};
     }
     this.surroundings.progress(step.subject);
     const reply = this.prober.attempt(step, question), rule = reply.incident?.rule;
     if (rule === LIFE_RULES.hang || rule === LIFE_RULES["slow-reply"]) troubles.hangs++;
+    if (reply.isStuck) troubles.hangs = MOST.hangs;
     if (reply.incident && isFatal(reply.incident)) troubles.deaths++;
     this.#troubles.set(kind, troubles);
     return reply;

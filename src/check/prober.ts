@@ -8,11 +8,13 @@ import type { Connection } from "../connection/connection.ts";
 import { AgentFailure } from "../connection/failure.ts";
 import { quote } from "../output/escape.ts";
 import { sleep } from "../system/descriptors.ts";
-import { type Incident, incidentOf, LIFE_RULES } from "./life.ts";
+import { type Incident, incidentOf, incidentOfDeath, LIFE_RULES } from "./life.ts";
 
 /** Longer than pmcd waits, so that a slow reply can be told from none. */
 const FIRST_HANG_SECONDS = 8;
-const NOT_READY = { waitSeconds: 60, retryMs: 100, totalRetryMs: 10_000 };
+/** How long an agent is watched for an end that no request caused. */
+const IDLE_MS = 400;
+const NOT_READY = { waitSeconds: 20, retryMs: 100, totalRetryMs: 10_000 };
 
 /** Refusals that say nothing against the agent: try again, not supported, or not for you. */
 const EXCUSES: ReadonlySet<number> = new Set([
@@ -50,7 +52,8 @@ export interface Reply<Answer> {
   /** The agent's refusal. */
   code?: number;
   incident?: Incident;
-  milliseconds?: number;
+  /** The agent said that it was not ready, and then nothing more. */
+  isStuck?: boolean;
 }
 
 export function commandsFor({ command, profile, prelude = [] }: Step): string[] {
@@ -63,6 +66,13 @@ export function commandsFor({ command, profile, prelude = [] }: Step): string[] 
   return [...setup, ...prelude, command];
 }
 
+/** An agent that ends with no request at all, for want of its configuration, say. Asking it more tells nothing. */
+export class EndsByItself extends Error {
+  constructor(readonly incident: Incident) {
+    super(`left alone, ${incident.seen}`);
+  }
+}
+
 export class Prober {
   /** Counts the restarts, across which no value can be compared. */
   generation = 0;
@@ -72,6 +82,8 @@ export class Prober {
   #needsRestart = false;
   #hangSeconds: number;
   #waitedMs = 0;
+  #blocksWhileNotReady = false;
+  #hasSurvivedIdling = false;
 
   constructor(readonly source: AgentSource, readonly userTimeoutSeconds: number) {
     this.#hangSeconds = userTimeoutSeconds < Infinity ? userTimeoutSeconds : FIRST_HANG_SECONDS;
@@ -106,20 +118,33 @@ export class Prober {
       if (error instanceof AgentError) reply.code = error.code;
       else if (!(error instanceof AgentFailure)) throw error;
       else if (error.kind === "not-recorded") reply.code = ErrorCode.AGAIN;
-      else return this.#afterFailure(error, agent, reply);
+      else if (error.kind === "timeout" && isWaking) {
+        this.#blocksWhileNotReady = this.gaveUpWaiting = true;
+        reply.code = ErrorCode.NOT_READY;
+      } else return this.#afterFailure(error, agent, reply);
     }
     const seconds = agent.lastMilliseconds / 1000;
     agent.lastMilliseconds = 0;
     if (seconds > PMCD_REPLY_SECONDS && !isWaking) {
       reply.incident = { rule: LIFE_RULES["slow-reply"], seen: `it took ${seconds.toFixed(1)} s` };
     }
-    return { ...reply, milliseconds: seconds * 1000 };
+    return reply;
   }
 
   #afterFailure<Answer>(failure: AgentFailure, agent: Connection, { incident }: Reply<Answer>): Reply<Answer> {
     this.discardAgent();
     if (failure.kind === "timeout") this.#hangSeconds = Math.min(this.#hangSeconds, PMCD_REPLY_SECONDS);
+    if (failure.isAgentGone && agent.transport.hasEnded) this.#watchIdling();
     return { incident: failure.isAgentGone ? incidentOf(failure, agent) : incident ?? incidentOf(failure, agent) };
+  }
+
+  #watchIdling(): void {
+    if (this.#hasSurvivedIdling) return;
+    const agent = this.agent();
+    sleep(IDLE_MS);
+    agent.checkPulse();
+    if (agent.death) throw new EndsByItself(incidentOfDeath(agent.death));
+    this.#hasSurvivedIdling = true;
   }
 
   /** Asks, and waits out an agent that is not ready. Reports nothing. */
@@ -127,6 +152,10 @@ export class Prober {
     let reply = this.#once(step, question, false);
     while (reply.code === ErrorCode.NOT_READY || reply.code === ErrorCode.READY) {
       this.gaveUpWaiting ||= (this.#waitedMs += NOT_READY.retryMs) > NOT_READY.totalRetryMs;
+      if (this.#blocksWhileNotReady) {
+        this.discardAgent();
+        return { ...reply, isStuck: true };
+      }
       if (this.gaveUpWaiting) break;
       if (reply.code === ErrorCode.NOT_READY) sleep(NOT_READY.retryMs);
       // An agent that is not ready drops profiles.

@@ -5,6 +5,7 @@ import { latin1 } from "../codec/text.ts";
 import { owningDomain } from "../codec/identifiers.ts";
 import type { Leaf } from "../pmns/namespace.ts";
 import { readTextFile } from "../system/text_file.ts";
+import { conventionalName } from "./agent_log.ts";
 import { domainMacros, namesFromFolder, namesFromScript } from "./agent_names.ts";
 import { OpenError } from "./failure.ts";
 import type { Target } from "./transport.ts";
@@ -73,10 +74,11 @@ function onlyOne(choices: string[], what: string, place: string): string {
   );
 }
 
-/** Beside a file with PCP's conventional prefix, the others are helpers. */
-function preferConventional(paths: string[]): string[] {
+/** Beside a file that is named as PCP names agents, the others are helpers. */
+function preferConventional(paths: string[], agentName: string | undefined): string[] {
   const conventional = paths.filter((path: string): boolean => baseName(path).startsWith("pmda"));
-  return conventional.length > 0 ? conventional : paths;
+  const namesakes = conventional.filter((path: string): boolean => conventionalName([path]) === agentName);
+  return [namesakes, conventional].find(({ length }): boolean => length > 0) ?? paths;
 }
 
 function initFunctionOf(path: string): string {
@@ -98,7 +100,7 @@ function scriptCommand(path: string): string[] {
   ];
 }
 
-function fromFolder(folder: string): Discovery {
+function fromFolder(folder: string, agentName: string | undefined): Discovery {
   const files = namesIn(folder).map((name: string): string => `${folder}/${name}`).filter((path) =>
     statOf(path)?.isFile
   );
@@ -107,13 +109,13 @@ function fromFolder(folder: string): Discovery {
   const isProgram = (path: string): boolean =>
     isExecutable(path) && !isLibrary(path) && !languageOf(path) &&
     (isNative(path) || (baseName(path).startsWith("pmda") && firstLineOf(path).startsWith("#!")));
-  const candidates = preferConventional(files.filter((path) => isProgram(path) || isLibrary(path) || languageOf(path)));
-  const programs = candidates.filter(isProgram), libraries = candidates.filter(isLibrary);
-  if (candidates.length === 0) {
+  const [programs, libraries, scripts] = [isProgram, isLibrary, languageOf]
+    .map((isOfKind): string[] => preferConventional(files.filter((path: string) => isOfKind(path)), agentName));
+  if (programs.length + libraries.length + scripts.length === 0) {
     fail(`${folder} has no executable, DSO, or Python or Perl script; does the agent need building?`);
   }
   if (programs.length + libraries.length === 0) {
-    const command = scriptCommand(onlyOne(candidates, "scripts", folder)), names = namesOfScript(command, folder);
+    const command = scriptCommand(onlyOne(scripts, "scripts", folder)), names = namesOfScript(command, folder);
     return { target: { kind: "pipe", command }, domain: names[0] && owningDomain(names[0].pmid), names };
   }
   const path = programs.length > 0 ? onlyOne(programs, "executables", folder) : onlyOne(libraries, "DSOs", folder);
@@ -145,7 +147,7 @@ export function discoverAgent(operand: string, hasNamesFor: (domain: number) => 
   const folder = folders.find((path: string): boolean => statOf(path)?.isDirectory ?? false);
   const configured = isName ? fromPmcdConf(operand) : undefined;
   if (!configured) {
-    return folder ? fromFolder(folder) : fail(
+    return folder ? fromFolder(folder, isName ? operand : undefined) : fail(
       isName ? `no agent "${operand}" in pmcd.conf or at ${folders.join(" or ")}` : `${operand} is not a folder`,
     );
   }

@@ -26,7 +26,9 @@ for (const transport of TRANSPORTS) {
 }
 
 Deno.test("a daemon that cannot start, or crashes as it closes, is a finding", async () => {
-  for (const [fault, subject] of [["crash:init", "start-up"], ["crash:end", "close"]]) {
+  for (
+    const [fault, subject] of [["crash:init", "start-up"], ["crash:connected", "start-up"], ["crash:end", "close"]]
+  ) {
     assert.deepEqual((await check("pipe", fault)).findings.map((finding) => [finding.rule, finding.subject]), [[
       "crash",
       subject,
