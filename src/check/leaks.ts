@@ -105,7 +105,8 @@ function checkKind(inspection: Inspection, kind: string, requests: Sound[]): voi
 /** The prober must be one whose agent may be thrown away. */
 export function checkLeaks(inspection: Inspection): void {
   if (!inspection.wants(...Object.values(LEAK_RULES))) return;
-  const { pid, stress } = inspection.prober.agent().transport;
+  const { transport: { pid, stress }, target } = inspection.prober.agent();
+  if (target.kind === "demo") return;
   if (!pid || !stress) {
     return void inspection.notes.add("Leaks were not looked for: the agent has no process that we can see.");
   }

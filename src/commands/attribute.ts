@@ -9,7 +9,7 @@ const ATTRIBUTES: readonly string[][] = (
 ).split(" ").map((spellings: string): string[] => spellings.split(","));
 
 function attributeKey(args: Arguments): number {
-  const name = args.take("string") ?? args.take("word");
+  const name = args.take("string") ?? args.keyword(...ATTRIBUTES.flat());
   const key = name === undefined
     ? Number(args.require("number"))
     : ATTRIBUTES.findIndex((each) => each.includes(name)) + 1;
