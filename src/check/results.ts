@@ -18,6 +18,7 @@ import { flawsInValues, VALUE_RULES } from "./values.ts";
 const BATCH_SIZE = 1024;
 const COUNTER_ROUNDS = { most: 10, pauseMs: 20, milliseconds: 2000 };
 const CONFIRMATIONS = 2;
+const QUIET_ERRORS: readonly number[] = [ErrorCode.AGAIN, ErrorCode.APP_VERSION, ErrorCode.PERMISSION];
 
 export const RESULT_RULES = defineRules({
   "result-metrics": {
@@ -154,8 +155,8 @@ class Fetches {
           command,
         ]);
       }
-      // An agent logs each error, and would fill its log if this were repeated.
-      if (set?.error) this.inspection.sound.delete(command);
+      // An agent logs any other error, and would fill its log if this were repeated.
+      if (set?.error && !QUIET_ERRORS.includes(set.error)) this.inspection.sound.delete(command);
       if (!set?.values.length || metric.desc.indom === NO_INDOM) continue;
       if (this.#harmless.has(metric)) this.#harmless.set(metric, set.values[0].inst);
       this.#checkMembership(metric, set);

@@ -6,8 +6,6 @@ import { errorText, statOf } from "../system/files.ts";
 import { LineReader } from "./line_reader.ts";
 
 export const PROMPT = "dbpmda> ";
-const RC_FILE = ".dbpmdarc";
-const WORLD_WRITABLE = 0o002;
 
 export interface Input {
   readonly origin: Origin;
@@ -85,45 +83,16 @@ export function commandInput(commands: string[], session: Session): Input {
   return inputOf({ kind: "script", name: "-c" }, scriptManner(session), session, () => lines.shift());
 }
 
-function fileInput(kind: Origin["kind"], path: string, manner: Manner, session: Session): Input {
-  const fd = openForReading(path);
-  return { ...inputOf({ kind, name: path }, manner, session, readerOf(fd, session)), close: () => closeDescriptor(fd) };
+export function fileInput(origin: Omit<Origin, "line">, fd: number, manner: Manner, session: Session): Input {
+  return { ...inputOf(origin, manner, session, readerOf(fd, session)), close: () => closeDescriptor(fd) };
 }
 
 export function scriptInput(path: string, session: Session): Input {
   try {
     if (statOf(path)?.isDirectory) throw new Error("Is a directory");
-    return fileInput("script", path === "-" ? "/dev/stdin" : path, scriptManner(session), session);
+    const fd = openForReading(path === "-" ? "/dev/stdin" : path);
+    return fileInput({ kind: "script", name: path }, fd, scriptManner(session), session);
   } catch (error) {
     throw new CommandError(`Error: cannot read ${path}: ${errorText(error)}`, "stderr");
   }
-}
-
-/** Its commands start programs, so it must not be something that another user could have planted. */
-function reasonToDistrust(info: Deno.FileInfo, trustedUsers: (number | null)[]): string | undefined {
-  if (!info.isFile) return "it is not a regular file";
-  if (info.mode! & WORLD_WRITABLE) return "it is world-writable";
-  const stranger = [info.uid, Deno.lstatSync(RC_FILE).uid].find((owner): boolean => !trustedUsers.includes(owner));
-  return stranger === undefined ? undefined : `it is owned by another user (uid ${stranger})`;
-}
-
-export function rcInput(session: Session, invokingUser: number | null): Input | undefined {
-  const info = statOf(RC_FILE), sudoUser = invokingUser === 0 ? Number(Deno.env.get("SUDO_UID") ?? 0) : 0;
-  if (!info) return undefined;
-  let input: Input | undefined, problem = reasonToDistrust(info, [0, invokingUser, sudoUser, Deno.uid()]);
-  try {
-    if (!problem) input = fileInput("rc", RC_FILE, { prompt: `${RC_FILE}> `, prompts: true, echoes: true }, session);
-  } catch (error) {
-    problem = errorText(error);
-  }
-  if (problem) session.out.errorLine(`Warning: skipping ${RC_FILE}: ${problem}`, "yellow");
-  return input && {
-    ...input,
-    next(): string | undefined {
-      const line = input.next();
-      // The C tool leaves its last prompt in front of whatever comes next.
-      if (line === undefined && session.isOutspoken) session.out.line();
-      return line;
-    },
-  };
 }

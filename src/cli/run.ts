@@ -10,9 +10,10 @@ import { reapChildren } from "../system/child.ts";
 import { errorText } from "../system/files.ts";
 import { isInterrupt, Signal, Signalled, throwIfSignalled } from "../system/signals.ts";
 import { EXIT_STATUS } from "./flag_table.ts";
-import { commandInput, type Input, rcInput, scriptInput, standardInput } from "./inputs.ts";
+import { commandInput, type Input, scriptInput, standardInput } from "./inputs.ts";
 import { conclude, interpret } from "./interpreter.ts";
 import { terminalInput } from "./prompt/prompt.ts";
+import { rcInput } from "./rc_file.ts";
 
 const MAX_SOURCE_DEPTH = 32;
 

@@ -1,6 +1,6 @@
 // The names of an agent that may never have been installed.
 import { bytesToText } from "../codec/text.ts";
-import { loadNamespace, parseNamespace } from "../pmns/load.ts";
+import { parseNamespace } from "../pmns/load.ts";
 import type { Leaf } from "../pmns/namespace.ts";
 import { NamespaceError } from "../pmns/namespace_error.ts";
 import { Child } from "../system/child.ts";
@@ -27,12 +27,17 @@ export function namesFromFolder(folder: string): Leaf[] {
   // A pmns file may lean on definitions in the root file that includes it.
   for (const path of files) {
     try {
-      return loadNamespace(path, { isFragmentAllowed: true, macros: domainMacros(folder) }).leaves();
+      // An agent whose names are all dynamic has a bare entry of the root, with no block around it.
+      const source = readTextFile(path), isBare = !source.includes("{") && source.includes("*:*");
+      const options = { isFragmentAllowed: true, macros: domainMacros(folder) };
+      return parseNamespace(isBare ? source.replace(/^[ \t]*\w+\s+\w+:\*:\*/m, "root { $& }") : source, path, options)
+        .leaves();
     } catch (error) {
       firstError ??= error;
     }
   }
-  if (firstError) throw firstError instanceof NamespaceError ? new OpenError(firstError.message) : firstError;
+  if (firstError instanceof NamespaceError) throw new OpenError(firstError.message);
+  if (firstError) throw new OpenError(`Error: cannot read the names in ${folder}: ${errorText(firstError)}`);
   return [];
 }
 

@@ -3,7 +3,7 @@ import { hasEscapedBytes, textToBytes } from "../codec/text.ts";
 import { escapeControls } from "./escape.ts";
 
 /** These are sentences for people, and always strings. */
-const PROSE = new Set(["input", "error", "message", "subject"]);
+const PROSE = new Set(["command", "input", "error", "message", "subject"]);
 const NEGATIVE_ZERO = (JSON as unknown as { rawJSON(text: string): unknown }).rawJSON("-0.0");
 
 function lossless(key: string, value: unknown): unknown {

@@ -20,12 +20,12 @@ export function parseNamespace(source: string, file: string, options: LoadOption
   return parser.finish(options.isFragmentAllowed ?? false);
 }
 
-export function loadNamespace(path: string, options: LoadOptions = {}): Namespace {
+export function loadNamespace(path: string): Namespace {
   let source: string;
   try {
     source = readTextFile(path);
   } catch (error) {
     throw new NamespaceError(`Cannot open "${path}"`, undefined, errorText(error));
   }
-  return parseNamespace(source, path, options);
+  return parseNamespace(source, path);
 }

@@ -42,6 +42,11 @@ Deno.test("a folder with a DSO, and a pmns or a root", async () => {
   }
 });
 
+Deno.test("a pmns file may be one dynamic entry", async () => {
+  const files = { ...faulty("pmdafaulty", "domain.h"), "src/pmns": "/* note */\nfaulty FAULTY:*:*\n" };
+  assert.match(await open("src", "faulty.dynamic.first", files), /value 5/);
+});
+
 Deno.test("Python and Perl agents are asked for their names", async () => {
   const perl = Deno.readTextFileSync(`${PMDAS}/simple/pmdasimple.perl`).replace(/.*set_user.*/, "");
   for (
