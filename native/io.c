@@ -6,7 +6,6 @@
 #include <netdb.h>
 #include <netinet/tcp.h>
 #include <poll.h>
-#include <sched.h>
 #include <stdint.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -16,6 +15,7 @@
 
 #define PIPE_BYTES (1 << 20)
 #define SPIN_NANOSECONDS 60000
+#define LONGEST_REST 127
 
 static int await_descriptor(int fd, short events, int milliseconds) {
   struct pollfd watched = {.fd = fd, .events = events};
@@ -25,15 +25,22 @@ static int await_descriptor(int fd, short events, int milliseconds) {
 
 static int outcome(ssize_t result) { return result >= 0 ? (int)result : errno == EINTR ? -EAGAIN : -errno; }
 
-/* A reply often comes sooner than a sleeping process can be woken. */
+static int64_t nanoseconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
+}
+
+/* A reply often comes sooner than a sleeping process can be woken. Where it does not, as when the agent must wait
+ * for our processor, each miss doubles the number of reads that go without trying. */
 static int arrives_at_once(int fd) {
-  struct timespec start, now;
-  clock_gettime(CLOCK_MONOTONIC, &start);
-  do {
-    if (await_descriptor(fd, POLLIN, 0) == 0) return 1;
-    sched_yield();
-    clock_gettime(CLOCK_MONOTONIC, &now);
-  } while ((now.tv_sec - start.tv_sec) * 1000000000 + now.tv_nsec - start.tv_nsec < SPIN_NANOSECONDS);
+  static int rest, resting;
+  if (resting > 0) return resting--, 0;
+  for (int64_t end = nanoseconds() + SPIN_NANOSECONDS; nanoseconds() < end;) {
+    if (await_descriptor(fd, POLLIN, 0) == 0) return rest = 0, 1;
+  }
+  resting = rest;
+  if (rest < LONGEST_REST) rest = rest * 2 + 1;
   return 0;
 }
 

@@ -3,6 +3,7 @@ import { AgentError } from "../agent/agent.ts";
 import { AgentFailure, OpenError, Refusal } from "../connection/failure.ts";
 import { InventoryError } from "../connection/inventory.ts";
 import { REQUESTS } from "../connection/requests.ts";
+import { NamespaceError } from "../pmns/namespace_error.ts";
 import { SystemError } from "../system/descriptors.ts";
 import { isInterrupt } from "../system/signals.ts";
 import { CommandError } from "./command.ts";
@@ -28,11 +29,15 @@ export function complaintAbout(error: unknown, isDso: boolean): Complaint | unde
     return { text: requestLine(error, isDso), stream: "stdout" };
   }
   if (error instanceof CommandError || error instanceof OpenError) return { text: error.message, stream: error.stream };
-  if (
-    error instanceof InventoryError || error instanceof AgentError || error instanceof SystemError ||
-    error instanceof RangeError
-  ) {
-    return { text: `Error: ${error.message}`, stream: "stderr" };
-  }
+  const isOrdinary = [
+    InventoryError,
+    AgentError,
+    SystemError,
+    NamespaceError,
+    RangeError,
+    ...Object.values(Deno.errors),
+  ]
+    .some((kind): boolean => error instanceof kind);
+  if (isOrdinary) return { text: `Error: ${(error as Error).message}`, stream: "stderr" };
   return isInterrupt(error) ? { text: "Interrupted", stream: "stderr" } : undefined;
 }
