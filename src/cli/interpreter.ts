@@ -67,7 +67,7 @@ export function conclude(
   if (place && !out.isJson && !(isLocated && origin.kind === "script")) {
     out.errorLine(`${place}: failed: ${line.trim().slice(0, SHOWN_CHARACTERS)}`, "red");
   }
-  const isTest = findCommand(command)?.isTest;
+  const isTest = error !== undefined && findCommand(command)?.isTest;
   if (error !== undefined && session.failedTest !== outcome && (isTest || options.strict)) {
     session.addTestCase(line, error);
     if (isTest && !options.strict) session.failTest(error);
