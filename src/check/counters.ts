@@ -33,6 +33,8 @@ interface Course {
   steps: number;
   drops: number;
   example?: string;
+  /** The widest fetch that saw a drop. */
+  witness?: string;
 }
 
 /** Follows every counter through all the fetches of a run. */
@@ -40,7 +42,7 @@ export class CounterHistory {
   readonly #courses = new Map<Described, Map<number, Course>>();
   readonly #generations = new Map<Described, number>();
 
-  observe(metric: Described, { values }: ValueSet, generation: number): void {
+  observe(metric: Described, { values }: ValueSet, generation: number, command: string): void {
     if (!isCounter(metric)) return;
     const courses = this.#courses.get(metric) ?? new Map<number, Course>(), { type } = metric.desc;
     const isSameAgent = this.#generations.get(metric) === generation;
@@ -53,6 +55,7 @@ export class CounterHistory {
       else {
         if (isSameAgent && value < course.last && !isWrap(course.last, value, type)) {
           course.drops++;
+          if (command.length > (course.witness?.length ?? 0)) course.witness = command;
           course.example ??= `${
             each.inst === NO_INSTANCE ? "it" : `instance ${each.inst}`
           } went from ${course.last} to ${value}`;
@@ -65,13 +68,15 @@ export class CounterHistory {
 
   report(inspection: Inspection): void {
     for (const [metric, courses] of this.#courses) {
-      const { drops, steps, example } = [...courses.values()].reduce((a, b) => b.drops > a.drops ? b : a, {
+      const { drops, steps, example, witness } = [...courses.values()].reduce((a, b) => b.drops > a.drops ? b : a, {
         last: 0,
         steps: 0,
         drops: 0,
       });
       if (drops === 0) continue;
-      const fetches = new Array<string>(Math.min(8, Math.ceil(steps / drops) + 1)).fill(`fetch ${operandOf(metric)}`);
+      // An occasional drop may come of fetching other metrics.
+      const command = drops * 2 >= steps ? `fetch ${operandOf(metric)}` : witness!;
+      const fetches = new Array<string>(Math.min(8, Math.ceil(steps / drops) + 1)).fill(command);
       const seen = `${example} (${drops} of ${steps} steps were down)`;
       inspection.report(
         COUNTER_RULES["counter-backwards"],

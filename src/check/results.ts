@@ -133,13 +133,13 @@ class Fetches {
   }
 
   #judge(metrics: Described[]): ValueSet[] | undefined {
-    const sets = this.#fetch(metrics), { inspection } = this;
+    const sets = this.#fetch(metrics), { inspection } = this, { command } = fetchStep(metrics);
     sets?.forEach((set: ValueSet, index: number): void => {
       const metric = metrics[index], flaws = [...flawsInValues(set, metric.desc)];
       for (const [rule, seen] of flaws) {
-        inspection.report(rule, metric.name, seen, [`desc ${operandOf(metric)}`, fetchStep(metrics).command]);
+        inspection.report(rule, metric.name, seen, [`desc ${operandOf(metric)}`, command]);
       }
-      if (flaws.length === 0) this.#counters.observe(metric, set, inspection.prober.generation);
+      if (flaws.length === 0) this.#counters.observe(metric, set, inspection.prober.generation, command);
     });
     return sets;
   }
