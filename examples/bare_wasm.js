@@ -4,7 +4,10 @@ import { readFileSync } from "node:fs";
 const module = new WebAssembly.Module(readFileSync(new URL("../dist/lib/codec.wasm", import.meta.url)));
 const { exports } = new WebAssembly.Instance(module);
 
-/** Copies the input in, calls an export, and copies its output out. Memory may move at each call. */
+/**
+ * Copies the input in, calls an export, and copies its output out. Memory may move at each call.
+ * @type {(name: string, input: Uint8Array, ...more: number[]) => Uint8Array}
+ */
 function call(name, input, ...more) {
   const inputAt = exports.input(input.length);
   new Uint8Array(exports.memory.buffer).set(input, inputAt);

@@ -4,10 +4,12 @@ const SHOWN_PDUS = 500;
 const SHOWN_LINES = 200;
 const hex = document.querySelector("#hex"), list = document.querySelector("#pdus");
 
+/** @type {(tag: string, text: string, className?: string) => void} */
 function add(tag, text, className = "") {
   list.append(Object.assign(document.createElement(tag), { textContent: text, className }));
 }
 
+/** @type {(heading: string, pdu: import("dbpmda/codec").Pdu, names?: Map<number, string>) => void} */
 function showPdu(heading, pdu, names = new Map()) {
   add("h2", `${heading}: ${pdu.type}`);
   add("pre", formatPdu(pdu, SHOWN_LINES));
@@ -15,6 +17,7 @@ function showPdu(heading, pdu, names = new Map()) {
   add("pre", formatResult(pdu, { metric: (pmid) => ({ name: names.get(pmid) }) }).split("\n", SHOWN_LINES).join("\n"));
 }
 
+/** @type {(text: string) => void} */
 function showHex(text) {
   const digits = text.replace(/0x|\\x|[\s,:]/gi, "");
   if (/[^\da-f]/i.test(digits)) throw new Error(`"${/[^\da-f]/i.exec(digits)}" is not a hex digit`);
@@ -24,6 +27,7 @@ function showHex(text) {
   decoder.end();
 }
 
+/** @type {(bytes: Uint8Array) => void} */
 function showRecording(bytes) {
   const { agents, names, isCutShort } = readRecording(bytes),
     byPmid = new Map([...names].map(([name, pmid]) => [pmid, name]));
@@ -38,6 +42,7 @@ function showRecording(bytes) {
   if (isCutShort) add("p", "The recording was cut short here.", "error");
 }
 
+/** @type {(show: () => void) => void} */
 function attempt(show) {
   try {
     show();
@@ -46,11 +51,13 @@ function attempt(show) {
   }
 }
 
+/** @type {(show: () => void) => void} */
 function replaceWith(show) {
   list.replaceChildren();
   attempt(show);
 }
 
+/** @type {(file: File | undefined) => Promise<void>} */
 async function showFile(file) {
   const bytes = file && new Uint8Array(await file.arrayBuffer());
   if (bytes) replaceWith(() => showRecording(bytes));

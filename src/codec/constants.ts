@@ -47,7 +47,6 @@ export const ErrorCode = {
   NOT_IMPLEMENTED: -21344,
 } as const;
 
-export const NO_PMID = 0xffffffff;
 export const NO_INDOM = 0xffffffff;
 export const NO_INSTANCE = -1;
 export const PROTOCOL_VERSION = 2;

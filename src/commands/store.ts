@@ -1,5 +1,5 @@
 import { decode } from "../codec/codec.ts";
-import { INTEGER_RANGES, typeName, ValueType } from "../codec/constants.ts";
+import { INTEGER_RANGES, TYPE_NAMES, ValueType } from "../codec/constants.ts";
 import { formatError, formatPmid, formatValues } from "../codec/format.ts";
 import type { InstanceValue, Pdu, Value } from "../codec/pdu.ts";
 import type { Connection } from "../connection/connection.ts";
@@ -14,11 +14,7 @@ import type { Session } from "./session.ts";
 
 function pcpTypeName(type: number): string {
   if (type === ValueType.NOT_SUPPORTED) return "NO_SUPPORT";
-  return type === ValueType.HIGHRES_EVENT
-    ? "HIGHRES_EVENT"
-    : /^\D/.test(typeName(type)) || type in INTEGER_RANGES
-    ? typeName(type).toUpperCase()
-    : `Illegal type=${type}`;
+  return TYPE_NAMES[type]?.toUpperCase() ?? `Illegal type=${type}`;
 }
 
 function parseInteger(text: string, type: number): bigint {

@@ -7,6 +7,7 @@ import { CONTROL_COMMANDS } from "./control.ts";
 import { EXPECT_COMMAND } from "./expect.ts";
 import { FETCH_COMMAND } from "./fetch.ts";
 import { helpCommand } from "./help.ts";
+import { LABEL_COMMAND } from "./label.ts";
 import { METADATA_COMMANDS } from "./metadata.ts";
 import { MONITOR_COMMAND } from "./monitor.ts";
 import { NAME_COMMANDS } from "./names.ts";
@@ -17,9 +18,21 @@ import { STORE_COMMAND } from "./store.ts";
 import { WATCH_COMMAND } from "./watch.ts";
 
 const commands: Command[] = [
-  ...[ATTRIBUTE_COMMAND, BENCH_COMMAND, CHECK_COMMAND, EXPECT_COMMAND, FETCH_COMMAND, MONITOR_COMMAND, STATUS_COMMAND],
-  ...[STORE_COMMAND, WATCH_COMMAND, ...CONTROL_COMMANDS, ...METADATA_COMMANDS, ...NAME_COMMANDS, ...OPEN_COMMANDS],
+  ATTRIBUTE_COMMAND,
+  BENCH_COMMAND,
+  CHECK_COMMAND,
+  ...CONTROL_COMMANDS,
+  EXPECT_COMMAND,
+  FETCH_COMMAND,
+  LABEL_COMMAND,
+  ...METADATA_COMMANDS,
+  MONITOR_COMMAND,
+  ...NAME_COMMANDS,
+  ...OPEN_COMMANDS,
   ...SETTING_COMMANDS,
+  STATUS_COMMAND,
+  STORE_COMMAND,
+  WATCH_COMMAND,
 ];
 commands.push(helpCommand(commands, findCommand));
 
