@@ -12,7 +12,7 @@ import { checkLabels } from "./labels.ts";
 import { checkLeaks } from "./leaks.ts";
 import { incidentOfDeath, LIFE_RULES, PMCD_START_SECONDS } from "./life.ts";
 import { checkNames } from "./names.ts";
-import { checkOrder } from "./order.ts";
+import { checkOrder, warmDescriptors } from "./order.ts";
 import { type AgentSource, EndsByItself, Prober } from "./prober.ts";
 import { checkResults } from "./results.ts";
 import { checkUnknowns } from "./unknowns.ts";
@@ -82,10 +82,11 @@ class Copies implements AgentSource {
 }
 
 function checkCopies(inspection: Inspection, openCopy: () => Connection): void {
+  const descs = warmDescriptors(inspection);
   const original = inspection.prober, copies = new Copies(inspection, openCopy);
   inspection.prober = new Prober(copies, original.userTimeoutSeconds);
   try {
-    checkOrder(inspection);
+    checkOrder(inspection, descs);
     checkLeaks(inspection);
   } catch (error) {
     if (!(error instanceof OpenError || error instanceof EndsByItself)) throw error;

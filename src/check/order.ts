@@ -88,14 +88,17 @@ function compare(inspection: Inspection, rule: Rule, questions: Question[]): voi
   }
 }
 
+/** Asks again, since the first descriptors were read before any instances had been listed. */
+export function warmDescriptors(inspection: Inspection): Question[] {
+  return inspection.described.flatMap(({ name, pmid }): Question[] => {
+    const step = { subject: name, command: `desc ${formatPmid(pmid)}` };
+    const ask = (agent: Connection): string => descText(agent.desc(pmid)), warm = textOf(inspection.attempt(step, ask));
+    return warm === undefined ? [] : [{ ...step, warm, ask }];
+  });
+}
+
 /** The prober must be one whose agent may be thrown away. */
-export function checkOrder(inspection: Inspection): void {
-  const descs = inspection.described.map(({ name, pmid, desc }): Question => ({
-    subject: name,
-    command: `desc ${formatPmid(pmid)}`,
-    warm: descText(desc),
-    ask: (agent) => descText(agent.desc(pmid)),
-  }));
+export function checkOrder(inspection: Inspection, descs: Question[]): void {
   const labels = labelRequests(inspection).flatMap((request): Question[] => {
     const sets = inspection.labels.get(request.command);
     return sets

@@ -1,7 +1,7 @@
 // No false alarms, and the forms of the report.
 import assert from "node:assert/strict";
 import { dbpmda, FAULTY, PMDAS, realAgent, records, SAMPLE, SIMPLE, TRANSPORTS } from "../support/run.js";
-import { check } from "./findings.js";
+import { check, reproduce } from "./findings.js";
 
 for (const transport of TRANSPORTS) {
   for (const fault of ["none", "legal", "cache:fetch", "crash:store"]) {
@@ -49,6 +49,12 @@ Deno.test("check waits for an agent that is not ready, and leaves its state and 
   ]);
   assert.deepEqual(run[4].findings, []);
   assert.equal(run.status, 0);
+});
+
+Deno.test("a descriptor that changes once instances are listed is found", async () => {
+  const { findings } = await check("pipe", "order-units");
+  assert.deepEqual(findings.map(({ rule, subject }) => [rule, subject]), [["order-desc", "faulty.ratio"]]);
+  assert.match(await reproduce(findings[0], "order-units"), /Units: none[^]*Units: count/);
 });
 
 Deno.test("named subtrees and skipped rules limit the check", async () => {
