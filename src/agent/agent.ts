@@ -41,3 +41,13 @@ export function isInProfile({ exclude, indoms }: Profile, indom: number): (inst:
   const entry = indoms.find((entry): boolean => entry.indom === indom), listed = new Set(entry?.instances);
   return (inst: number): boolean => entry ? listed.has(inst) === entry.exclude : !exclude;
 }
+
+/** The part of an instance's name that must be unique. */
+export function shortName({ name }: Instance): string {
+  return name.split(" ", 1)[0];
+}
+
+export function instanceNamed(instances: Instance[], wanted: string): Instance | undefined {
+  return instances.find(({ name }): boolean => name === wanted) ??
+    instances.find((instance: Instance): boolean => shortName(instance) === wanted);
+}

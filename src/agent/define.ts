@@ -4,7 +4,7 @@ import { isWithin, makeIndom, makePmid } from "../codec/identifiers.ts";
 import type { Desc, Instance, InstanceValue, Label, LabelSet, Profile, Units, ValueSet } from "../codec/pdu.ts";
 import { encode } from "../codec/codec.ts";
 import { valueAs } from "../codec/values.ts";
-import { type Agent, AgentError, type ChildName, isInProfile } from "./agent.ts";
+import { type Agent, AgentError, type ChildName, instanceNamed, isInProfile } from "./agent.ts";
 import type { AgentDefinition, IndomDefinition, LabelledInstance, Labels, MetricDefinition } from "./definition.ts";
 import { errorCodeFor } from "./respond.ts";
 
@@ -93,8 +93,8 @@ class TableAgent implements Agent {
   instance(indom: number, wanted?: number | string): Instance[] {
     const all = this.#indom(indom).instances();
     if (wanted === undefined) return all;
-    const found = all.find(({ inst, name }): boolean => inst === wanted || name === wanted) ??
-      all.find(({ name }): boolean => name.split(" ", 1)[0] === wanted) ?? refuse(ErrorCode.INST);
+    const found = typeof wanted === "string" ? instanceNamed(all, wanted) : all.find(({ inst }) => inst === wanted);
+    if (!found) refuse(ErrorCode.INST);
     return [typeof wanted === "number" ? { inst: NO_INSTANCE, name: found.name } : { inst: found.inst, name: "" }];
   }
 

@@ -4,6 +4,7 @@ import type { Desc, LabelSet, Profile } from "../codec/pdu.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Inventory, Metric } from "../connection/inventory.ts";
 import { everyInstance } from "../connection/profile.ts";
+import { isBareName } from "../output/escape.ts";
 import { type Incident, LIFE_RULES } from "./life.ts";
 import { commandsFor, type Prober, type Reply, type Step } from "./prober.ts";
 import type { Finding, Rule, Severity } from "./rule.ts";
@@ -35,10 +36,10 @@ export function refusalText(code: number): string {
 
 /** A name that commands can take; else the PMID. */
 export function operandOf({ name, pmid }: Metric): string {
-  return /^[A-Za-z][\w./:-]*$/.test(name) ? name : formatPmid(pmid);
+  return isBareName(name) ? name : formatPmid(pmid);
 }
 
-function kindOf({ command }: Step): string {
+export function kindOf({ command }: Step): string {
   return command.split(" ", 1)[0];
 }
 
@@ -76,10 +77,10 @@ export class Inspection {
     this.findings.push({ rule: rule.name, severity, subject, message: `${rule.requires}; ${seen}`, reproduce });
   }
 
-  reportIncident({ rule, seen }: Incident, step: Step, earlier: string[] = []): void {
+  reportIncident({ rule, seen }: Incident, step: Step, earlier: Step[] = []): void {
     const limit = rule === LIFE_RULES.hang || rule === LIFE_RULES["slow-reply"] ? ["timeout 5"] : [];
     const shown = step.command.length > 80 ? `${step.command.slice(0, 77)}...` : step.command;
-    this.report(rule, step.subject, `on "${shown}" ${seen}`, [...limit, ...earlier, ...commandsFor(step)]);
+    this.report(rule, step.subject, `on "${shown}" ${seen}`, [...limit, ...[...earlier, step].flatMap(commandsFor)]);
   }
 
   /** Asks without reporting, unless this kind of request has done too much harm already. */
@@ -107,7 +108,7 @@ export class Inspection {
     question: (agent: Connection) => Answer,
     narrow?: (incident: Incident) => boolean,
   ): Reply<Answer> {
-    const reply = this.attempt(step, question), { incident } = reply, earlier = this.#recent.flatMap(commandsFor);
+    const reply = this.attempt(step, question), { incident } = reply, earlier = [...this.#recent];
     if (this.#recent.push(step) > REMEMBERED_STEPS) this.#recent.shift();
     if (!incident) {
       const request = reply.answer === undefined ? undefined : this.prober.agent().lastRequest;

@@ -1,3 +1,4 @@
+import { shortName } from "../agent/agent.ts";
 import { ErrorCode, NO_INSTANCE } from "../codec/constants.ts";
 import { formatIndom } from "../codec/format.ts";
 import type { Instance } from "../codec/pdu.ts";
@@ -59,10 +60,6 @@ export function unlisted(inspection: Inspection, indom: number, suspects: number
     for (const { inst } of list(inspection, indom).answer ?? []) known!.add(inst);
   }
   return suspects.filter(isStranger);
-}
-
-function shortName({ name }: Instance): string {
-  return name.split(" ", 1)[0];
 }
 
 /** Returns the instances that are fit to be looked up. */

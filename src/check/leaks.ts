@@ -1,5 +1,5 @@
 import { type Growth, Repetition } from "./growth.ts";
-import { type Inspection, isFatal, type Sound } from "./inspection.ts";
+import { type Inspection, isFatal, kindOf, type Sound } from "./inspection.ts";
 import { smallestFailing } from "./narrowing.ts";
 import { defineRules } from "./rule.ts";
 
@@ -112,7 +112,7 @@ export function checkLeaks(inspection: Inspection): void {
   }
   const kinds = Map.groupBy(
     [...inspection.sound.values()].filter(isWorthRepeating),
-    ({ command }) => command.split(" ", 1)[0],
+    kindOf,
   );
   for (const [kind, requests] of kinds) checkKind(inspection, kind, requests);
 }

@@ -3,7 +3,7 @@ import { formatPmid } from "../codec/format.ts";
 import { domainOf, isWithin } from "../codec/identifiers.ts";
 import { quote } from "../output/escape.ts";
 import { type Inspection, refusalText } from "./inspection.ts";
-import { isExcuse } from "./prober.ts";
+import { isExcuse, type Step } from "./prober.ts";
 import { defineRules } from "./rule.ts";
 
 const METRIC_NAME = /^[A-Za-z]\w*(\.\w+)*$/;
@@ -35,14 +35,18 @@ export const NAME_RULES = defineRules({
   },
 });
 
+export function traversalStep(subtree: string): Step {
+  return { subject: subtree, command: `traverse ${subtree}` };
+}
+
+export function traverse(inspection: Inspection, subtree: string): string[] {
+  return inspection.ask(traversalStep(subtree), (agent) => agent.traverse(subtree)).answer ?? [];
+}
+
 /** Names come and go, so a mismatch counts only if the name is still listed after it. */
 function isStillListed(inspection: Inspection, name: string): boolean {
   const subtree = inspection.inventory.subtrees.find((subtree: string): boolean => isWithin(name, subtree)) ?? name;
-  const { answer } = inspection.ask(
-    { subject: subtree, command: `traverse ${subtree}` },
-    (agent) => agent.traverse(subtree),
-  );
-  return answer?.includes(name) ?? false;
+  return traverse(inspection, subtree).includes(name);
 }
 
 function checkMappings(inspection: Inspection): void {
@@ -117,9 +121,7 @@ function childrenMismatch(
 }
 
 function checkSubtree(inspection: Inspection, subtree: string): void {
-  const traverse = (top: string): string[] =>
-    inspection.ask({ subject: top, command: `traverse ${top}` }, (agent) => agent.traverse(top)).answer ?? [];
-  const names = traverse(subtree), isInside = (name: string): boolean => isWithin(name, subtree);
+  const names = traverse(inspection, subtree), isInside = (name: string): boolean => isWithin(name, subtree);
   for (const name of names.filter((name: string): boolean => !METRIC_NAME.test(name) || !isInside(name))) {
     inspection.report(NAME_RULES["name-syntax"], name, `the traversal of ${subtree} has ${quote(name)}`, [
       `traverse ${subtree}`,
@@ -127,7 +129,10 @@ function checkSubtree(inspection: Inspection, subtree: string): void {
   }
   for (const [parent, expected] of branchesOf(names.filter(isInside), subtree)) {
     const seen = childrenMismatch(inspection, parent, expected);
-    if (seen && seen === childrenMismatch(inspection, parent, branchesOf(traverse(subtree), subtree).get(parent))) {
+    if (
+      seen &&
+      seen === childrenMismatch(inspection, parent, branchesOf(traverse(inspection, subtree), subtree).get(parent))
+    ) {
       inspection.report(NAME_RULES["name-children"], parent, seen, [`traverse ${parent}`, `children ${parent}`]);
     }
   }

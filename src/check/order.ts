@@ -8,6 +8,7 @@ import { quote } from "../output/escape.ts";
 import { type Inspection, refusalText } from "./inspection.ts";
 import { list, listingStep } from "./instances.ts";
 import { labelRequests } from "./labels.ts";
+import { traversalStep, traverse } from "./names.ts";
 import { isExcuse, type Reply, type Step } from "./prober.ts";
 import { defineRules, type Rule } from "./rule.ts";
 
@@ -52,7 +53,7 @@ function textOf({ answer, code }: Reply<string>): string | undefined {
 /** The listing that is about the subject, or failing that all of them. */
 function warmingFor(subject: string, { inventory: { subtrees }, listings }: Inspection): string[] {
   const steps = [
-    ...subtrees.map((top): Step => ({ subject: top, command: `traverse ${top}` })),
+    ...subtrees.map(traversalStep),
     ...[...listings.keys()].map(listingStep),
   ];
   const own = steps.filter((step: Step): boolean => isWithin(subject, step.subject));
@@ -74,9 +75,7 @@ function compare(inspection: Inspection, rule: Rule, questions: Question[]): voi
   };
   const suspects = differing(questions);
   if (suspects.length === 0) return;
-  for (const subtree of subtrees) {
-    inspection.ask({ subject: subtree, command: `traverse ${subtree}` }, (agent) => agent.traverse(subtree));
-  }
+  for (const subtree of subtrees) traverse(inspection, subtree);
   for (const indom of listings.keys()) list(inspection, indom);
   const isSettled = (question: Question): boolean =>
     [1, 2].every(() => textOf(inspection.attempt(question, question.ask)) === question.warm);

@@ -1,5 +1,6 @@
 // Reads one command line. The C tool echoes a line as it reads it, so a warning can land in the middle; and it points
 // at an error from just past the character that it had looked ahead to. Both follow from `#mark`.
+import { isBareName } from "../output/escape.ts";
 
 export type TokenKind = "word" | "minus-word" | "number" | "negative" | "pair" | "triple" | "string" | "sign" | "end";
 
@@ -27,7 +28,6 @@ const TOKENS: readonly (readonly [TokenKind, RegExp])[] = [
   ["sign", /[,=+]|\$[A-Za-z][\w-]*/y],
 ];
 const RAW_WORD = /\S+/y;
-const BARE_FILE_NAME = /^[A-Za-z][\w./:-]*$/;
 const SPACE = 0x20;
 const TAB = 0x09;
 const HASH = 0x23;
@@ -122,7 +122,7 @@ export class Arguments {
   /** The C tool puts ./ before a name that starts with a letter, and shows it so. */
   fileName(): string {
     const name = this.rawWord();
-    return BARE_FILE_NAME.test(name) ? `./${name}` : name;
+    return isBareName(name) ? `./${name}` : name;
   }
 
   /** The rest of the line as a program's arguments: quotes group, and nothing else is special, not even #. */

@@ -1,10 +1,11 @@
-import { AgentError } from "../agent/agent.ts";
+import { AgentError, instanceNamed } from "../agent/agent.ts";
+import { refusalText } from "../check/inspection.ts";
 import { ErrorCode, NO_INDOM, semanticsName, typeName, ValueType } from "../codec/constants.ts";
 import { errorName, formatError, formatUnits } from "../codec/format.ts";
 import type { Desc, InstanceValue } from "../codec/pdu.ts";
 import { valueAs } from "../codec/values.ts";
 import { AgentFailure } from "../connection/failure.ts";
-import { quote } from "../output/escape.ts";
+import { plural, quote } from "../output/escape.ts";
 import type { Arguments } from "./arguments.ts";
 import { type Command, NoAgentError, type Result } from "./command.ts";
 import { type Comparison, holds, OPERATORS, readComparison, showValue, Unjudgeable } from "./expectation.ts";
@@ -29,8 +30,8 @@ interface Verdict {
   actual: string;
 }
 
-function describeError({ code, message }: AgentError): string {
-  return `error ${errorName(code) || code} (${message})`;
+function describeError({ code }: AgentError): string {
+  return `error ${refusalText(code)}`;
 }
 
 function pmidOf({ metric }: Subject, session: Session): number {
@@ -52,9 +53,7 @@ function valuesOf(subject: Subject, session: Session): { desc: Desc; values: Ins
 
 /** From the listing, which a recording is likelier to hold than a lookup. */
 function instanceNumber(indom: number, wanted: string, session: Session): number {
-  const all = session.agent().instance(indom);
-  const found = all.find(({ name }): boolean => name === wanted) ??
-    all.find(({ name }): boolean => name.split(" ")[0] === wanted);
+  const found = instanceNamed(session.agent().instance(indom), wanted);
   if (!found) throw new AgentError(ErrorCode.INST);
   return found.inst;
 }
@@ -76,7 +75,7 @@ function judgeValues(subject: Subject, comparison: Comparison, session: Session)
 function judgeError(subject: Subject, wanted: string | undefined, session: Session): Verdict {
   try {
     const { length } = valuesOf(subject, session).values;
-    return { isMet: false, actual: `no error, and ${length} value${length === 1 ? "" : "s"}` };
+    return { isMet: false, actual: `no error, and ${plural(length, "value")}` };
   } catch (error) {
     if (!(error instanceof AgentError)) throw error;
     const name = errorName(error.code),

@@ -10,19 +10,26 @@ import type { Arguments } from "./arguments.ts";
 import { type Command, CommandError, type Result } from "./command.ts";
 import { closeAgent, openAnew, stopRecording } from "./lifecycle.ts";
 import { inRange, word32 } from "./operands.ts";
+import { agentRecord } from "./records.ts";
 import type { Opening, Session } from "./session.ts";
 
+function operandsFor(target: Target): string[] {
+  switch (target.kind) {
+    case "pipe":
+      return ["pipe", ...target.command];
+    case "dso":
+      return ["dso", target.path, target.init, String(target.domain)];
+    case "demo":
+      return ["demo"];
+    case "replay":
+      return ["replay", target.path];
+    default:
+      return ["socket", target.kind, target.kind === "unix" ? target.path : String(target.port)];
+  }
+}
+
 function commandFor(target: Target): string {
-  const words = target.kind === "pipe"
-    ? ["pipe", ...target.command]
-    : target.kind === "dso"
-    ? ["dso", target.path, target.init, String(target.domain)]
-    : target.kind === "demo"
-    ? ["demo"]
-    : target.kind === "replay"
-    ? ["replay", target.path]
-    : ["socket", target.kind, target.kind === "unix" ? target.path : String(target.port)];
-  return `open ${words.map(commandWord).join(" ")}`;
+  return `open ${operandsFor(target).map(commandWord).join(" ")}`;
 }
 
 function pipeTarget(args: Arguments): Target {
@@ -91,8 +98,7 @@ function readOpening(args: Arguments, session: Session): Opening {
 }
 
 function open(opening: Opening, session: Session): Result {
-  const { info, transport } = openAnew(opening, session);
-  return { open: commandFor(opening.target), agent: { ...info, transport: opening.target.kind, pid: transport.pid } };
+  return { open: commandFor(opening.target), agent: agentRecord(openAnew(opening, session)) };
 }
 
 export const OPEN_COMMANDS: Command[] = [{

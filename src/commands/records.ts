@@ -32,6 +32,10 @@ export function instanceNamer(agent: Connection, indom: number): (inst: number) 
   };
 }
 
+export function agentRecord({ info, target, transport }: Connection): Result {
+  return { ...info, transport: target.kind, pid: transport.pid };
+}
+
 export function metricRecord(pmid: number, { namespace, typedNames }: Session): Result {
   return { name: typedNames.get(pmid) ?? namespace.namesOf(pmid)[0] ?? null, pmid: formatPmid(pmid) };
 }

@@ -4,6 +4,7 @@ import { profileLines } from "../connection/profile.ts";
 import { formatIndom } from "../codec/format.ts";
 import type { Command, Result } from "./command.ts";
 import { describeDebugOptions } from "./debug_options.ts";
+import { agentRecord } from "./records.ts";
 import type { Session } from "./session.ts";
 
 type Row = [label: string, value: string | number];
@@ -71,9 +72,7 @@ export const STATUS_COMMAND: Command = {
     }
     return {
       namespace: session.namespaceName ?? null,
-      agent: connection
-        ? { ...connection.info, transport: connection.target.kind, pid: connection.transport.pid }
-        : null,
+      agent: connection ? agentRecord(connection) : null,
       debug: supervisor.debugOptions,
       ...session.switches,
       timeout: supervisor.userTimeoutSeconds < Infinity ? supervisor.userTimeoutSeconds : null,

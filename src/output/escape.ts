@@ -28,6 +28,11 @@ export function escapeXml(text: string): string {
   return escapeControls(text).replace(/[&<>"'\n\t]/g, (character: string): string => `&#${character.charCodeAt(0)};`);
 }
 
+/** Whether a command reads this as a name without quotes. */
+export function isBareName(text: string): boolean {
+  return /^[A-Za-z][\w./:-]*$/.test(text);
+}
+
 /** One word of a dbpmda command. */
 export function commandWord(word: string): string {
   if (/^[^\s"'#]+$/.test(word)) return word;

@@ -12,7 +12,7 @@ import type { Session } from "../../commands/session.ts";
 import { COMMANDS, findCommand } from "../../commands/table.ts";
 import type { Connection } from "../../connection/connection.ts";
 import { InventoryError, plainAsker, takeInventory } from "../../connection/inventory.ts";
-import { commandWord, singleLine } from "../../output/escape.ts";
+import { commandWord, isBareName, singleLine } from "../../output/escape.ts";
 import { namesIn, statOf } from "../../system/files.ts";
 
 /** `earlier` are the whole words before the one being typed, after the command. */
@@ -61,9 +61,7 @@ const SOURCES: Record<string, Source> = {
   "<metric>": metrics,
   "<indom>": (_partial, _earlier, session) => indoms(session),
   "<instance>": (partial, [indom], session) =>
-    instances(indom, session).map(({ name }) =>
-      /^[A-Za-z][\w./:-]*$/.test(name) && !/^["']/.test(partial) ? name : `"${name}"`
-    ),
+    instances(indom, session).map(({ name }) => isBareName(name) && !/^["']/.test(partial) ? name : `"${name}"`),
   "<inst>": (_, [indom], session) => instances(indom, session).map(({ inst }): string => String(inst)),
   "<debug>": (partial) =>
     DEBUG_OPTIONS.map((option: string): string => partial.startsWith("-") ? `-${option}` : option),
