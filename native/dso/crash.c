@@ -1,8 +1,8 @@
 /* Writes a backtrace when the agent crashes or exits. The handlers avoid malloc, whose state may be what broke. */
 #include "crash.h"
-#include "../elf_symbols.h"
+#include "../system/elf_symbols.h"
 #include "../export.h"
-#include "../signals.h"
+#include "../system/signals.h"
 #include <dlfcn.h>
 #include <execinfo.h>
 #include <stdio.h>

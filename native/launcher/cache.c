@@ -1,5 +1,5 @@
 /* The executable carries the runtime, the program and the native library. They are unpacked once per user, into
- * folders named after their contents. The build defines RUNTIME_ID, PROGRAM_ID and the three paths. */
+ * folders named after their contents. The build defines RUNTIME_ID, PROGRAM_ID RUNTIME_PATH and FOR_EACH_FILE. */
 #include "cache.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -15,8 +15,9 @@
   extern const char name##_start[] __attribute__((visibility("hidden"))), name##_end[] __attribute__((visibility("hidden")))
 
 EMBED(runtime, RUNTIME_PATH);
-EMBED(program, PROGRAM_PATH);
-EMBED(library, LIBRARY_PATH);
+#define EMBED_FILE(symbol, name, path) EMBED(symbol, path);
+FOR_EACH_FILE(EMBED_FILE)
+#define PLACE_FILE(symbol, name, path) place(placed, program, name, symbol##_start, symbol##_end) &&
 
 static int join(char *path, const char *folder, const char *name) {
   if (snprintf(path, PATH_MAX, "%s/%s", folder, name) < PATH_MAX) return 1;
@@ -42,7 +43,7 @@ static int place(char *path, const char *folder, const char *name, const char *s
   if (mkdir(folder, 0700) < 0 && errno != EEXIST) return 0;
   int fd = mkostemp(partial, O_CLOEXEC);
   if (fd < 0) return 0;
-  int is_written = write_all(fd, start, end) && fchmod(fd, 0700) == 0;
+  int is_written = write_all(fd, start, end) && fchmod(fd, 0755) == 0;
   if (close(fd) == 0 && is_written && rename(partial, path) == 0) return 1;
   int error = errno;
   unlink(partial);
@@ -69,14 +70,13 @@ static int is_private_folder(const char *path) {
 }
 
 static int unpack_under(const char *parent, const char *name, struct unpacked *files) {
-  char root[PATH_MAX], runtime[PATH_MAX], program[PATH_MAX], library[PATH_MAX];
+  char root[PATH_MAX], runtime[PATH_MAX], program[PATH_MAX], placed[PATH_MAX];
   return parent && parent[0] == '/' && is_safe_parent(parent) && join(root, parent, name) && is_private_folder(root) &&
          join(runtime, root, "runtime-" RUNTIME_ID) && join(program, root, "program-" PROGRAM_ID) &&
          join(files->runtime_cache, program, "cache") &&
          /* The file's name is what ps and gdb show. */
          place(files->runtime, runtime, "dbpmda", runtime_start, runtime_end) &&
-         place(library, program, "libdbpmda.so", library_start, library_end) &&
-         place(files->program, program, "main.js", program_start, program_end);
+         FOR_EACH_FILE(PLACE_FILE) join(files->program, program, "main.js");
 }
 
 /* Under sudo, HOME may be someone else's, and must not gain a folder that they cannot remove. */

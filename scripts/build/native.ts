@@ -1,34 +1,37 @@
-// native/ -> the shared library, and the one file that carries everything.
+// native/ -> the libraries and helpers, and the one file that carries everything.
 import { filesUnder, run } from "../run.ts";
 import { pinnedDeno } from "../toolchain.js";
+import { type Part, PARTS } from "./parts.ts";
 import { digestOf } from "./step.ts";
 
-export const LIBRARY = "build/libdbpmda.so";
 export const PROGRAM = "build/main.js";
 export const EXECUTABLE = "dist/dbpmda";
 
-function compile(output: string, isLauncher: boolean, flags: string[]): void {
-  const sources = filesUnder("native").filter((file) =>
-    file.endsWith(".c") && file.includes("launcher/") === isLauncher
-  );
+export function pathOf({ name }: Part): string {
+  return `build/${name}`;
+}
+
+function compile(output: string, folders: string[], flags: string[]): void {
+  const sources = folders.flatMap((folder) => filesUnder(`native/${folder}`)).filter((file) => file.endsWith(".c"));
   const common = ["-std=gnu11", "-D_GNU_SOURCE", "-O2", "-Wall", "-Wextra", "-Werror"];
   run(Deno.env.get("CC") ?? "cc", [...common, "-o", `${output}.part`, ...sources, ...flags]);
   // Renaming leaves a running copy alone.
   Deno.renameSync(`${output}.part`, output);
 }
 
-export function buildLibrary(): void {
-  compile(LIBRARY, false, ["-shared", "-fPIC", "-fvisibility=hidden"]);
+export function buildPart(part: Part): void {
+  compile(pathOf(part), part.sources, ["-fPIC", "-fvisibility=hidden", part.isProgram ? "-pie" : "-shared"]);
 }
 
 export function buildExecutable(): void {
-  const runtime = pinnedDeno(), { size } = Deno.statSync(runtime);
-  const definitions = {
-    RUNTIME_PATH: runtime,
-    PROGRAM_PATH: PROGRAM,
-    LIBRARY_PATH: LIBRARY,
-    RUNTIME_ID: `${run(runtime, ["-V"]).replace(/[^\d.]/g, "")}-${size}`,
-    PROGRAM_ID: digestOf([PROGRAM, LIBRARY]),
-  };
-  compile(EXECUTABLE, true, Object.entries(definitions).map(([name, value]) => `-D${name}=${JSON.stringify(value)}`));
+  const runtime = pinnedDeno();
+  const files = [PROGRAM, ...PARTS.map(pathOf)];
+  const entries = files.map((path, index): string => `FILE(file${index}, "${path.split("/").at(-1)}", "${path}")`);
+  const definitions = [
+    `RUNTIME_PATH=${JSON.stringify(runtime)}`,
+    `RUNTIME_ID="${run(runtime, ["-V"]).replace(/[^\d.]/g, "")}-${Deno.statSync(runtime).size}"`,
+    `PROGRAM_ID="${digestOf(files)}"`,
+    `FOR_EACH_FILE(FILE)=${entries.join(" ")}`,
+  ];
+  compile(EXECUTABLE, ["launcher"], definitions.map((definition): string => `-D${definition}`));
 }

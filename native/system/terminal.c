@@ -1,5 +1,5 @@
 /* The terminal on stdin. */
-#include "export.h"
+#include "../export.h"
 #include <signal.h>
 #include <sys/ioctl.h>
 #include <termios.h>

@@ -1,5 +1,5 @@
 /* Answers that must be the C library's own, because the C tool's are. */
-#include "export.h"
+#include "../export.h"
 #include <errno.h>
 #include <stdlib.h>
 #include <time.h>

@@ -1,6 +1,6 @@
 /* This process's identity and environment, and the state of its children. */
-#include "export.h"
-#include "handover.h"
+#include "../export.h"
+#include "../handover.h"
 #include "signals.h"
 #include <errno.h>
 #include <fcntl.h>

@@ -1,5 +1,5 @@
 /* Descriptors with deadlines, which Deno's synchronous calls lack. Failures return a negated errno. */
-#include "export.h"
+#include "../export.h"
 #include <arpa/inet.h>
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 /* Signals become a flag that the blocking loops look at, so that clean-up runs as ordinary code. */
 #include "signals.h"
-#include "export.h"
+#include "../export.h"
 #include <stddef.h>
 #include <sys/wait.h>
 #include <unistd.h>

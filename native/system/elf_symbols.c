@@ -1,6 +1,6 @@
 /* Function names from ELF files. Unlike dladdr, this sees static functions, which most callbacks are. */
 #include "elf_symbols.h"
-#include "export.h"
+#include "../export.h"
 #include <elf.h>
 #include <fcntl.h>
 #include <string.h>
