@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { decode, encode, formatPdu, PduDecoder, PduError } from "../../src/codec/mod.ts";
+import { withRecord } from "../../src/codec/codec.ts";
 import { SHAPES } from "../../src/codec/shapes.ts";
 import { bytesToText, textToBytes } from "../../src/codec/text.ts";
 import { SAMPLE_PDUS } from "../support/samples.js";
@@ -54,5 +55,14 @@ Deno.test("a PDU is described field by field, with its hex", () => {
 Deno.test("every byte string survives as text", () => {
   for (const hex of ["ff", "c3", "c3a9e9", "eda080", "f09f9880ff", "efbbbf41", "c0af"]) {
     assert.equal(textToBytes(bytesToText(Uint8Array.fromHex(hex))).toHex(), hex);
+  }
+});
+
+Deno.test("every PDU carries its sender: in the header, and in word 1 of its record", () => {
+  const wordAt = ({ buffer, byteOffset }, at, isLittle) => new DataView(buffer, byteOffset).getInt32(at, isLittle);
+  for (const pdu of SAMPLE_PDUS) {
+    const bytes = encode({ ...pdu, from: 7 });
+    const inRecord = withRecord(bytes, (memory, at) => wordAt(memory, at + 4, true));
+    assert.deepEqual([wordAt(bytes, 8, false), inRecord, decode(bytes).from], [7, 7, 7], pdu.type);
   }
 });
