@@ -19,12 +19,25 @@ export function libraryPath(prefix: string): string {
   ).join(":");
 }
 
-/** Unpacks the packages and whatever they need that this machine lacks, once. `finish` adapts the tree. */
-export function unpackDebian(name: string, packages: string[], finish?: (prefix: string) => void): string {
-  const prefix = privateFolder(name), apt = `${prefix}/apt`, stamp = `${prefix}/complete`;
-  if (existsSync(stamp)) return prefix;
-  console.error(`Unpacking ${packages[0]} into ${prefix}`);
-  if (existsSync(prefix)) Deno.removeSync(prefix, { recursive: true });
+export interface Origin {
+  /** Takes all that the packages need, and not just what this machine lacks. */
+  isWhole?: boolean;
+  /** Debian's name for it, where it is not this machine's. */
+  architecture?: string;
+  /** Such as "bullseye", where it is not this machine's. */
+  release?: string;
+}
+
+/** The archive that apt takes this machine's packages from. */
+function releaseSource(release: string): string {
+  const uris = run("apt-get", ["indextargets", "--no-release-info", "--format", "$(REPO_URI)"]).split("\n");
+  const archive = uris.find((uri): boolean => /\/debian\/?$/.test(uri));
+  if (!archive) throw new Error("apt's sources name no Debian archive");
+  return `deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] ${archive} ${release} main\n`;
+}
+
+/** Into `apt`/archives. */
+function download(apt: string, packages: string[], { isWhole, architecture, release }: Origin): void {
   for (const folder of ["lists", "archives"]) Deno.mkdirSync(`${apt}/${folder}/partial`, { recursive: true });
   const settings = [
     `Dir::State::Lists=${apt}/lists`,
@@ -32,17 +45,32 @@ export function unpackDebian(name: string, packages: string[], finish?: (prefix:
     "Debug::NoLocking=1",
     "APT::Sandbox::User=root",
   ];
+  if (isWhole) settings.push("Dir::State::Status=/dev/null");
+  if (architecture) settings.push(`APT::Architecture=${architecture}`, `APT::Architectures=${architecture}`);
+  if (release) {
+    Deno.writeTextFileSync(`${apt}/sources.list`, releaseSource(release));
+    settings.push(`Dir::Etc::SourceList=${apt}/sources.list`, "Dir::Etc::SourceParts=/dev/null");
+  }
   const options = ["-qq", ...settings.flatMap((setting) => ["-o", setting])];
   run("apt-get", [...options, "update"]);
-  run("apt-get", [
-    ...options,
-    "install",
-    "--yes",
-    "--download-only",
-    "--reinstall",
-    "--no-install-recommends",
-    ...packages,
-  ]);
+  const install = ["install", "--yes", "--download-only", "--reinstall", "--no-install-recommends"];
+  run("apt-get", [...options, ...install, ...packages]);
+}
+
+/** Unpacks the packages and whatever they need that this machine lacks, once. `finish` adapts the tree. */
+export function unpackDebian(
+  name: string,
+  packages: string[],
+  finish?: (prefix: string) => void,
+  origin: Origin = {},
+): string {
+  const prefix = privateFolder(name);
+  const apt = `${prefix}/apt`;
+  const stamp = `${prefix}/complete`;
+  if (existsSync(stamp)) return prefix;
+  console.error(`Unpacking ${packages[0]} into ${prefix}`);
+  if (existsSync(prefix)) Deno.removeSync(prefix, { recursive: true });
+  download(apt, packages, origin);
   for (const { name } of Deno.readDirSync(`${apt}/archives`)) {
     if (name.endsWith(".deb")) run("dpkg", ["--extract", `${apt}/archives/${name}`, prefix]);
   }
@@ -56,4 +84,10 @@ export function unpackDebian(name: string, packages: string[], finish?: (prefix:
   finish?.(prefix);
   Deno.writeTextFileSync(stamp, "");
   return prefix;
+}
+
+/** The program's path, if this machine has it already. */
+export function installed(program: string): string | undefined {
+  const folders = (Deno.env.get("PATH") ?? "").split(":").filter(Boolean);
+  return folders.map((folder): string => `${folder}/${program}`).find((path): boolean => existsSync(path));
 }

@@ -1,12 +1,11 @@
 // Every check and test. Arguments go to `deno test`, and skip the checks.
-import { findOnPath } from "../src/system/files.ts";
-import { libraryPath, unpackDebian } from "./debian.ts";
+import { installed, libraryPath, unpackDebian } from "./debian.ts";
 import { type Environment, pcpEnvironment } from "./pcp.ts";
 import { filesUnder, ROOT } from "./run.ts";
 
 function browserEnvironment(): Environment {
-  const installed = Deno.env.get("CHROMIUM") ?? findOnPath("chromium") ?? findOnPath("chromium-browser");
-  if (installed) return { CHROMIUM: installed };
+  const browser = Deno.env.get("CHROMIUM") ?? installed("chromium") ?? installed("chromium-browser");
+  if (browser) return { CHROMIUM: browser };
   const prefix = unpackDebian("chromium", ["chromium"]);
   return { CHROMIUM: `${prefix}/usr/lib/chromium/chromium`, CHROMIUM_LIBRARIES: libraryPath(prefix) };
 }

@@ -1,6 +1,7 @@
 /* The executable carries the runtime, the program and the native library. They are unpacked once per user, into
- * folders named after their contents. The build defines RUNTIME_ID, PROGRAM_ID RUNTIME_PATH and FOR_EACH_FILE. */
+ * folders named after their contents. */
 #include "cache.h"
+#include "payload.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -9,15 +10,6 @@
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
-
-#define EMBED(name, path)                                                                                              \
-  __asm__(".section .rodata\n" #name "_start: .incbin \"" path "\"\n" #name "_end:\n.previous");                       \
-  extern const char name##_start[] __attribute__((visibility("hidden"))), name##_end[] __attribute__((visibility("hidden")))
-
-EMBED(runtime, RUNTIME_PATH);
-#define EMBED_FILE(symbol, name, path) EMBED(symbol, path);
-FOR_EACH_FILE(EMBED_FILE)
-#define PLACE_FILE(symbol, name, path) place(placed, program, name, symbol##_start, symbol##_end) &&
 
 static int join(char *path, const char *folder, const char *name) {
   if (snprintf(path, PATH_MAX, "%s/%s", folder, name) < PATH_MAX) return 1;
@@ -69,14 +61,21 @@ static int is_private_folder(const char *path) {
   return S_ISDIR(status.st_mode) && status.st_uid == geteuid() && !(status.st_mode & 077) && !(mount.f_flag & ST_NOEXEC);
 }
 
+static int place_all(char *folder, const char *root, const struct payload *payload) {
+  char path[PATH_MAX];
+  if (!join(folder, root, payload->folder)) return 0;
+  for (const struct carried_file *file = payload->files; file < payload->files + payload->count; file++) {
+    if (!place(path, folder, file->name, file->start, file->end)) return 0;
+  }
+  return 1;
+}
+
 static int unpack_under(const char *parent, const char *name, struct unpacked *files) {
-  char root[PATH_MAX], runtime[PATH_MAX], program[PATH_MAX], placed[PATH_MAX];
+  char root[PATH_MAX], runtime[PATH_MAX], program[PATH_MAX];
   return parent && parent[0] == '/' && is_safe_parent(parent) && join(root, parent, name) && is_private_folder(root) &&
-         join(runtime, root, "runtime-" RUNTIME_ID) && join(program, root, "program-" PROGRAM_ID) &&
-         join(files->runtime_cache, program, "cache") &&
-         /* The file's name is what ps and gdb show. */
-         place(files->runtime, runtime, "dbpmda", runtime_start, runtime_end) &&
-         FOR_EACH_FILE(PLACE_FILE) join(files->program, program, "main.js");
+         place_all(runtime, root, &runtime_payload) && place_all(program, root, &program_payload) &&
+         join(files->runtime, runtime, "dbpmda") && join(files->program, program, "main.js") &&
+         join(files->runtime_cache, program, "cache");
 }
 
 /* Under sudo, HOME may be someone else's, and must not gain a folder that they cannot remove. */

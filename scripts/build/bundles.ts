@@ -1,7 +1,9 @@
 // src/ -> the program as one script, and the libraries with their types.
 import { build, type BuildOptions, type Plugin } from "esbuild";
-import { filesUnder, run } from "../run.ts";
-import { PROGRAM } from "./native.ts";
+import { filesUnder } from "../run.ts";
+import { runConcurrently } from "./jobs.ts";
+
+export const PROGRAM = "build/main.js";
 
 const COMMON: BuildOptions = {
   bundle: true,
@@ -46,11 +48,12 @@ export async function bundleLibraries(): Promise<void> {
   await build({ ...COMMON, entryPoints: ["src/agent/mod.ts"], outfile: "dist/lib/agent.js", target: "es2022" });
 }
 
-export function emitTypes(): void {
+export async function emitTypes(): Promise<void> {
   const tsc = ["run", "--allow-all", "node_modules/typescript/lib/tsc.js", "src/codec/mod.ts", "src/agent/mod.ts"];
   const output = ["--declaration", "--emitDeclarationOnly", "--rootDir", "src", "--outDir", "dist/types"];
   // `deno check` has checked the types.
-  run(Deno.execPath(), [...tsc, ...output, "--noCheck", "--strict", "--module", "nodenext", "--target", "es2022"]);
+  const language = ["--noCheck", "--strict", "--module", "nodenext", "--target", "es2022"];
+  await runConcurrently([Deno.execPath(), ...tsc, ...output, ...language]);
   for (const file of filesUnder("dist/types")) {
     Deno.writeTextFileSync(file, Deno.readTextFileSync(file).replace(/\.ts";/g, '.js";'));
   }

@@ -1,24 +1,42 @@
 // Builds dist/: the executable, the libraries, the man page and the shell completions.
-import { ROOT, run } from "../run.ts";
-import { bundleLibraries, bundleProgram, emitTypes } from "./bundles.ts";
-import { buildExecutable, buildPart, EXECUTABLE, pathOf, PROGRAM } from "./native.ts";
-import { PARTS } from "./parts.ts";
+// --target ARCHITECTURE builds the executable for another kind of machine. --strict fails on a compiler's warning.
+import { parseArgs } from "node:util";
+import { ROOT } from "../run.ts";
+import { runConcurrently } from "./jobs.ts";
+import { bundleLibraries, bundleProgram, emitTypes, PROGRAM } from "./bundles.ts";
+import { Compiler } from "./compiler.ts";
+import { buildExecutable, buildParts } from "./native.ts";
 import { step } from "./step.ts";
+import { findTarget, type Target } from "./targets.ts";
 import { buildWasm, WASM } from "./wasm.ts";
 
-async function buildAll(): Promise<void> {
-  Deno.chdir(ROOT);
-  for (const folder of ["build", "dist/lib"]) Deno.mkdirSync(folder, { recursive: true });
-  await step(WASM, ["core-as"], buildWasm);
-  await step("dist/lib/codec.js", ["src/codec", "src/agent", WASM], bundleLibraries);
-  await step("dist/types", ["src/codec", "src/agent"], emitTypes);
-  if (Deno.build.os !== "linux") return console.error("The debugger needs Linux; only the libraries were built.");
-  for (const part of PARTS) await step(pathOf(part), ["native"], () => buildPart(part));
+const LIBRARY_SOURCES = ["src/codec", "src/agent"];
+
+async function buildLibraries(wasm: Promise<void>): Promise<void> {
+  await wasm;
+  await step("dist/lib/codec.js", [...LIBRARY_SOURCES, WASM], bundleLibraries);
+  await step("dist/types", LIBRARY_SOURCES, emitTypes);
+}
+
+async function buildDebugger(target: Target, isStrict: boolean, wasm: Promise<void>): Promise<void> {
+  const compiler = await Compiler.create(target, isStrict);
+  const [parts] = await Promise.all([buildParts(compiler), wasm]);
   await step(PROGRAM, ["src", WASM], bundleProgram);
-  await step(EXECUTABLE, [PROGRAM, "native"], buildExecutable);
-  await step("dist/share", [PROGRAM, "scripts/reference"], () => {
-    run(Deno.execPath(), ["run", "--allow-all", "scripts/reference/main.ts"]);
-  });
+  const reference = [Deno.execPath(), "run", "--allow-all", "scripts/reference/main.ts"];
+  await Promise.all([
+    buildExecutable(compiler, [PROGRAM, ...parts]),
+    step("dist/share", [PROGRAM, "scripts/reference"], () => runConcurrently(reference)),
+  ]);
+}
+
+async function buildAll(): Promise<void> {
+  const options = { target: { type: "string" }, strict: { type: "boolean" } } as const;
+  const { values: flags } = parseArgs({ args: Deno.args, options });
+  Deno.chdir(ROOT);
+  const target = Deno.build.os === "linux" ? findTarget(flags.target) : undefined;
+  if (!target) console.error("The debugger needs Linux; only the libraries are built.");
+  const wasm = step(WASM, ["core-as"], buildWasm);
+  await Promise.all([buildLibraries(wasm), target && buildDebugger(target, flags.strict === true, wasm)]);
 }
 
 try {

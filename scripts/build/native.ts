@@ -1,37 +1,63 @@
 // native/ -> the libraries and helpers, and the one file that carries everything.
-import { filesUnder, run } from "../run.ts";
-import { pinnedDeno } from "../toolchain.js";
+import { basename } from "node:path";
+import { filesUnder } from "../run.ts";
+import type { Compiler } from "./compiler.ts";
 import { type Part, PARTS } from "./parts.ts";
-import { digestOf } from "./step.ts";
+import { digestOf, step } from "./step.ts";
+import { executableFor, runtimeFor } from "./targets.ts";
+import manifest from "../../package.json" with { type: "json" };
 
-export const PROGRAM = "build/main.js";
-export const EXECUTABLE = "dist/dbpmda";
-
-export function pathOf({ name }: Part): string {
-  return `build/${name}`;
+function compileAll(compiler: Compiler, folders: string[]): Promise<string[]> {
+  const files = folders.flatMap((folder): string[] => filesUnder(`native/${folder}`));
+  return Promise.all(files.filter((file): boolean => file.endsWith(".c")).map((file) => compiler.compile(file)));
 }
 
-function compile(output: string, folders: string[], flags: string[]): void {
-  const sources = folders.flatMap((folder) => filesUnder(`native/${folder}`)).filter((file) => file.endsWith(".c"));
-  const common = ["-std=gnu11", "-D_GNU_SOURCE", "-O2", "-Wall", "-Wextra", "-Werror"];
-  run(Deno.env.get("CC") ?? "cc", [...common, "-o", `${output}.part`, ...sources, ...flags]);
-  // Renaming leaves a running copy alone.
-  Deno.renameSync(`${output}.part`, output);
+async function buildPart(compiler: Compiler, { name, sources, isProgram = false }: Part): Promise<string> {
+  const output = `${compiler.target.folder}/${name}`;
+  const objects = await compileAll(compiler, sources);
+  const link = (): Promise<void> => compiler.link(output, objects, isProgram);
+  await step(output, [...objects, "native/glibc"], link, String(isProgram));
+  return output;
 }
 
-export function buildPart(part: Part): void {
-  compile(pathOf(part), part.sources, ["-fPIC", "-fvisibility=hidden", part.isProgram ? "-pie" : "-shared"]);
+/** Returns their paths. */
+export function buildParts(compiler: Compiler): Promise<string[]> {
+  return Promise.all(PARTS.map((part): Promise<string> => buildPart(compiler, part)));
 }
 
-export function buildExecutable(): void {
-  const runtime = pinnedDeno();
-  const files = [PROGRAM, ...PARTS.map(pathOf)];
-  const entries = files.map((path, index): string => `FILE(file${index}, "${path.split("/").at(-1)}", "${path}")`);
-  const definitions = [
-    `RUNTIME_PATH=${JSON.stringify(runtime)}`,
-    `RUNTIME_ID="${run(runtime, ["-V"]).replace(/[^\d.]/g, "")}-${Deno.statSync(runtime).size}"`,
-    `PROGRAM_ID="${digestOf(files)}"`,
-    `FOR_EACH_FILE(FILE)=${entries.join(" ")}`,
-  ];
-  compile(EXECUTABLE, ["launcher"], definitions.map((definition): string => `-D${definition}`));
+/** C that defines a `struct payload` of native/launcher/payload.h. `files` maps each name to its source's path. */
+function payloadSource(variable: string, folder: string, files: [string, string][]): string {
+  const embedded = files.map(([, path], index): string =>
+    `EMBED(${variable}_${index}, ${JSON.stringify(JSON.stringify(path))});\n`
+  );
+  const entries = files.map(([name], index): string =>
+    `  {"${name}", ${variable}_${index}_start, ${variable}_${index}_end},\n`
+  );
+  return `${embedded.join("")}static const struct carried_file files[] = {\n${entries.join("")}};\n` +
+    `const struct payload ${variable} = {"${folder}", files, ${files.length}};\n`;
+}
+
+function compilePayload(compiler: Compiler, kind: string, id: string, files: [string, string][]): Promise<string> {
+  const { folder } = compiler.target;
+  const header = `${"../".repeat(folder.split("/").length)}native/launcher/payload.h`;
+  const source = `${folder}/${kind}_payload.c`;
+  Deno.writeTextFileSync(source, `#include "${header}"\n${payloadSource(`${kind}_payload`, `${kind}-${id}`, files)}`);
+  return compiler.compile(source);
+}
+
+/** `files` are the program's scripts and the parts. */
+export async function buildExecutable(compiler: Compiler, files: string[]): Promise<void> {
+  const { architecture } = compiler.target;
+  const runtime = runtimeFor(architecture);
+  const runtimeId = `${manifest.devDependencies.deno}-${Deno.statSync(runtime).size}`;
+  const [runtimeObject, programObject, launcherObjects] = await Promise.all([
+    // The file's name is what ps and gdb show.
+    compilePayload(compiler, "runtime", runtimeId, [["dbpmda", runtime]]),
+    compilePayload(compiler, "program", digestOf(files), files.map((path) => [basename(path), path])),
+    compileAll(compiler, ["launcher"]),
+  ]);
+  const output = executableFor(architecture);
+  const objects = [...launcherObjects, programObject];
+  const link = (): Promise<void> => compiler.link(output, [...objects, runtimeObject], true);
+  await step(output, [...objects, "native/glibc"], link, runtimeId);
 }
