@@ -57,7 +57,8 @@ function unpackedEnvironment(prefix: string): Environment {
 }
 
 function findPcp(): Environment {
-  const conf = Deno.env.get("PCP_CONF") ?? "/etc/pcp.conf", { PCP_INC_DIR, PCP_PMDAS_DIR } = settingsIn(conf);
+  const conf = Deno.env.get("PCP_CONF") ?? "/etc/pcp.conf";
+  const { PCP_INC_DIR, PCP_PMDAS_DIR } = settingsIn(conf);
   const isComplete = existsSync(`${PCP_INC_DIR}/pmda.h`) && existsSync(`${PCP_PMDAS_DIR}/sample`);
   return isComplete ? { PCP_CONF: conf } : unpackedEnvironment(unpackDebian("pcp", PACKAGES, relocate));
 }
@@ -81,10 +82,12 @@ function buildExamples(installed: string, pmdas: string, env: Environment): void
   }
 }
 
+/** Each folder is copied. One with an agent.c is built, as a daemon and as a DSO. */
 function buildFixtures(tools: string, env: Environment): void {
   const strict = ["-Wall", "-Wextra", "-Werror"];
-  for (const name of ["faulty", "scale"]) {
-    cpSync(`${FIXTURES}/${name}`, `${tools}/${name}`, { recursive: true });
+  for (const { name, isDirectory } of Deno.readDirSync(FIXTURES)) {
+    if (isDirectory) cpSync(`${FIXTURES}/${name}`, `${tools}/${name}`, { recursive: true });
+    if (!existsSync(`${tools}/${name}/agent.c`)) continue;
     const sources = filesUnder(`${tools}/${name}`).filter((file) => file.endsWith(".c"));
     compileAgent(`${tools}/${name}`, name, sources, [...strict, name === "scale" ? "-O2" : "-O0"], env);
   }
@@ -94,7 +97,8 @@ function buildFixtures(tools: string, env: Environment): void {
 
 /** The environment in which PCP's tools and agents run. TEST_TOOLS is the folder of what was built. */
 export function pcpEnvironment(): Environment {
-  const base = findPcp(), settings = settingsIn(base.PCP_CONF);
+  const base = findPcp();
+  const settings = settingsIn(base.PCP_CONF);
   const tools = privateFolder(`agents-${digestOf([FIXTURES, import.meta.filename!, base.PCP_CONF])}`);
   const env = {
     ...base,

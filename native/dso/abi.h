@@ -6,7 +6,9 @@
 enum { IN_PLACE, OWNED_BLOCK, STATIC_BLOCK };
 
 struct units {
-  unsigned reserved : 8;
+  /* From PCP 7. */
+  unsigned extra_scale : 3;
+  signed extra_unit : 5;
   signed count_scale : 4;
   unsigned time_scale : 4;
   unsigned space_scale : 4;

@@ -1,16 +1,20 @@
 /* The one DSO that is open in this process. */
 #pragma once
 #include "abi.h"
-#include "crash.h"
-#include "record.h"
+#include "guard.h"
+
+/* How far `dso_open` got. src/transports/dso/start.ts has the same numbers. */
+enum { DSO_STARTED, DSO_NOT_LOADED, DSO_LACKS_INIT };
+
+/* What the agent's init function set, or why it was not called. */
+struct dso_start {
+  int stage, status, interface, pmapi, domain, flags;
+  char loader_error[1024];
+};
 
 extern struct dispatch agent;
 /* From the agent's own libpcp; NULL when it has none. */
 extern void (*free_label_sets)(struct label_set *, int count);
-
-/* Names the callback whose output is about to be read, for messages. */
-void begin_callback(const char *name, int is_missing);
-void end_callback(void);
 
 /* Calls one of the agent's callbacks and gives its status. */
 #define CALL_AGENT(callback, ...)                                                                                      \
@@ -21,19 +25,10 @@ void end_callback(void);
     callback_status;                                                                                                   \
   })
 
-/* Whether `pointer` is outside every loaded file's static data, as memory from malloc is. */
-int is_allocated(const void *pointer);
-void release(void *pointer);
-
-void answer_fetch(void);
-void answer_store(void);
-void answer_profile(void);
-void forget_profile(void);
-void answer_desc(void);
-void answer_instance(void);
-void answer_text(void);
-void answer_label(void);
-void answer_attribute(void);
-void answer_pmid(void);
-void answer_name(void);
-void answer_children(int traverse);
+/* `debug_options` are separated by commas. It first unloads the last DSO. */
+void dso_open(const char *path, const char *init, int domain, const char *debug_options, struct dso_start *start);
+void dso_unload(void);
+void dso_set_debug(const char *options);
+/* Says whose the next callback's request is. */
+void set_client(int client);
+void end_client(int client);

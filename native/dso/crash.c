@@ -2,9 +2,11 @@
 #include "crash.h"
 #include "../system/elf_symbols.h"
 #include "../export.h"
-#include "../system/signals.h"
+#include "../system/call_clock.h"
+#include "guard.h"
 #include <dlfcn.h>
 #include <execinfo.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,18 +17,11 @@
 #define HANDLER_STACK_BYTES (256 * 1024)
 #define HANDLER_SECONDS 5
 
-__thread sigjmp_buf *volatile memory_guard __attribute__((tls_model("initial-exec")));
+static const char *const fatal_signals[NSIG] = {[SIGSEGV] = "SIGSEGV", [SIGBUS] = "SIGBUS", [SIGABRT] = "SIGABRT",
+                                                [SIGFPE] = "SIGFPE",   [SIGILL] = "SIGILL", [SIGTRAP] = "SIGTRAP"};
 static int report_fd = -1;
 static pid_t reporting_pid;
 static struct sigaction before[NSIG];
-
-void enter_agent(void) { dso_call_started = monotonic_seconds(); }
-
-void leave_agent(void) {
-  fflush(stdout);
-  fflush(stderr);
-  dso_call_started = 0;
-}
 
 static void report(const char *text) {
   if (write(report_fd, text, strlen(text)) < 0) return;
@@ -82,30 +77,12 @@ static void *faulting_instruction(ucontext_t *context, void *bad_address) {
 #endif
 }
 
-static void escape_to_guard(void) { siglongjmp(*memory_guard, 1); }
-
-/* A jump straight out of a handler would skip the kernel's restoring of the protection keys that V8's code is under. */
-static void resume_at(ucontext_t *context, void (*function)(void)) {
-#if defined(__x86_64__)
-  greg_t *registers = context->uc_mcontext.gregs;
-  /* Below the red zone, and aligned as after a call. */
-  registers[REG_RSP] = ((registers[REG_RSP] - 256) & ~15) - 8;
-  registers[REG_RIP] = (greg_t)function;
-#else
-  context->uc_mcontext.pc = (uintptr_t)function;
-#endif
-}
-
 static int is_ours_to_report(void) {
   return getpid() == reporting_pid && (report_fd != STDERR_FILENO || dso_call_started);
 }
 
 static void on_crash(int number, siginfo_t *info, void *context) {
-  int is_memory_fault = number == SIGSEGV || number == SIGBUS;
-  if (memory_guard && is_memory_fault) {
-    resume_at(context, escape_to_guard);
-    return;
-  }
+  if (escape_if_guarded(number, context)) return;
   if (!is_ours_to_report() && (before[number].sa_flags & SA_SIGINFO)) {
     before[number].sa_sigaction(number, info, context);
     return;
@@ -116,7 +93,7 @@ static void on_crash(int number, siginfo_t *info, void *context) {
     signal(SIGALRM, SIG_DFL);
     alarm(HANDLER_SECONDS);
     char line[128];
-    snprintf(line, sizeof line, "dbpmda: the in-process DSO crashed with SIG%s\n", sigabbrev_np(number));
+    snprintf(line, sizeof line, "dbpmda: the in-process DSO crashed with %s\n", fatal_signals[number]);
     if (report_fd == STDERR_FILENO) report(line);
     void *frames[MAX_FRAMES], *instruction = faulting_instruction(context, number == SIGSEGV ? info->si_addr : (void *)-1);
     int count = backtrace(frames, MAX_FRAMES), first = 0;
@@ -134,9 +111,7 @@ static void on_exit_call(void) {
   report_frames(frames, backtrace(frames, MAX_FRAMES), 0);
 }
 
-/* Backtraces go to `fd`: stderr when the agent shares the debugger's process, else a pipe to the debugger. */
 EXPORT void dso_report_crashes(int fd) {
-  static const int fatal[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL, SIGTRAP};
   static char handler_stack[HANDLER_STACK_BYTES];
   if (report_fd >= 0) return;
   report_fd = fd;
@@ -146,7 +121,8 @@ EXPORT void dso_report_crashes(int fd) {
   backtrace(&frame, 1);
   sigaltstack(&(stack_t){.ss_sp = handler_stack, .ss_size = sizeof handler_stack}, NULL);
   struct sigaction action = {.sa_sigaction = on_crash, .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
-  for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++) sigaction(fatal[i], &action, &before[fatal[i]]);
+  for (int number = 1; number < NSIG; number++) {
+    if (fatal_signals[number]) sigaction(number, &action, &before[number]);
+  }
   atexit(on_exit_call);
-  setlinebuf(stdout);
 }

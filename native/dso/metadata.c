@@ -1,5 +1,7 @@
 /* Descriptors, instances, help text, labels and attributes. */
+#include "metadata.h"
 #include "agent.h"
+#include "record.h"
 #include <malloc.h>
 #include <string.h>
 
@@ -14,9 +16,11 @@ void answer_desc(void) {
   if (status < 0) return reply_with_status(status);
   struct units units = desc.units;
   int words[] = {desc.pmid,        desc.type,         desc.indom,        desc.semantics,   units.space_power,
-                 units.time_power, units.count_power, units.space_scale, units.time_scale, units.count_scale};
+                 units.time_power, units.count_power, units.space_scale, units.time_scale, units.count_scale,
+                 units.extra_unit, units.extra_scale};
   start_reply(PDU_DESC);
-  add_bytes(words, sizeof words);
+  /* A record may leave the last two out. */
+  add_bytes(words, sizeof words - (units.extra_unit || units.extra_scale ? 0 : 2 * sizeof *words));
 }
 
 static void check_array(const void *array, int count, size_t size, const char *field) {
@@ -95,12 +99,12 @@ void answer_label(void) {
   add_word(count);
   for (int i = 0; i < count; i++) add_label_set(&sets[i], i);
   memory_guard = NULL;
-  if (free_label_sets && count > 0) free_label_sets(sets, count);
+  if (free_label_sets && sets && is_allocated(sets)) free_label_sets(sets, count);
 }
 
-void answer_attribute(void) {
+void answer_attribute(int client) {
   int key = take_word(), length;
   char *value = take_text(&length);
-  reply_with_status(CALL_AGENT(attribute, 0, key, length ? value : NULL, length));
+  reply_with_status(CALL_AGENT(attribute, client, key, length ? value : NULL, length));
   release(value);
 }

@@ -1,5 +1,7 @@
 /* Dynamic metric names. A list of names is one allocation: the pointers, and then the text. */
+#include "names.h"
 #include "agent.h"
+#include "record.h"
 #include <string.h>
 
 static void reply_with_names(int count, char **names, const int *kinds) {
@@ -14,7 +16,7 @@ static void reply_with_names(int count, char **names, const int *kinds) {
     if (kinds) add_word(kinds[i]);
     add_text(names[i], strlen(names[i]));
   }
-  if (count > 0) release(names);
+  if (is_allocated(names)) release(names);
 }
 
 void answer_pmid(void) {
@@ -48,6 +50,6 @@ void answer_children(int traverse) {
   if (count > 0 && !kinds && !traverse) reject("returned %d with a NULL status list", count);
   /* A traversal's names are all leaves, and pmcd never reads their statuses. */
   reply_with_names(count, names, traverse ? NULL : kinds);
-  if (count > 0) release(kinds);
+  if (count >= 0 && is_allocated(kinds)) release(kinds);
   release(name);
 }

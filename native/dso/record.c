@@ -1,10 +1,11 @@
 #include "record.h"
 #include "../export.h"
+#include "guard.h"
 #include <stdlib.h>
 #include <string.h>
 
-/* Above any record whose PDU is within the codec's limit. */
-#define MAX_REPLY_BYTES (640u << 20)
+/* The codec's limit for a PDU, less its header. */
+#define MAX_REPLY_BYTES ((256u << 20) - 12)
 #define KEPT_BYTES (1u << 20)
 
 static const uint8_t *request;
@@ -12,12 +13,6 @@ static uint8_t *reply;
 static size_t length_used, capacity;
 
 static size_t padded(size_t length) { return (length + 3) & ~(size_t)3; }
-
-void *allocate(size_t count, size_t size) {
-  void *memory = calloc(count ? count : 1, size);
-  if (!memory) reject("there is not enough memory for the request");
-  return memory;
-}
 
 void start_request(const uint8_t *record) { request = record; }
 
@@ -32,7 +27,9 @@ int32_t take_word(void) { return *(const int32_t *)take_bytes(4); }
 char *take_text(int *length) {
   int count = take_word();
   if (length) *length = count;
-  return memcpy(allocate(count + 1, 1), take_bytes(count), count);
+  char *text = memcpy(allocate_exactly(count + 1, "name or value"), take_bytes(count), count);
+  text[count] = '\0';
+  return text;
 }
 
 static uint8_t *extend(size_t length) {
@@ -76,10 +73,16 @@ void reply_with_status(int status) {
 
 size_t reply_length(void) { return length_used; }
 
-EXPORT void dso_take_reply(uint8_t *buffer, uint32_t offset) {
-  memcpy(buffer + offset, reply, length_used);
+const uint8_t *reply_bytes(void) { return reply; }
+
+void forget_reply(void) {
   if (capacity <= KEPT_BYTES) return;
   free(reply);
   reply = NULL;
   length_used = capacity = 0;
+}
+
+EXPORT void dso_take_reply(uint8_t *buffer, uint32_t offset) {
+  memcpy(buffer + offset, reply, length_used);
+  forget_reply();
 }

@@ -36,7 +36,6 @@ void add_bytes(const void *bytes, size_t length);
 void add_text(const char *text, size_t length);
 void reply_with_status(int status);
 size_t reply_length(void);
-
-/* Gives up on the request, because of what the agent returned. */
-_Noreturn void reject(const char *format, ...) __attribute__((format(printf, 1, 2)));
-void *allocate(size_t count, size_t size);
+const uint8_t *reply_bytes(void);
+/* Gives back the memory of a large reply. */
+void forget_reply(void);

@@ -1,5 +1,7 @@
 /* Fetch, store and profile. */
+#include "values.h"
 #include "agent.h"
+#include "record.h"
 #include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
@@ -53,9 +55,11 @@ static void free_value_sets(struct result *result) {
 void answer_fetch(void) {
   take_word();
   int count = take_word();
-  uint32_t *pmids = (uint32_t *)take_bytes(count * sizeof *pmids);
+  size_t length = count * sizeof(uint32_t);
+  uint32_t *pmids = memcpy(allocate_exactly(length, "list of PMIDs"), take_bytes(length), length);
   struct result *result = NULL;
   int status = CALL_AGENT(fetch, count, pmids, &result);
+  release(pmids);
   if (status < 0) return reply_with_status(status);
   if (!result) reject("succeeded but returned a NULL result");
   if (result->count < 0 || result->count > count) reject("returned numpmid %d for a request of %d", result->count, count);

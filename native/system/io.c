@@ -1,5 +1,6 @@
 /* Descriptors with deadlines, which Deno's synchronous calls lack. Failures return a negated errno. */
 #include "../export.h"
+#include "waiting.h"
 #include <arpa/inet.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -10,43 +11,15 @@
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/un.h>
-#include <time.h>
 #include <unistd.h>
 
 #define PIPE_BYTES (1 << 20)
-#define SPIN_NANOSECONDS 60000
-#define LONGEST_REST 127
-
-static int await_descriptor(int fd, short events, int milliseconds) {
-  struct pollfd watched = {.fd = fd, .events = events};
-  int ready = poll(&watched, 1, milliseconds);
-  return ready > 0 ? 0 : ready == 0 || errno == EINTR ? -EAGAIN : -errno;
-}
 
 static int outcome(ssize_t result) { return result >= 0 ? (int)result : errno == EINTR ? -EAGAIN : -errno; }
 
-static int64_t nanoseconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
-}
-
-/* A reply often comes sooner than a sleeping process can be woken. Where it does not, as when the agent must wait
- * for our processor, each miss doubles the number of reads that go without trying. */
-static int arrives_at_once(int fd) {
-  static int rest, resting;
-  if (resting > 0) return resting--, 0;
-  for (int64_t end = nanoseconds() + SPIN_NANOSECONDS; nanoseconds() < end;) {
-    if (await_descriptor(fd, POLLIN, 0) == 0) return rest = 0, 1;
-  }
-  resting = rest;
-  if (rest < LONGEST_REST) rest = rest * 2 + 1;
-  return 0;
-}
-
-/* -EAGAIN means that the time ran out or a signal came. A negative time waits for ever; a negative fd only sleeps. */
+/* -EAGAIN means that the time ran out or a signal came. A negative time just reads; a negative fd only sleeps. */
 EXPORT int sys_read(int fd, uint8_t *buffer, uint32_t offset, uint32_t length, int milliseconds) {
-  int is_ready = milliseconds != 0 && fd >= 0 && arrives_at_once(fd);
+  int is_ready = milliseconds > 0 && fd >= 0 && arrives_at_once(fd);
   int status = is_ready || milliseconds < 0 ? 0 : await_descriptor(fd, POLLIN, milliseconds);
   return status < 0 ? status : outcome(read(fd, buffer + offset, length));
 }
@@ -58,18 +31,15 @@ EXPORT int sys_write(int fd, const uint8_t *buffer, uint32_t offset, uint32_t le
 }
 
 /* A pipe whose `child_end` (0 or 1) blocks as usual, and whose other end never does. */
-EXPORT int sys_pipe(int ends[2], int child_end, int is_inherited) {
+EXPORT int sys_pipe(int ends[2], int child_end) {
   if (pipe2(ends, O_CLOEXEC) < 0) return -errno;
   fcntl(ends[1 - child_end], F_SETFL, O_NONBLOCK);
-  if (is_inherited) fcntl(ends[child_end], F_SETFD, 0);
   /* Large results cross in fewer turns. A refusal only costs speed. */
   if (child_end == 1) fcntl(ends[0], F_SETPIPE_SZ, PIPE_BYTES);
   return 0;
 }
 
 EXPORT void sys_close(int fd) { close(fd); }
-
-EXPORT void sys_keep_from_children(int fd) { fcntl(fd, F_SETFD, FD_CLOEXEC); }
 
 /* Returns a private copy of stdout, and points descriptor 1 at stderr for everyone else. */
 EXPORT int sys_claim_stdout(void) {

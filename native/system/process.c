@@ -1,4 +1,4 @@
-/* This process's identity and environment, and the state of its children. */
+/* This process's identity and environment. */
 #include "../export.h"
 #include "../handover.h"
 #include "signals.h"
@@ -6,11 +6,8 @@
 #include <fcntl.h>
 #include <grp.h>
 #include <pwd.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 static void restore_environment(void) {
@@ -44,20 +41,6 @@ EXPORT int sys_become_user(const char *name) {
   if (initgroups(name, user->pw_gid) < 0 || setgid(user->pw_gid) < 0 || setuid(user->pw_uid) < 0) return -errno;
   return 0;
 }
-
-/* -1 while the child runs, -2 if it has been reaped, else its exit status or 256 plus its signal. Does not reap. */
-EXPORT int sys_child_state(int pid) {
-  siginfo_t info = {0};
-  if (waitid(P_PID, pid, &info, WEXITED | WNOHANG | WNOWAIT) < 0) return -2;
-  if (info.si_pid == 0) return -1;
-  return info.si_code == CLD_EXITED ? info.si_status : 256 + info.si_status;
-}
-
-EXPORT void sys_signal_group(int leader, int number) {
-  if (leader > 1) kill(-leader, number);
-}
-
-EXPORT void sys_die_with_parent(void) { prctl(PR_SET_PDEATHSIG, SIGKILL); }
 
 /* Leaves without running exit handlers: those of an unloaded or broken DSO are not safe. */
 EXPORT void sys_exit_now(int status) {

@@ -1,18 +1,13 @@
 /* Signals become a flag that the blocking loops look at, so that clean-up runs as ordinary code. */
 #include "signals.h"
 #include "../export.h"
+#include "call_clock.h"
+#include <signal.h>
 #include <stddef.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 static volatile sig_atomic_t pending;
-volatile time_t dso_call_started;
-
-time_t monotonic_seconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-  return now.tv_sec + 1;
-}
 
 void reap_ended_children(void) {
   while (waitpid(-1, NULL, WNOHANG) > 0) {}
@@ -41,6 +36,9 @@ EXPORT void sys_catch_signals(void) {
   for (size_t i = 0; i < sizeof caught / sizeof *caught; i++) {
     if (sigaction(caught[i], NULL, &before) == 0 && before.sa_handler != SIG_IGN) sigaction(caught[i], &action, NULL);
   }
+  /* An ignored SIGCHLD would hide how agents end, and a limit on file size is an error like a full disk. */
+  signal(SIGCHLD, SIG_DFL);
+  signal(SIGXFSZ, SIG_IGN);
 }
 
 /* Returns the signal that has arrived since the last call, or 0. */

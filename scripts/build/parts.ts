@@ -10,4 +10,10 @@ export interface Part {
 
 export const PARTS: readonly Part[] = [
   { name: "libdbpmda.so", sources: ["system", "dso"] },
+  {
+    name: "dbpmda-host",
+    sources: ["host", "dso", "system/call_clock.c", "system/elf_symbols.c", "system/waiting.c"],
+    isProgram: true,
+  },
+  { name: "libdbpmda-probe.so", sources: ["preload", "probe"] },
 ];

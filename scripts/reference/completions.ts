@@ -1,7 +1,7 @@
 // Completion of dbpmda's own flags, for each shell.
-import { RULE_NAMES } from "../../src/check/rules.ts";
+import { RULE_NAMES } from "../../src/check/rules/table.ts";
 import { type Flag, FLAGS } from "../../src/cli/flag_table.ts";
-import { DEBUG_OPTIONS } from "../../src/commands/debug_options.ts";
+import { DEBUG_OPTIONS } from "../../src/session/debug_options.ts";
 import { COMMANDS } from "../../src/commands/table.ts";
 
 /** By the name of a flag's value. */

@@ -1,6 +1,6 @@
 import { EXIT_MEANINGS, FLAGS, flagSpelling, SYNOPSIS } from "../../src/cli/flag_table.ts";
 import type { Command } from "../../src/commands/command.ts";
-import { allUsage } from "../../src/commands/help.ts";
+import { allUsage } from "../../src/commands/control/help.ts";
 import { COMMANDS } from "../../src/commands/table.ts";
 
 function roff(text: string): string {

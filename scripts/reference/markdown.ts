@@ -1,8 +1,8 @@
 // The pages of docs/ that come from the tables of commands, flags and rules.
-import { RULE_FAMILIES } from "../../src/check/rules.ts";
+import { RULE_FAMILIES } from "../../src/check/rules/table.ts";
 import { FLAGS, flagSpelling, SYNOPSIS } from "../../src/cli/flag_table.ts";
 import type { Command } from "../../src/commands/command.ts";
-import { allUsage, wrap } from "../../src/commands/help.ts";
+import { allUsage, wrap } from "../../src/commands/control/help.ts";
 import { COMMANDS } from "../../src/commands/table.ts";
 
 const COLUMNS = 120;

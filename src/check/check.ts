@@ -1,21 +1,20 @@
 // Runs all the rules on an agent.
 import type { Connection } from "../connection/connection.ts";
-import { OpenError } from "../connection/failure.ts";
 import { type Asker, takeInventory } from "../connection/inventory.ts";
-import type { Namespace } from "../pmns/namespace.ts";
 import { quote } from "../output/escape.ts";
-import { checkDescriptors } from "./descriptors.ts";
-import { checkHelp } from "./help.ts";
+import type { Namespace } from "../pmns/namespace.ts";
+import { OpenError } from "../transports/failure.ts";
 import type { Inspection } from "./inspection.ts";
-import { checkInstances } from "./instances.ts";
-import { checkLabels } from "./labels.ts";
-import { checkLeaks } from "./leaks.ts";
-import { incidentOfDeath, LIFE_RULES, PMCD_START_SECONDS } from "./life.ts";
-import { checkNames } from "./names.ts";
-import { checkOrder, warmDescriptors } from "./order.ts";
 import { type AgentSource, EndsByItself, Prober } from "./prober.ts";
-import { checkResults } from "./results.ts";
-import { checkUnknowns } from "./unknowns.ts";
+import { checkDescriptors } from "./rules/descriptors.ts";
+import { checkHelp } from "./rules/help.ts";
+import { checkInstances } from "./rules/instances.ts";
+import { checkLabels } from "./rules/labels.ts";
+import { incidentOfDeath, LIFE_RULES, PMCD_START_SECONDS } from "./rules/life.ts";
+import { checkNames } from "./rules/names.ts";
+import { checkOrder, warmDescriptors } from "./rules/order.ts";
+import { checkResults } from "./rules/results.ts";
+import { checkUnknowns } from "./rules/unknowns.ts";
 
 export interface Plan {
   namespace: Namespace;
@@ -26,12 +25,14 @@ export interface Plan {
 
 /** Returns false if there is no agent to go on with. */
 function checkStart(inspection: Inspection): boolean {
-  const { prober } = inspection, first = prober.agent(), subject = "start-up";
+  const { prober } = inspection;
+  const first = prober.agent();
+  const subject = "start-up";
   first.checkPulse();
   const hasNoHandshake = first.info.version === undefined && first.target.kind !== "replay";
   if (first.death || hasNoHandshake || first.transport.isBusy?.()) prober.discardAgent();
-  const { death, info, startSeconds, isDso, target } = prober.agent(),
-    slowest = Math.max(startSeconds, first.death ? 0 : first.startSeconds);
+  const { death, info, startSeconds, isDso, target } = prober.agent();
+  const slowest = Math.max(startSeconds, first.death ? 0 : first.startSeconds);
   if (death) {
     const { rule, seen } = incidentOfDeath(death);
     inspection.report(rule, subject, `as it started ${seen}`, ["status"]);
@@ -68,26 +69,29 @@ class Copies implements AgentSource {
   }
 
   restart(): void {
-    const copy = this.#copy, hadDied = copy?.death !== undefined;
+    const copy = this.#copy;
+    const hadDied = copy?.death !== undefined;
     this.#copy = undefined;
-    const { text, crash } = copy?.close() ?? {};
+    const { text, hasCrashed } = copy?.close() ?? {};
     if (hadDied) return;
     if (text) {
       this.inspection.report(LIFE_RULES["stray-output"], "close", `by its end the agent had written ${quote(text)}`, [
         "check",
       ]);
     }
-    if (crash) this.inspection.reportIncident(incidentOfDeath(copy!.death!), { subject: "close", command: "close" });
+    if (hasCrashed) {
+      this.inspection.reportIncident(incidentOfDeath(copy!.death!), { subject: "close", command: "close" });
+    }
   }
 }
 
 function checkCopies(inspection: Inspection, openCopy: () => Connection): void {
   const descs = warmDescriptors(inspection);
-  const original = inspection.prober, copies = new Copies(inspection, openCopy);
+  const original = inspection.prober;
+  const copies = new Copies(inspection, openCopy);
   inspection.prober = new Prober(copies, original.userTimeoutSeconds);
   try {
     checkOrder(inspection, descs);
-    checkLeaks(inspection);
   } catch (error) {
     if (!(error instanceof OpenError || error instanceof EndsByItself)) throw error;
     inspection.notes.add(
@@ -113,7 +117,6 @@ function checkRunning(inspection: Inspection, { namespace, subtrees, openCopy }:
   if (openCopy) checkCopies(inspection, openCopy);
   else {
     inspection.notes.add("Order was not checked: this kind of agent cannot be started afresh.");
-    checkLeaks(inspection);
   }
   // The last request may have cost the agent its life.
   inspection.prober.agent();

@@ -4,10 +4,10 @@ import type { Desc, LabelSet, Profile } from "../codec/pdu.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Inventory, Metric } from "../connection/inventory.ts";
 import { everyInstance } from "../connection/profile.ts";
-import { isBareName } from "../output/escape.ts";
-import { type Incident, LIFE_RULES } from "./life.ts";
+import { isBareName } from "../language/quoting.ts";
 import { commandsFor, type Prober, type Reply, type Step } from "./prober.ts";
 import type { Finding, Rule, Severity } from "./rule.ts";
+import { type Incident, LIFE_RULES } from "./rules/life.ts";
 
 export const WHOLE_PROFILE: Profile = everyInstance();
 /** After this many of a kind of request have hung or killed the agent, the rest of that kind are left out. */
@@ -85,13 +85,15 @@ export class Inspection {
 
   /** Asks without reporting, unless this kind of request has done too much harm already. */
   attempt<Answer>(step: Step, question: (agent: Connection) => Answer): Reply<Answer> {
-    const kind = kindOf(step), troubles = this.#troubles.get(kind) ?? { hangs: 0, deaths: 0 };
+    const kind = kindOf(step);
+    const troubles = this.#troubles.get(kind) ?? { hangs: 0, deaths: 0 };
     if (troubles.hangs >= MOST.hangs || troubles.deaths >= MOST.deaths) {
       this.notes.add(`Some ${kind} requests were left out, as earlier ones had stalled or ended the agent.`);
       return {};
     }
     this.surroundings.progress(step.subject);
-    const reply = this.prober.attempt(step, question), rule = reply.incident?.rule;
+    const reply = this.prober.attempt(step, question);
+    const rule = reply.incident?.rule;
     if (rule === LIFE_RULES.hang || rule === LIFE_RULES["slow-reply"]) troubles.hangs++;
     if (reply.isStuck) troubles.hangs = MOST.hangs;
     if (reply.incident && isFatal(reply.incident)) troubles.deaths++;
@@ -108,7 +110,9 @@ export class Inspection {
     question: (agent: Connection) => Answer,
     narrow?: (incident: Incident) => boolean,
   ): Reply<Answer> {
-    const reply = this.attempt(step, question), { incident } = reply, earlier = [...this.#recent];
+    const reply = this.attempt(step, question);
+    const { incident } = reply;
+    const earlier = [...this.#recent];
     if (this.#recent.push(step) > REMEMBERED_STEPS) this.#recent.shift();
     if (!incident) {
       const request = reply.answer === undefined ? undefined : this.prober.agent().lastRequest;

@@ -4,8 +4,8 @@ import type { Connection } from "../connection/connection.ts";
 import { onlyInstances } from "../connection/profile.ts";
 import { quote } from "../output/escape.ts";
 import type { Inspection } from "./inspection.ts";
-import type { Incident } from "./life.ts";
 import type { Step } from "./prober.ts";
+import type { Incident } from "./rules/life.ts";
 
 const TRIED_SINGLY = 64;
 

@@ -3,12 +3,12 @@ import { AgentError } from "../agent/agent.ts";
 import { ErrorCode } from "../codec/constants.ts";
 import { formatIndom } from "../codec/format.ts";
 import type { Profile } from "../codec/pdu.ts";
-import { PMCD_REPLY_SECONDS } from "../connection/channel.ts";
 import type { Connection } from "../connection/connection.ts";
-import { AgentFailure } from "../connection/failure.ts";
 import { quote } from "../output/escape.ts";
 import { sleep } from "../system/descriptors.ts";
-import { type Incident, incidentOf, incidentOfDeath, LIFE_RULES } from "./life.ts";
+import { PMCD_REPLY_SECONDS } from "../transports/channel.ts";
+import { AgentFailure } from "../transports/failure.ts";
+import { type Incident, incidentOf, incidentOfDeath, LIFE_RULES } from "./rules/life.ts";
 
 /** Longer than pmcd waits, so that a slow reply can be told from none. */
 const FIRST_HANG_SECONDS = 8;
@@ -78,7 +78,6 @@ export class Prober {
   generation = 0;
   /** Whether the agent stayed not ready for longer than we would wait. */
   gaveUpWaiting = false;
-  #sentProfile: Profile | undefined;
   #needsRestart = false;
   #hangSeconds: number;
   #waitedMs = 0;
@@ -97,7 +96,6 @@ export class Prober {
   agent(): Connection {
     if (this.#needsRestart) {
       this.#needsRestart = false;
-      this.#sentProfile = undefined;
       this.generation++;
       this.source.restart();
     }
@@ -105,13 +103,14 @@ export class Prober {
   }
 
   #once<Answer>(step: Step, question: (agent: Connection) => Answer, isWaking: boolean): Reply<Answer> {
-    const agent = this.agent(), reply: Reply<Answer> = {};
+    const agent = this.agent();
+    const reply: Reply<Answer> = {};
     const noteText = (text: string): void => {
       reply.incident ??= { rule: LIFE_RULES["stray-output"], seen: `the agent wrote ${quote(text)} to its stdout` };
     };
     try {
       this.source.watch(isWaking ? NOT_READY.waitSeconds : this.#hangSeconds, noteText, (): void => {
-        if (step.profile && step.profile !== this.#sentProfile) agent.profile(this.#sentProfile = step.profile);
+        if (step.profile) agent.profile(step.profile);
         reply.answer = question(agent);
       });
     } catch (error) {
@@ -134,7 +133,7 @@ export class Prober {
   #afterFailure<Answer>(failure: AgentFailure, agent: Connection, { incident }: Reply<Answer>): Reply<Answer> {
     this.discardAgent();
     if (failure.kind === "timeout") this.#hangSeconds = Math.min(this.#hangSeconds, PMCD_REPLY_SECONDS);
-    if (failure.isAgentGone && agent.transport.hasEnded) this.#watchIdling();
+    if (failure.isAgentGone && agent.transport.process) this.#watchIdling();
     return { incident: failure.isAgentGone ? incidentOf(failure, agent) : incident ?? incidentOf(failure, agent) };
   }
 
@@ -159,7 +158,7 @@ export class Prober {
       if (this.gaveUpWaiting) break;
       if (reply.code === ErrorCode.NOT_READY) sleep(NOT_READY.retryMs);
       // An agent that is not ready drops profiles.
-      this.#sentProfile = undefined;
+      this.agent().forgetProfile();
       reply = this.#once(step, question, true);
     }
     return reply;

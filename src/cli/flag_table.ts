@@ -43,7 +43,7 @@ export const EXIT_STATUS = { OK: 0, USAGE: 1, FAILED_COMMAND: 2, FAILED_TEST: 3 
 export const EXIT_MEANINGS: readonly string[] = [
   "The input was read to its end or to quit, and no test failed.",
   "A flag was wrong, or a file that one names could not be used.",
-  "A command failed under --strict.",
+  "A command failed under --strict, or the output could not be written.",
   "An expect failed, or check found an error or could not run.",
 ];
 

@@ -1,9 +1,9 @@
 // The command line. This is the one file that knows which library parses it.
 import type { CommanderError } from "commander";
-import { unknownRuleProblem } from "../check/rules.ts";
-import { DEBUG_OPTIONS, debugOptionsFor } from "../commands/debug_options.ts";
-import type { Options } from "../commands/options.ts";
+import { unknownRuleProblem } from "../check/rules/table.ts";
 import { tableLines } from "../output/charts.ts";
+import { DEBUG_OPTIONS, debugOptionsFor } from "../session/debug_options.ts";
+import type { Options } from "../session/options.ts";
 import { type Flag, FLAGS, flagSpelling, SYNOPSIS } from "./flag_table.ts";
 
 const REPEATABLE = ["debug", "command", "skip"];
@@ -22,8 +22,8 @@ export function usageText(): string {
 function expandAbbreviation(word: string): string {
   const [, start, rest] = /^--([a-z-]+)(=.*)?$/s.exec(word) ?? [];
   if (!start || FLAGS.some(({ name }): boolean => name === start)) return word;
-  const all = FLAGS.filter(({ name }): boolean => name.startsWith(start)),
-    original = all.filter(({ isAdded }): boolean => !isAdded);
+  const all = FLAGS.filter(({ name }): boolean => name.startsWith(start));
+  const original = all.filter(({ isAdded }): boolean => !isAdded);
   const matches = original.length > 0 ? original : all;
   return matches.length === 1 ? `--${matches[0].name}${rest ?? ""}` : word;
 }
@@ -79,8 +79,8 @@ function positive(text: string | undefined, pattern: RegExp, flag: string): numb
 }
 
 export async function parseFlags(words: string[]): Promise<Options & { version: boolean }> {
-  const { given, operands } = await parse(words),
-    skip = (given.skip ?? []).flatMap((list: string): string[] => list.split(","));
+  const { given, operands } = await parse(words);
+  const skip = (given.skip ?? []).flatMap((list: string): string[] => list.split(","));
   if (given.help) throw new UsageError();
   if (operands.length > 1) throw new UsageError(`only one script may be given, and "${operands[1]}" is a second`);
   const problem = unknownRuleProblem(skip);

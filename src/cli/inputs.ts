@@ -1,6 +1,7 @@
 // The places that commands come from.
-import { CommandError } from "../commands/command.ts";
-import type { Origin, Session } from "../commands/session.ts";
+import { CommandError } from "../session/errors.ts";
+import type { Origin } from "../session/reporter.ts";
+import type { Session } from "../session/session.ts";
 import { closeDescriptor, openForReading, STDIN } from "../system/descriptors.ts";
 import { errorText, statOf } from "../system/files.ts";
 import { LineReader } from "./line_reader.ts";
@@ -49,10 +50,7 @@ function inputOf(
 }
 
 function readerOf(fd: number, session: Session): () => string | undefined {
-  const reader = new LineReader(fd, (): void => {
-    session.showWatched();
-    session.out.flush();
-  });
+  const reader = new LineReader(fd, (): void => session.showNews());
   return (): string | undefined => reader.next();
 }
 
@@ -61,7 +59,8 @@ function scriptManner({ options }: Session): Manner {
 }
 
 export function standardInput(session: Session): Input {
-  const { interactive, echoInput } = session.options, isTerminal = Deno.stdin.isTerminal();
+  const { interactive, echoInput } = session.options;
+  const isTerminal = Deno.stdin.isTerminal();
   const manner = {
     prompt: PROMPT,
     prompts: interactive || isTerminal,

@@ -1,12 +1,13 @@
 // Runs one line, and says how it went.
-import { Arguments, ParseError } from "../commands/arguments.ts";
-import type { Command, Result } from "../commands/command.ts";
-import { allUsage } from "../commands/help.ts";
-import { didYouMean } from "../commands/hints.ts";
-import type { Session } from "../commands/session.ts";
-import { COMMANDS, findCommand } from "../commands/table.ts";
 import { textToBytes } from "../codec/text.ts";
+import type { Command, Fields } from "../commands/command.ts";
+import { allUsage } from "../commands/control/help.ts";
+import { perform } from "../commands/perform.ts";
+import { COMMANDS, findCommand } from "../commands/table.ts";
+import { Arguments, ParseError } from "../language/arguments.ts";
+import { didYouMean } from "../language/spelling.ts";
 import { toJson } from "../output/json.ts";
+import type { Session } from "../session/session.ts";
 import type { Input } from "./inputs.ts";
 
 const SHOWN_CHARACTERS = 1000;
@@ -18,8 +19,8 @@ function readCommand(args: Arguments): Command {
 }
 
 function showUsage(command: Command, session: Session): void {
-  session.out.line((session.isOutspoken ? allUsage(command) : command.usage).join("\n"));
-  session.markFailed(`${command.name} needs operands: ${allUsage(command).join("; ")}`);
+  session.out.line((session.audience.isOutspoken ? allUsage(command) : command.usage).join("\n"));
+  session.reporter.markFailed(`${command.name} needs operands: ${allUsage(command).join("; ")}`);
 }
 
 function reportParseError(
@@ -29,11 +30,13 @@ function reportParseError(
   input: Input,
   session: Session,
 ): void {
-  const { out } = session, { kind, name, line: number } = input.origin;
-  session.markFailed(error.message);
+  const { out } = session;
+  const { kind, name, line: number } = input.origin;
+  session.reporter.markFailed(error.message);
   if (out.isJson) return;
   // The C tool counts bytes, and a terminal shows characters.
-  const before = line.slice(0, error.mark), width = out.isTerminal ? 0 : textToBytes(before).length - before.length;
+  const before = line.slice(0, error.mark);
+  const width = out.isTerminal ? 0 : textToBytes(before).length - before.length;
   if (!input.isVisible) out.line(" ".repeat(input.prompt.length) + line.slice(0, SHOWN_CHARACTERS));
   out.line(
     `${" ".repeat(input.prompt.length - 1)}${before.replace(/[^\t]/g, " ")}${" ".repeat(width)}^ at or near here`,
@@ -53,13 +56,14 @@ function reportParseError(
 export function conclude(
   command: string,
   line: string,
-  result: Result | void,
+  result: Fields | undefined,
   isLocated: boolean,
   session: Session,
 ): void {
-  const { out, connection, origin, outcome, options } = session, { error } = outcome;
-  if (session.hasPerson) connection?.checkPulse();
-  if (connection?.death) session.reportDeath(connection.death, connection.isDso);
+  const { out, options, agent: { connection }, reporter: { origin, outcome } } = session;
+  const { error } = outcome;
+  if (session.audience.hasPerson) connection?.checkPulse();
+  if (connection?.death) session.reporter.reportDeath(connection.death, connection.isDso);
   out.clearStatus();
   const place = error !== undefined && (origin.kind === "script" || options.strict)
     ? `${origin.name}:${origin.line}`
@@ -68,9 +72,9 @@ export function conclude(
     out.errorLine(`${place}: failed: ${line.trim().slice(0, SHOWN_CHARACTERS)}`, "red");
   }
   const isTest = error !== undefined && findCommand(command)?.isTest;
-  if (error !== undefined && session.failedTest !== outcome && (isTest || options.strict)) {
-    session.addTestCase(line, error);
-    if (isTest && !options.strict) session.failTest(error);
+  if (error !== undefined && !session.tests.hasCurrentFailed && (isTest || options.strict)) {
+    session.tests.addLine(line, error);
+    if (isTest && !options.strict) session.tests.fail(error);
   }
   if (!out.isJson) return;
   const where = error === undefined ? {} : { file: origin.name, line: origin.line };
@@ -80,10 +84,12 @@ export function conclude(
 export function interpret(line: string, input: Input, session: Session): void {
   const args = new Arguments(line, input.echoes ? (text: string): void => session.out.write(text) : undefined);
   if (args.atEnd()) return args.echoRest();
-  let command: Command | undefined, result: Result | void = undefined, isLocated = false;
+  let command: Command | undefined;
+  let result: Fields | undefined;
+  let isLocated = false;
   try {
     command = readCommand(args);
-    if (command.standsAlone || !args.atEnd()) result = command.run(args, session);
+    if (command.standsAlone || !args.atEnd()) result = perform(command, args, session);
     else {
       args.end();
       showUsage(command, session);
@@ -92,7 +98,7 @@ export function interpret(line: string, input: Input, session: Session): void {
     args.echoRest();
     isLocated = error instanceof ParseError;
     if (error instanceof ParseError) reportParseError(error, command, line, input, session);
-    else session.fail(error);
+    else session.reporter.fail(error);
   }
   conclude(command?.name ?? line.trim().split(/\s/)[0], line, result, isLocated, session);
 }

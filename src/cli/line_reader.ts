@@ -53,9 +53,9 @@ export class LineReader {
 
   #readUtf8(): Uint8Array {
     if (this.#toUtf8) return this.#toUtf8(this.#read(1));
-    const first = this.#read(3),
-      { utf16, markLength } = detectEncoding(first),
-      decoder = utf16 && new TextDecoder(utf16);
+    const first = this.#read(3);
+    const { utf16, markLength } = detectEncoding(first);
+    const decoder = utf16 && new TextDecoder(utf16);
     this.#toUtf8 = decoder ? (bytes) => textToBytes(decoder.decode(bytes, { stream: true })) : (bytes) => bytes;
     return this.#toUtf8(first.subarray(markLength));
   }
@@ -75,7 +75,8 @@ export class LineReader {
     let bytes = this.#readUtf8();
     if (this.#endedInReturn) bytes = bytes.subarray(bytes.findIndex((byte) => byte !== RETURN) >>> 0);
     if (this.#endedInReturn && bytes[0] === NEWLINE) bytes = bytes.subarray(1);
-    const end = Math.max(bytes.lastIndexOf(NEWLINE), bytes.lastIndexOf(RETURN)) + 1, wasSkipping = this.#isSkipping;
+    const end = Math.max(bytes.lastIndexOf(NEWLINE), bytes.lastIndexOf(RETURN)) + 1;
+    const wasSkipping = this.#isSkipping;
     this.#endedInReturn = bytes.at(-1) === RETURN;
     this.#taken = 0;
     this.#lines = [];

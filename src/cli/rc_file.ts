@@ -1,5 +1,5 @@
 // .dbpmdarc. Its commands start programs, so it must not be something that another user could have planted.
-import type { Session } from "../commands/session.ts";
+import type { Session } from "../session/session.ts";
 import { closeDescriptor, openForReading } from "../system/descriptors.ts";
 import { errorText, statOf } from "../system/files.ts";
 import { fileInput, type Input } from "./inputs.ts";
@@ -9,7 +9,8 @@ const WORLD_WRITABLE = 0o002;
 
 /** Judges the file that was opened, as the name may have come to mean another. */
 function reasonToDistrust(fd: number, invokingUser: number | null): string | undefined {
-  const info = Deno.statSync(`/proc/self/fd/${fd}`), link = Deno.lstatSync(RC_FILE);
+  const info = Deno.statSync(`/proc/self/fd/${fd}`);
+  const link = Deno.lstatSync(RC_FILE);
   if (!info.isFile) return "it is not a regular file";
   if (info.mode! & WORLD_WRITABLE) return "it is world-writable";
   const sudoUser = invokingUser === 0 ? Number(Deno.env.get("SUDO_UID") ?? 0) : 0;
@@ -19,7 +20,8 @@ function reasonToDistrust(fd: number, invokingUser: number | null): string | und
 }
 
 function openIfTrusted(invokingUser: number | null): number {
-  const fd = openForReading(RC_FILE), problem = reasonToDistrust(fd, invokingUser);
+  const fd = openForReading(RC_FILE);
+  const problem = reasonToDistrust(fd, invokingUser);
   if (!problem) return fd;
   closeDescriptor(fd);
   throw new Error(problem);
@@ -40,7 +42,7 @@ export function rcInput(session: Session, invokingUser: number | null): Input | 
     next(): string | undefined {
       const line = input.next();
       // The C tool leaves its last prompt in front of whatever comes next.
-      if (line === undefined && session.isOutspoken) session.out.line();
+      if (line === undefined && session.audience.isOutspoken) session.out.line();
       return line;
     },
   };

@@ -1,12 +1,10 @@
 // A whole run: the inputs in turn, and then the clean-up.
-import { CommandError } from "../commands/command.ts";
-import { closeAgent, stopRecording } from "../commands/lifecycle.ts";
-import { loadNamespaceOrExplain } from "../commands/names.ts";
-import type { Options } from "../commands/options.ts";
-import { Session } from "../commands/session.ts";
 import { junitReport } from "../output/junit.ts";
 import type { Output } from "../output/output.ts";
-import { reapChildren } from "../system/child.ts";
+import { CommandError } from "../session/errors.ts";
+import { Flow } from "../session/flow.ts";
+import type { Options } from "../session/options.ts";
+import { Session } from "../session/session.ts";
 import { errorText } from "../system/files.ts";
 import { isInterrupt, Signal, Signalled, throwIfSignalled } from "../system/signals.ts";
 import { EXIT_STATUS } from "./flag_table.ts";
@@ -27,11 +25,11 @@ export class Run {
   #hasStopped = false;
 
   constructor(private readonly options: Options, out: Output) {
-    this.#session = new Session(options, out, loadNamespaceOrExplain(options.namespace), (path) => this.#source(path));
+    this.#session = new Session(options, out, new Flow((path: string): void => this.#source(path)));
   }
 
   get status(): number {
-    if (this.#session.failedTest) return EXIT_STATUS.FAILED_TEST;
+    if (this.#session.tests.hasFailed) return EXIT_STATUS.FAILED_TEST;
     return this.#hasStopped ? EXIT_STATUS.FAILED_COMMAND : EXIT_STATUS.OK;
   }
 
@@ -53,10 +51,19 @@ export class Run {
     while (this.#inputs.length > 0 && isDropped(this.#inputs.at(-1)!)) this.#inputs.pop()!.close();
   }
 
-  #writeReport(): void {
+  #writeReport(whyCutShort: string | undefined): void {
     const { junit } = this.options;
+    const cases = [...this.#session.tests.cases];
+    if (whyCutShort !== undefined) {
+      cases.push({
+        suite: "dbpmda",
+        name: "the whole run",
+        seconds: 0,
+        failure: `The run was cut short: ${whyCutShort}`,
+      });
+    }
     try {
-      if (junit !== undefined) Deno.writeTextFileSync(junit, junitReport(this.#session.testCases));
+      if (junit !== undefined) Deno.writeTextFileSync(junit, junitReport(cases));
     } catch (error) {
       throw new CommandError(`dbpmda: cannot write ${junit}: ${errorText(error)}`, "stderr");
     }
@@ -64,9 +71,9 @@ export class Run {
 
   /** Throws a CommandError if a file that the flags name is unusable. */
   async prepare(invokingUser: number | null): Promise<void> {
-    const session = this.#session,
-      { script, command, interactive, norc } = this.options,
-      isTerminal = Deno.stdin.isTerminal();
+    const session = this.#session;
+    const { script, command, interactive, norc } = this.options;
+    const isTerminal = Deno.stdin.isTerminal();
     if ((script === undefined && command.length === 0) || (interactive && isTerminal)) {
       this.#inputs.push(isTerminal && session.out.isScreen ? await terminalInput(session) : standardInput(session));
       if (isTerminal) this.#home = this.#inputs[0];
@@ -75,56 +82,55 @@ export class Run {
     if (command.length > 0) this.#inputs.push(commandInput(command, session));
     const rc = norc ? undefined : rcInput(session, invokingUser);
     if (rc) this.#inputs.push(rc);
-    this.#writeReport();
+    // It stands if we are killed.
+    this.#writeReport("dbpmda did not reach the end of its commands");
   }
 
   #step(input: Input): void {
     const session = this.#session;
-    session.origin = input.origin;
-    session.outcome = {};
-    if (session.typedNames.size > 0) session.typedNames.clear();
+    session.reporter.begin(input.origin);
+    session.names.forgetTyped();
     let line: string | undefined;
     try {
       throwIfSignalled();
       line = input.next();
     } catch (error) {
       if (isInterrupt(error) && input === this.#home) return session.out.line();
-      session.fail(error);
+      session.reporter.fail(error);
       return conclude("", "", undefined, false, session);
     }
     if (line === undefined) this.#unwind((each: Input): boolean => each === input);
     else interpret(line, input, session);
   }
 
-  async readAll(): Promise<void> {
+  #readAll(): void {
     const session = this.#session;
-    while (this.#inputs.length > 0 && !session.isEnding && !this.#hasStopped) {
+    while (this.#inputs.length > 0 && !session.flow.isEnding && !this.#hasStopped) {
       this.#step(this.#inputs.at(-1)!);
-      if (session.watchers.length > 0) session.showWatched();
-      if (session.wasInterrupted) {
+      session.watchers.show();
+      if (session.reporter.wasInterrupted) {
         if (!this.#home) throw new Signalled(Signal.INT);
         this.#unwind((input: Input): boolean => input !== this.#home);
-        session.wasInterrupted = false;
-      } else this.#hasStopped = this.options.strict && session.outcome.error !== undefined;
-      const reaping = reapChildren();
-      if (reaping) await reaping;
+      } else this.#hasStopped = this.options.strict && session.reporter.hasFailed;
     }
   }
 
-  /** Leaves nothing behind, even if a step of it fails. */
-  finish(): void {
-    const session = this.#session, errors: unknown[] = [];
-    session.isEnding = true;
-    session.outcome = {};
+  /** Reads all the commands, and leaves nothing behind. Throws the first error that no command could survive. */
+  complete(): void {
+    const { agent, flow, out, recording, reporter, watchers } = this.#session;
+    const errors: unknown[] = [];
     const steps = [
-      () => this.#unwind((): boolean => true),
-      () => session.out.flush(),
-      () => closeAgent(session),
-      () => session.showWatched(),
-      ...session.watchers.map((watcher) => () => watcher.stop()),
-      () => stopRecording(session),
-      () => this.#writeReport(),
-      () => session.out.flush(),
+      (): void => this.#readAll(),
+      (): void => flow.end(),
+      (): void => reporter.begin(),
+      (): void => this.#unwind((): boolean => true),
+      (): void => out.flush(),
+      (): void => agent.close(),
+      (): void => watchers.show(),
+      (): void => watchers.stop(),
+      (): void => void recording.stop(),
+      (): void => out.flush(),
+      (): void => this.#writeReport(errors.length > 0 ? (errors[0] as Error).message : undefined),
     ];
     for (const step of steps) {
       try {
@@ -133,7 +139,7 @@ export class Run {
         errors.push(error);
       }
     }
-    this.#hasStopped ||= this.options.strict && session.outcome.error !== undefined;
+    this.#hasStopped ||= this.options.strict && reporter.hasFailed;
     if (errors.length > 0) throw errors[0];
   }
 }

@@ -1,10 +1,11 @@
-import type { Arguments } from "./arguments.ts";
-import type { Session } from "./session.ts";
+import type { Arguments } from "../language/arguments.ts";
+import type { Session } from "../session/session.ts";
 
-/** The fields that a command adds to its JSON record. */
-export type Result = Record<string, unknown>;
+/** What a command adds to its JSON record. */
+export type Fields = Record<string, unknown>;
 
-export interface Command {
+/** A line goes through `read`, `run` and one of the three views. */
+export interface Command<Operands = unknown, Result = unknown> {
   name: string;
   aliases?: string[];
   /** The C tool's own usage lines, where it has the command. */
@@ -14,6 +15,8 @@ export interface Command {
   isAdded?: boolean;
   /** A test that cannot be run must not pass in silence. */
   isTest?: boolean;
+  /** It needs an open agent, and `timer on` times it. */
+  isRequest?: boolean;
   /** Whether the name alone is a whole command. Otherwise it shows the usage. */
   standsAlone?: boolean;
   /** Paragraphs. */
@@ -21,19 +24,24 @@ export interface Command {
   examples: string[];
   /** What Tab offers: one pattern for each form, of keywords, `a|b` choices and `<kinds>`. `...` repeats the last. */
   completion?: string[];
-  /** Reads the operands, calls `args.end()`, and acts. Text goes to `session.out` as it arises. */
-  run(args: Arguments, session: Session): Result | void;
+  /** Anything left on the line afterwards is a syntax error. */
+  read?(args: Arguments, session: Session): Operands;
+  /** Prints nothing, but for what the C tool says before it has an answer: that goes to `session.out.narrate`. */
+  run(operands: Operands, session: Session): Result;
+  plain?(result: Result, session: Session): void;
+  /** Left out, a terminal gets `plain`. */
+  terminal?(result: Result, session: Session): void;
+  /** Left out, the result is the fields. */
+  json?(result: Result, session: Session): Fields;
 }
 
-/** A command that could not do its job. The message is the whole line, with the C tool's prefix. */
-export class CommandError extends Error {
-  constructor(message: string, readonly stream: "stdout" | "stderr" = "stdout") {
-    super(message);
-  }
+/** Checks that a command's parts fit together, and then forgets their types. */
+export function defineCommand<Operands = void, Result = void>(command: Command<Operands, Result>): Command {
+  return command;
 }
 
-export class NoAgentError extends Error {
-  constructor() {
-    super("No PMDA currently opened");
-  }
+/** Commands that belong together in `help`. */
+export interface CommandGroup {
+  title: string;
+  commands: Command[];
 }

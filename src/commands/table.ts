@@ -1,42 +1,27 @@
 // Every command. Dispatch, help, completion, the reference and the man page all come from here.
-import { ATTRIBUTE_COMMAND } from "./attribute.ts";
-import { BENCH_COMMAND } from "./bench.ts";
-import { CHECK_COMMAND } from "./check.ts";
-import type { Command } from "./command.ts";
-import { CONTROL_COMMANDS } from "./control.ts";
-import { EXPECT_COMMAND } from "./expect.ts";
-import { FETCH_COMMAND } from "./fetch.ts";
-import { helpCommand } from "./help.ts";
-import { LABEL_COMMAND } from "./label.ts";
-import { METADATA_COMMANDS } from "./metadata.ts";
-import { MONITOR_COMMAND } from "./monitor.ts";
-import { NAME_COMMANDS } from "./names.ts";
-import { OPEN_COMMANDS } from "./open.ts";
-import { SETTING_COMMANDS } from "./settings.ts";
-import { STATUS_COMMAND } from "./status.ts";
-import { STORE_COMMAND } from "./store.ts";
-import { WATCH_COMMAND } from "./watch.ts";
+import { AGENT_GROUP } from "./agents/group.ts";
+import type { Command, CommandGroup } from "./command.ts";
+import { QUIT_COMMAND, SOURCE_COMMAND, WAIT_COMMAND } from "./control/flow.ts";
+import { helpCommand } from "./control/help.ts";
+import { MEASURING_GROUP } from "./measuring/group.ts";
+import { REQUEST_GROUP } from "./requests/group.ts";
+import { SETTING_GROUP } from "./settings/group.ts";
+import { TESTING_GROUP } from "./testing/group.ts";
 
-const commands: Command[] = [
-  ATTRIBUTE_COMMAND,
-  BENCH_COMMAND,
-  CHECK_COMMAND,
-  ...CONTROL_COMMANDS,
-  EXPECT_COMMAND,
-  FETCH_COMMAND,
-  LABEL_COMMAND,
-  ...METADATA_COMMANDS,
-  MONITOR_COMMAND,
-  ...NAME_COMMANDS,
-  ...OPEN_COMMANDS,
-  ...SETTING_COMMANDS,
-  STATUS_COMMAND,
-  STORE_COMMAND,
-  WATCH_COMMAND,
+const HELP_COMMAND = helpCommand(() => COMMANDS, findCommand);
+
+export const GROUPS: readonly CommandGroup[] = [
+  AGENT_GROUP,
+  REQUEST_GROUP,
+  SETTING_GROUP,
+  TESTING_GROUP,
+  MEASURING_GROUP,
+  { title: "Running", commands: [HELP_COMMAND, SOURCE_COMMAND, WAIT_COMMAND, QUIT_COMMAND] },
 ];
-commands.push(helpCommand(commands, findCommand));
 
-export const COMMANDS: readonly Command[] = commands.sort((a, b): number => a.name < b.name ? -1 : 1);
+/** By name. */
+export const COMMANDS: readonly Command[] = GROUPS.flatMap(({ commands }): Command[] => commands)
+  .sort((a, b): number => a.name < b.name ? -1 : 1);
 
 const BY_WORD = new Map(
   COMMANDS.flatMap((command) => [command.name, ...command.aliases ?? []].map((word) => [word, command])),

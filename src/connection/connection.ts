@@ -6,10 +6,12 @@ import { formatError } from "../codec/format.ts";
 import type { Desc, Instance, LabelSet, Pdu, PduType, Profile, ValueSet } from "../codec/pdu.ts";
 import { PduError } from "../codec/pdu_error.ts";
 import { SHAPES } from "../codec/shapes.ts";
-import { AgentFailure, Refusal } from "./failure.ts";
-import { causeOfEnd, type Circumstances, type PastExchange } from "./post_mortem.ts";
-import { REQUESTS } from "./requests.ts";
-import type { AgentInfo, Farewell, Remains, Supervisor, Target, Transport } from "./transport.ts";
+import type { AgentLog } from "../diagnosis/agent_log.ts";
+import { causeOfEnd, type Circumstances, type PastExchange, type Remains } from "../diagnosis/post_mortem.ts";
+import { AgentFailure, Refusal } from "../transports/failure.ts";
+import { REQUESTS } from "../transports/requests.ts";
+import type { AgentInfo, Farewell, Supervisor, Target, Transport } from "../transports/transport.ts";
+import type { Surroundings } from "./surroundings.ts";
 
 const REMEMBERED_EXCHANGES = 5;
 const WITH_STATUS = 1;
@@ -21,6 +23,7 @@ const TOO_OLD: Partial<Record<PduType, number>> = {
 };
 
 export interface Exchange {
+  client: number;
   request: Uint8Array;
   reply?: Uint8Array;
   failure?: AgentFailure;
@@ -42,16 +45,27 @@ export class Connection implements Agent {
   /** How long the last exchange took. */
   lastMilliseconds = 0;
   readonly #history: PastExchange[] = [];
+  /** Whose the next request is. */
+  client = 0;
+  /** Those that the agent has heard of, and must be told the end of. */
+  readonly #clients = new Set<number>([0]);
+  /** The profile that the agent has, and whose it is. */
+  #profiled: { profile: Profile; client: number } | undefined;
 
   constructor(
     readonly target: Target,
     readonly transport: Transport,
     private readonly supervisor: Supervisor,
+    private readonly surroundings: Surroundings,
     readonly startSeconds: number,
   ) {}
 
   get info(): AgentInfo {
     return this.transport.info;
+  }
+
+  get log(): AgentLog {
+    return this.surroundings.log;
   }
 
   get lastRequest(): Uint8Array | undefined {
@@ -71,12 +85,13 @@ export class Connection implements Agent {
   }
 
   noteDeath(inFlight?: Uint8Array | string): void {
-    if (this.transport.remains) this.death ??= this.#circumstances(inFlight, this.transport.remains());
+    if (this.target.kind === "replay") return;
+    this.death ??= this.#circumstances(inFlight, this.surroundings.remainsOf(this.transport));
   }
 
-  /** Looks for an ending that no request has run into yet. */
+  /** Passes on what the agent has printed, and looks for an ending that no request has run into yet. */
   checkPulse(): void {
-    if (!this.death && this.transport.hasEnded?.()) this.noteDeath();
+    if (this.transport.process?.ending() && !this.death) this.noteDeath();
   }
 
   #remember(request: Uint8Array, outcome: string): void {
@@ -87,6 +102,7 @@ export class Connection implements Agent {
 
   #explain(failure: AgentFailure, request: Uint8Array): AgentFailure {
     failure.request = typeOf(request);
+    failure.isDso = this.isDso;
     this.hasFailedRequest = true;
     if (!failure.isAgentGone) return failure;
     const wasKnown = this.death !== undefined;
@@ -101,8 +117,9 @@ export class Connection implements Agent {
 
   #exchange(request: Uint8Array, type: PduType): Uint8Array | undefined {
     this.supervisor.trace("Sent", request);
-    this.supervisor.beforeAgentRuns();
+    this.supervisor.beforeAgentRuns(this.transport.sharesOutput ?? false);
     const exchange: Exchange = {
+      client: this.client,
       request,
       reply: undefined,
       failure: undefined,
@@ -116,6 +133,7 @@ export class Connection implements Agent {
       exchange.failure = error;
     }
     this.lastMilliseconds = exchange.milliseconds = performance.now() - exchange.startedAt;
+    this.transport.process?.drain();
     if (exchange.failure) this.#explain(exchange.failure, request);
     if (exchange.reply) this.supervisor.trace("Received", exchange.reply);
     this.onExchange?.(exchange);
@@ -125,20 +143,25 @@ export class Connection implements Agent {
 
   /** Sends a request, and has `read` check and unpack a reply of the right type. */
   #ask<Answer>(pdu: Pdu, read: (reply: Uint8Array) => Answer): Answer {
-    const { type } = pdu, expected = REQUESTS[type].reply;
-    if (!this.supports(type)) throw new Refusal(TOO_OLD[type] ?? ErrorCode.NAME, type);
+    const { type } = pdu;
+    const expected = REQUESTS[type].reply;
+    if (!this.supports(type)) throw new Refusal(TOO_OLD[type] ?? ErrorCode.NAME, type, this.isDso);
+    pdu.from = this.client;
+    this.#clients.add(this.client);
     const request = encode(pdu);
     let outcome = expected === "error" ? "done" : "answered";
     try {
-      const reply = this.#exchange(request, type), found = reply ? typeOf(reply) : "error";
+      const reply = this.#exchange(request, type);
+      const found = reply ? typeOf(reply) : "error";
       const code = reply && found === "error" ? (decode(reply) as Pdu<"error">).code : 0;
       if (code < 0) {
         outcome = `"${formatError(code)}"`;
-        throw new Refusal(code, type);
+        throw new Refusal(code, type, this.isDso);
       }
       if (found === expected) return read(reply!);
       this.transport.resynchronise?.();
-      const name = wireName(reply ? typeNumberOf(reply) : 0), asked = wireName(SHAPES[type][0]);
+      const name = wireName(reply ? typeNumberOf(reply) : 0);
+      const asked = wireName(SHAPES[type][0]);
       throw new PduError(name, "type", 4, `is unexpected: the reply to ${asked} is ${wireName(SHAPES[expected][0])}`);
     } catch (error) {
       const failure = error instanceof PduError
@@ -179,7 +202,8 @@ export class Connection implements Agent {
   }
 
   instance(indom: number, wanted?: number | string): Instance[] {
-    const inst = typeof wanted === "number" ? wanted : NO_INSTANCE, name = typeof wanted === "string" ? wanted : "";
+    const inst = typeof wanted === "number" ? wanted : NO_INSTANCE;
+    const name = typeof wanted === "string" ? wanted : "";
     return this.#decoded<"instance">({ type: "instance-request", indom, inst, name }).instances;
   }
 
@@ -191,8 +215,33 @@ export class Connection implements Agent {
     this.#ask({ type: "result", seconds: 0, microseconds: 0, sets }, ignore);
   }
 
+  hasProfile(profile: Profile): boolean {
+    return this.#profiled?.profile === profile && this.#profiled.client === this.client;
+  }
+
+  /** As pmcd does, this sends it only if the agent has another, or another client's. A profile must never change. */
   profile(profile: Profile): void {
+    if (this.hasProfile(profile)) return;
     this.#ask({ type: "profile", context: 0, exclude: profile.exclude, indoms: profile.indoms }, ignore);
+    this.#profiled = { profile, client: this.client };
+  }
+
+  /** Has the next profile sent, whatever the last was. */
+  forgetProfile(): void {
+    this.#profiled = undefined;
+  }
+
+  /** Tells the agent that a client has left. Its number may then be used again. */
+  endClient(client: number): void {
+    const current = this.client;
+    this.client = client;
+    if (this.#profiled?.client === client) this.forgetProfile();
+    try {
+      this.#ask(departure(client), ignore);
+    } finally {
+      this.#clients.delete(client);
+      this.client = current;
+    }
   }
 
   label(ident: number, level: number): LabelSet[] {
@@ -206,7 +255,7 @@ export class Connection implements Agent {
   pmid(name: string): number {
     return this.#ask({ type: "names", names: [name] }, (reply: Uint8Array): number => {
       const { status, pmids } = decode(reply) as Pdu<"ids">;
-      if (status < 0) throw new Refusal(status, "names");
+      if (status < 0) throw new Refusal(status, "names", this.isDso);
       if (pmids.length !== 1) throw new PduError("PMNS_IDS", "numids", 16, `is ${pmids.length}, for one name`);
       return pmids[0];
     });
@@ -225,24 +274,25 @@ export class Connection implements Agent {
     return this.#decoded<"names">({ type: "traverse", subtype: 0, name }).names;
   }
 
-  /** Repeats requests unobserved. Returns the bytes of memory that the agent gained. */
-  stress(requests: Uint8Array[], rounds: number): number {
-    this.supervisor.beforeAgentRuns();
-    try {
-      return this.transport.stress?.(requests, rounds) ?? 0;
-    } catch (error) {
-      throw error instanceof AgentFailure ? this.#explain(error, requests[0]) : error;
-    }
-  }
-
   /** Afterwards `death` is set if the agent crashed on its way out. */
   close(): Farewell {
-    this.checkPulse();
-    this.supervisor.beforeAgentRuns();
-    const farewell = this.transport.close() ?? {};
-    if (farewell.crash) this.death ??= this.#circumstances("close", farewell.crash);
-    return farewell;
+    const { transport, surroundings } = this;
+    try {
+      this.checkPulse();
+      this.supervisor.beforeAgentRuns(true);
+      const farewell = transport.close([...this.#clients].map((client: number) => encode(departure(client)))) ?? {};
+      if (farewell.hasCrashed) this.noteDeath("close");
+      return farewell;
+    } finally {
+      // Even if our own output has failed.
+      transport.process?.stop();
+      surroundings.close();
+    }
   }
+}
+
+function departure(client: number): Pdu {
+  return { type: "error", from: client, code: ErrorCode.NOT_CONNECTED };
 }
 
 function ignore(): void {}

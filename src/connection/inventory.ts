@@ -1,8 +1,8 @@
 // Which metrics belong to the open agent.
-import { AgentError } from "../agent/agent.ts";
 import { isDynamicRoot, isWithin, owningDomain } from "../codec/identifiers.ts";
 import type { Leaf, Namespace } from "../pmns/namespace.ts";
-import { conventionalName } from "./agent_log.ts";
+import { conventionalName } from "../transports/command_line.ts";
+import { ifAvailable } from "../transports/failure.ts";
 import type { Connection } from "./connection.ts";
 
 const SAMPLED_NAMES = 6;
@@ -30,18 +30,6 @@ export interface Inventory {
 }
 
 export class InventoryError extends Error {}
-
-/** Treats a refusal as no answer, and lets failures through. */
-export function plainAsker(connection: Connection): Asker {
-  return (_subject, _command, question) => {
-    try {
-      return question(connection);
-    } catch (error) {
-      if (error instanceof AgentError) return undefined;
-      throw error;
-    }
-  };
-}
 
 function nameSuggestedBy({ target }: Connection): string {
   return conventionalName(target.kind === "pipe" ? target.command : ["path" in target ? target.path : target.kind]);
@@ -83,8 +71,14 @@ function addDynamic(inventory: Inventory, subtree: string, ask: Asker): boolean 
 }
 
 /** The agent's metrics at or below `subtrees`, or all of them. */
-export function takeInventory(connection: Connection, namespace: Namespace, subtrees: string[], ask: Asker): Inventory {
-  const all = namespace.leaves(), suggestedName = nameSuggestedBy(connection);
+export function takeInventory(
+  connection: Connection,
+  namespace: Namespace,
+  subtrees: string[],
+  ask: Asker = (_subject, _command, question) => ifAvailable(() => question(connection)),
+): Inventory {
+  const all = namespace.leaves();
+  const suggestedName = nameSuggestedBy(connection);
   const isChosen = ({ name }: Leaf): boolean =>
     subtrees.length === 0 || subtrees.some((top) => isWithin(name, top) || isWithin(top, name));
   const domain = connection.info.domain ?? findDomain(all.filter(isChosen), suggestedName, ask);

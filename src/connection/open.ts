@@ -2,19 +2,20 @@
 import { defineAgent } from "../agent/define.ts";
 import { respond } from "../agent/respond.ts";
 import { PROTOCOL_VERSION } from "../codec/constants.ts";
+import { causeOfEnd, type Circumstances } from "../diagnosis/post_mortem.ts";
 import type { Leaf } from "../pmns/namespace.ts";
-import { STDERR } from "../system/descriptors.ts";
+import type { Instrument } from "../probe/instrument.ts";
 import { errorText } from "../system/files.ts";
+import { Daemon } from "../transports/daemon.ts";
+import { demoDefinition } from "../transports/demo.ts";
+import { InProcessDso } from "../transports/dso/in_process.ts";
+import { IsolatedDso } from "../transports/dso/isolated.ts";
+import { AgentFailure, OpenError } from "../transports/failure.ts";
+import { openDaemon } from "../transports/open_daemon.ts";
+import { loadRecording, Replay } from "../transports/replay.ts";
+import type { DsoTarget, Supervisor, Target, Transport } from "../transports/transport.ts";
 import { Connection } from "./connection.ts";
-import { Daemon } from "./daemon.ts";
-import { demoDefinition } from "./demo.ts";
-import { AgentFailure, OpenError } from "./failure.ts";
-import { IsolatedDso } from "./isolated_dso.ts";
-import { LoadedDso } from "./loaded_dso.ts";
-import { openDaemon } from "./open_daemon.ts";
-import { causeOfEnd, type Circumstances } from "./post_mortem.ts";
-import { loadRecording, Replay } from "./replay.ts";
-import type { DsoTarget, Supervisor, Target, Transport } from "./transport.ts";
+import { Surroundings } from "./surroundings.ts";
 
 /** A DSO that crashed, exited or hung before it was open. */
 export class InitFailure extends OpenError {
@@ -31,29 +32,29 @@ export interface Opened {
   warning?: string;
 }
 
-function openDso(target: DsoTarget, supervisor: Supervisor): Transport {
-  supervisor.beforeAgentRuns();
-  const { debugOptions, keepsDsoLoaded } = supervisor;
-  if (supervisor.isInProcess) {
-    return new LoadedDso(target, { debugOptions, crashReportFd: STDERR, keepsLoaded: keepsDsoLoaded });
-  }
-  const dso = new IsolatedDso(target, supervisor);
+function openDso(target: DsoTarget, supervisor: Supervisor, surroundings: Surroundings): Transport {
+  supervisor.beforeAgentRuns(true);
+  if (supervisor.isInProcess && !surroundings.hasProbe) return new InProcessDso(target, supervisor);
+  const dso = new IsolatedDso(target, supervisor, surroundings.launch());
   try {
     dso.start();
     return dso;
   } catch (error) {
-    const isGone = error instanceof AgentFailure && error.isAgentGone;
-    const death = isGone
-      ? { agent: target.path, pid: dso.pid, remains: dso.remains(), inFlight: `${target.init}()`, history: [] }
-      : undefined;
-    dso.close();
+    const remains = error instanceof AgentFailure && error.isAgentGone ? surroundings.remainsOf(dso) : undefined;
+    const death = remains && { agent: target.path, pid: dso.pid, remains, inFlight: `${target.init}()`, history: [] };
+    dso.close([]);
     throw error instanceof AgentFailure ? new InitFailure(target, error, death) : error;
   }
 }
 
-function openTransport(target: Target, supervisor: Supervisor): Omit<Opened, "connection"> & { transport: Transport } {
+interface OpenedTransport extends Omit<Opened, "connection"> {
+  transport: Transport;
+}
+
+function openTransport(target: Target, supervisor: Supervisor, surroundings: Surroundings): OpenedTransport {
   if (target.kind === "demo") {
-    const definition = demoDefinition(), agent = defineAgent(definition);
+    const definition = demoDefinition();
+    const agent = defineAgent(definition);
     const info = { name: "demo", version: PROTOCOL_VERSION, domain: definition.domain };
     const names = agent.traverse("").map((name: string): Leaf => ({ name, pmid: agent.pmid(name) }));
     return { names, transport: { info, exchange: (request) => respond(agent, request), close(): void {} } };
@@ -66,7 +67,8 @@ function openTransport(target: Target, supervisor: Supervisor): Omit<Opened, "co
     const names = [...recording.names].map(([name, pmid]): Leaf => ({ name, pmid }));
     return { names, warning, transport: new Replay(target.path, recording) };
   }
-  return { names: [], transport: target.kind === "dso" ? openDso(target, supervisor) : openDaemon(target, supervisor) };
+  if (target.kind === "dso") return { names: [], transport: openDso(target, supervisor, surroundings) };
+  return { names: [], transport: openDaemon(target, supervisor, surroundings.launch()) };
 }
 
 /** Throws if the target's file is missing. The C tool checks this much before it closes the open agent. */
@@ -80,9 +82,19 @@ export function checkExists(target: Target): void {
   }
 }
 
-export function openAgent(target: Target, supervisor: Supervisor): Opened {
-  const started = performance.now(), { transport, ...rest } = openTransport(target, supervisor);
-  const connection = new Connection(target, transport, supervisor, (performance.now() - started) / 1000);
-  if (transport instanceof Daemon && transport.pid && transport.hungUpAtStart) connection.noteDeath("start-up");
-  return { connection, ...rest };
+/** `probes` put the probe into the agent's process. They close with the agent, or if it does not open. */
+export function openAgent(target: Target, supervisor: Supervisor, probes: Instrument[] = []): Opened {
+  const started = performance.now();
+  const surroundings = new Surroundings(target, supervisor, probes);
+  try {
+    const { transport, ...rest } = openTransport(target, supervisor, surroundings);
+    const seconds = (performance.now() - started) / 1000;
+    const connection = new Connection(target, transport, supervisor, surroundings, seconds);
+    if (transport instanceof Daemon && transport.pid && transport.hungUpAtStart) connection.noteDeath("start-up");
+    surroundings.log.locate(transport.pid);
+    return { connection, ...rest };
+  } catch (error) {
+    surroundings.close();
+    throw error;
+  }
 }

@@ -11,23 +11,24 @@ export function onlyInstances(indom: number, instances: number[]): Profile {
   return { exclude: false, indoms: [{ indom, exclude: true, instances }] };
 }
 
-function entryFor(profile: Profile, indom: number): IndomProfile {
-  let entry = profile.indoms.find((entry: IndomProfile): boolean => entry.indom === indom);
-  // libpcp starts a new entry with no instance, even in order to delete one.
-  if (!entry) profile.indoms.push(entry = { indom, exclude: true, instances: [] });
-  return entry;
+function withEntry(profile: Profile, entry: IndomProfile): Profile {
+  const index = profile.indoms.findIndex(({ indom }): boolean => indom === entry.indom);
+  return { ...profile, indoms: index < 0 ? [...profile.indoms, entry] : profile.indoms.with(index, entry) };
 }
 
 /** The null instance domain stands for all of them. */
-export function setAllInstances(profile: Profile, indom: number, isWanted: boolean): void {
-  if (indom === NO_INDOM) Object.assign(profile, { exclude: !isWanted, indoms: [] });
-  else Object.assign(entryFor(profile, indom), { exclude: !isWanted, instances: [] });
+export function withAllInstances(profile: Profile, indom: number, isWanted: boolean): Profile {
+  if (indom === NO_INDOM) return { exclude: !isWanted, indoms: [] };
+  return withEntry(profile, { indom, exclude: !isWanted, instances: [] });
 }
 
-export function setInstance(profile: Profile, indom: number, inst: number, isWanted: boolean): void {
-  const { exclude, instances } = entryFor(profile, indom), index = instances.indexOf(inst);
-  if (exclude === isWanted && index < 0) instances.push(inst);
-  if (exclude !== isWanted && index >= 0) instances.splice(index, 1);
+export function withInstance(profile: Profile, indom: number, inst: number, isWanted: boolean): Profile {
+  // libpcp starts a new entry with no instance, even in order to delete one.
+  const { exclude = true, instances = [] } = profile.indoms.find((entry): boolean => entry.indom === indom) ?? {};
+  const index = instances.indexOf(inst);
+  if (exclude === isWanted && index < 0) return withEntry(profile, { indom, exclude, instances: [...instances, inst] });
+  const isRemoved = exclude !== isWanted && index >= 0;
+  return withEntry(profile, { indom, exclude, instances: isRemoved ? instances.toSpliced(index, 1) : instances });
 }
 
 export function profileLines({ exclude, indoms }: Profile): string[] {

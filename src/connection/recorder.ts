@@ -4,9 +4,9 @@ import { isDynamicRoot } from "../codec/identifiers.ts";
 import { RECORDING_FORMAT, RECORDING_VERSION } from "../codec/recording.ts";
 import type { Namespace } from "../pmns/namespace.ts";
 import { writeWhole } from "../system/files.ts";
+import { pmidsIn } from "../transports/requests.ts";
+import type { AgentInfo } from "../transports/transport.ts";
 import type { Exchange } from "./connection.ts";
-import { pmidsIn } from "./requests.ts";
-import type { AgentInfo } from "./transport.ts";
 
 function inSeconds(milliseconds: number): number {
   return Math.round(milliseconds * 1000) / 1e6;
@@ -33,8 +33,10 @@ export class Recorder {
   }
 
   #writeNames(request: Uint8Array, namespace: Namespace): void {
-    const pdu = decode(request), asked = "names" in pdu ? pdu.names[0] : "subtype" in pdu ? pdu.name : "";
-    const root = namespace.pmidOf(asked), names: Record<string, number> = {};
+    const pdu = decode(request);
+    const asked = "names" in pdu ? pdu.names[0] : "subtype" in pdu ? pdu.name : "";
+    const root = namespace.pmidOf(asked);
+    const names: Record<string, number> = {};
     for (const pmid of root !== undefined && isDynamicRoot(root) ? [root] : pmidsIn(pdu)) {
       if (this.#namedPmids.has(pmid)) continue;
       for (const name of namespace.namesOf(pmid).toReversed()) {
@@ -45,11 +47,12 @@ export class Recorder {
     if (Object.keys(names).length > 0) this.#write({ names });
   }
 
-  exchanged({ request, reply, failure, startedAt, milliseconds }: Exchange, namespace: Namespace): void {
+  exchanged({ client, request, reply, failure, startedAt, milliseconds }: Exchange, namespace: Namespace): void {
     this.#writeNames(request, namespace);
     this.#write({
       at: inSeconds(startedAt - this.#started),
       seconds: inSeconds(milliseconds),
+      client: client || undefined,
       request: request.toBase64(),
       reply: reply?.toBase64(),
       failure: failure && { kind: failure.kind, message: failure.message },

@@ -8,7 +8,9 @@ function bar(fraction: number): string {
 
 /** Scaled from the least value to the greatest. A value that is not finite leaves a gap. */
 export function sparkline(values: readonly number[]): string {
-  const known = values.filter(Number.isFinite), least = Math.min(...known), span = Math.max(...known) - least;
+  const known = values.filter(Number.isFinite);
+  const least = Math.min(...known);
+  const span = Math.max(...known) - least;
   return values.map((value: number): string =>
     Number.isFinite(value) ? bar(span > 0 ? (value - least) / span : 0) : " "
   ).join("");
@@ -16,7 +18,8 @@ export function sparkline(values: readonly number[]): string {
 
 /** How many values fall in each of `bins` equal parts of their range. */
 export function histogram(sorted: readonly number[], bins: number): number[] {
-  const counts = new Array<number>(bins).fill(0), span = sorted.at(-1)! - sorted[0];
+  const counts = new Array<number>(bins).fill(0);
+  const span = sorted.at(-1)! - sorted[0];
   for (const value of sorted) {
     counts[span > 0 ? Math.min(bins - 1, Math.floor((value - sorted[0]) / span * bins)) : 0]++;
   }

@@ -5,8 +5,8 @@ const UNSAFE = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\ud
 const ESCAPED_BYTES = { first: 0xdc80, last: 0xdcff };
 
 function escapeCharacter(character: string): string {
-  const code = character.charCodeAt(0),
-    isByte = code < 0x80 || (code >= ESCAPED_BYTES.first && code <= ESCAPED_BYTES.last);
+  const code = character.charCodeAt(0);
+  const isByte = code < 0x80 || (code >= ESCAPED_BYTES.first && code <= ESCAPED_BYTES.last);
   return isByte ? `\\x${(code & 0xff).toString(16).padStart(2, "0")}` : `\\u${code.toString(16).padStart(4, "0")}`;
 }
 
@@ -26,17 +26,6 @@ export function quote(text: string, limit: number = 200): string {
 
 export function escapeXml(text: string): string {
   return escapeControls(text).replace(/[&<>"'\n\t]/g, (character: string): string => `&#${character.charCodeAt(0)};`);
-}
-
-/** Whether a command reads this as a name without quotes. */
-export function isBareName(text: string): boolean {
-  return /^[A-Za-z][\w./:-]*$/.test(text);
-}
-
-/** One word of a dbpmda command. */
-export function commandWord(word: string): string {
-  if (/^[^\s"'#]+$/.test(word)) return word;
-  return word.includes('"') ? `'${word.replaceAll("'", `'"'"'`)}'` : `"${word}"`;
 }
 
 export function plural(count: number, noun: string): string {

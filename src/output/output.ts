@@ -1,6 +1,6 @@
 // Our stdout and stderr. Text is buffered, but never across a write to the other stream, so a shared pipe keeps order.
-import { formatError } from "../codec/format.ts";
 import { copyBytes } from "../codec/core.ts";
+import { formatError } from "../codec/format.ts";
 import { bytesToText, textToBytes, writeText } from "../codec/text.ts";
 import { claimStdout, STDERR, STDOUT, writeAll } from "../system/descriptors.ts";
 import { escapeControls } from "./escape.ts";
@@ -14,7 +14,7 @@ export type Style = keyof typeof STYLES;
 /** Nobody can read our output any more. */
 export class OutputError extends Error {
   constructor(readonly code: number) {
-    super(formatError(code));
+    super(`cannot write the output: ${formatError(code)}`);
   }
 }
 
@@ -81,6 +81,11 @@ export class Output {
     if (!this.isJson) this.raw(`${this.styled(text, style)}\n`);
   }
 
+  /** A line that comes before a command has its result, so that the agent's own output falls where the C tool has it. */
+  narrate(text: string): void {
+    this.line(text);
+  }
+
   /** A span that splits no character. */
   bytes(memory: Uint8Array, start: number, length: number): void {
     if (this.isTerminal || this.isJson) return this.write(bytesToText(memory, start, start + length));
@@ -93,6 +98,15 @@ export class Output {
   #toStderr(text: string): void {
     const bytes = textToBytes(text);
     writeAll(STDERR, bytes, 0, bytes.length);
+  }
+
+  /** What an agent printed goes where it would have gone, after what we have said so far. */
+  relay(stream: "stdout" | "stderr", bytes: Uint8Array): void {
+    if (stream === "stdout" && !this.isJson) return this.bytes(bytes, 0, bytes.length);
+    this.flush();
+    this.clearStatus();
+    if (this.#isErrorTerminal) this.#toStderr(escapeControls(bytesToText(bytes)));
+    else writeAll(STDERR, bytes, 0, bytes.length);
   }
 
   errorLine(text: string, style?: Style): void {

@@ -30,6 +30,7 @@ export function pmnsFolder(): string | undefined {
 
 /** Nothing, on a machine without PCP. */
 export function defaultNamespacePath(): string | undefined {
-  const named = Deno.env.get("PMNS_DEFAULT"), folder = pmnsFolder();
+  const named = Deno.env.get("PMNS_DEFAULT");
+  const folder = pmnsFolder();
   return named || (folder && statOf(`${folder}/root`) ? `${folder}/root` : undefined);
 }

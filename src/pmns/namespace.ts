@@ -21,7 +21,8 @@ export class Namespace {
   /** A copy with `added`, which replace the leaves that have their names or PMIDs, or are in their way. */
   with(added: readonly Leaf[]): Namespace {
     const topOf = (name: string): string => name.split(".", 1)[0];
-    const tops = new Set(added.map((leaf: Leaf): string => topOf(leaf.name))), additions = new Namespace(mapOf(added));
+    const tops = new Set(added.map((leaf: Leaf): string => topOf(leaf.name)));
+    const additions = new Namespace(mapOf(added));
     const clashes = ({ name, pmid }: Leaf): boolean =>
       (!isDynamicRoot(pmid) && additions.namesOf(pmid).length > 0) ||
       tops.has(topOf(name)) &&
@@ -81,7 +82,8 @@ export class Namespace {
     const children = this.#children = new Map(this.emptyBranches.map((name: string) => [name, new Set<string>()]));
     for (let name of [...this.#leaves.keys(), ...this.emptyBranches]) {
       while (name !== "") {
-        const parent = name.slice(0, Math.max(0, name.lastIndexOf("."))), siblings = children.get(parent);
+        const parent = name.slice(0, Math.max(0, name.lastIndexOf(".")));
+        const siblings = children.get(parent);
         if (siblings?.has(name)) break;
         children.set(parent, (siblings ?? new Set<string>()).add(name));
         name = parent;

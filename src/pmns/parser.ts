@@ -35,7 +35,9 @@ export class NamespaceParser {
     this.#line = line;
     const entry = this.#state === "inside" ? SIMPLE_ENTRY.exec(text) : null;
     if (entry && !this.#entries.has(entry[1])) {
-      const domain = +entry[2], cluster = +entry[3], item = +entry[4];
+      const domain = +entry[2];
+      const cluster = +entry[3];
+      const item = +entry[4];
       if (entry[2] === undefined) return this.#addName(entry[1]);
       if (domain < MAX_DOMAIN && cluster <= MAX_CLUSTER && item <= MAX_ITEM) {
         this.#entries.set(entry[1], makePmid(domain, cluster, item));
@@ -98,7 +100,8 @@ export class NamespaceParser {
     if (this.#state !== "outside") {
       throw new NamespaceError(`"${this.#path}" has no closing }`, this.#blocks.get(this.#path)!.place);
     }
-    const leaves = new Map<string, number>(), emptyBranches: string[] = [];
+    const leaves = new Map<string, number>();
+    const emptyBranches: string[] = [];
     const walk = (path: string, prefix: string, depth: number): void => {
       const { entries, place } = this.#blocks.get(path)!;
       this.#blocks.delete(path);

@@ -17,7 +17,8 @@ interface Conditional {
 
 /** Each comment becomes a space, and keeps its line breaks. */
 function withoutComments(source: string, file: string): string {
-  let kept = "", from = 0;
+  let kept = "";
+  let from = 0;
   for (let start; (start = source.indexOf("/*", from)) >= 0;) {
     const end = source.indexOf("*/", start + 2);
     if (end < 0) {
@@ -40,10 +41,12 @@ export class Preprocessor {
   constructor(private readonly systemFolder: string | undefined, private readonly sink: LineSink) {}
 
   run(source: string, file: string): void {
-    const conditionals: Conditional[] = [], lines = withoutComments(source, file).split("\n");
+    const conditionals: Conditional[] = [];
+    const lines = withoutComments(source, file).split("\n");
     let isActive = true;
     for (let index = 0; index < lines.length; index++) {
-      const text = lines[index], line = index + 1;
+      const text = lines[index];
+      const line = index + 1;
       if (text.includes("#") && text.trimStart()[0] === "#") {
         this.#directive({ file, line, text }, conditionals, isActive);
         isActive = conditionals.at(-1)?.isActive ?? true;
@@ -102,7 +105,8 @@ export class Preprocessor {
   #include(operand: string, place: Place): void {
     const quoted = /^"([^"]+)"$|^<([^>]+)>$/.exec(operand);
     if (!quoted) throw new NamespaceError('#include needs "file" or <file>', place);
-    const name = quoted[1] ?? quoted[2], path = this.#find(name, place.file);
+    const name = quoted[1] ?? quoted[2];
+    const path = this.#find(name, place.file);
     // Without PCP there is no list of standard domains. A file may still define its own.
     if (path === undefined && name === "stdpmid") return;
     if (path === undefined) throw new NamespaceError(`Cannot find "${name}" for #include`, place);

@@ -1,15 +1,18 @@
-// Child processes, each the leader of its own group, so that ending one ends what it started.
-import { pause } from "./descriptors.ts";
-import { nativeFunctions } from "./native.ts";
+// Child processes, each the leader of its own group, so that ending one ends what it started. None outlives us.
+import { closeDescriptor, pause, STDERR, SystemError } from "./descriptors.ts";
+import { cString, Errno, nativeFunctions } from "./native.ts";
 import { Signal, signalName } from "./signals.ts";
 
 const native = nativeFunctions({
+  sys_spawn: { parameters: ["buffer", "i32", "i32", "buffer", "i32", "buffer"], result: "i32" },
   sys_child_state: { parameters: ["i32"], result: "i32" },
   sys_signal_group: { parameters: ["i32", "i32"], result: "void" },
+  sys_reap: { parameters: ["i32"], result: "void" },
 });
 
 const RUNNING = -1;
 const BY_SIGNAL = 256;
+const NULL_DEVICE = -1;
 const AFTER_TERM_MS = 1000;
 
 export type Ending = { status: number } | { signal: string };
@@ -18,57 +21,63 @@ export function describeEnding(ending: Ending): string {
   return "signal" in ending ? `was killed by ${ending.signal}` : `exited with status ${ending.status}`;
 }
 
-const unreaped: Promise<unknown>[] = [];
-
-/** Lets the runtime collect the children that have ended. Returns nothing when there are none. */
-export function reapChildren(): Promise<unknown> | undefined {
-  return unreaped.length > 0 ? Promise.all(unreaped.splice(0)) : undefined;
+export interface ChildSetup {
+  /** Left out, these two are /dev/null, and stderr is ours. */
+  stdin?: number;
+  stdout?: number;
+  stderr?: number;
+  /** Added to ours. */
+  environment?: Record<string, string>;
+  /** Descriptors that the child gets under the numbers that they have here. */
+  inherited?: number[];
 }
 
 export class Child {
   readonly pid: number;
-  readonly #process: Deno.ChildProcess;
+  readonly #lifeline = new Int32Array(2);
   #ending: Ending | undefined;
+  #isStopped = false;
 
-  constructor(
-    [program, ...args]: readonly string[],
-    stdin: number | "null",
-    stdout: number,
-    env?: Record<string, string>,
-  ) {
-    // Deno takes descriptors here, though its types do not say so.
-    const options = { args, env, stdin, stdout, stderr: "inherit", detached: true };
-    this.#process = new Deno.Command(program, options as unknown as Deno.CommandOptions).spawn();
-    this.#process.unref();
-    this.pid = this.#process.pid;
-    this.#process.status.then(({ code, signal }: Deno.CommandStatus): void => {
-      this.#ending ??= signal ? { signal } : { status: code };
-    });
+  /** Throws a SystemError if the program cannot be run. */
+  constructor(command: readonly string[], setup: ChildSetup) {
+    const { stdin = NULL_DEVICE, stdout = NULL_DEVICE, stderr = STDERR, environment = {}, inherited = [] } = setup;
+    const variables = Object.entries(environment).map(([name, value]): string => `${name}=${value}`);
+    const words = [...command, ...variables];
+    if (words.some((word: string): boolean => word.includes("\0"))) throw new SystemError(Errno.EINVAL);
+    const descriptors = Int32Array.of(stdin, stdout, stderr, ...inherited);
+    const texts = cString(words.join("\0"));
+    const { length } = descriptors;
+    this.pid = native().sys_spawn(texts, command.length, variables.length, descriptors, length, this.#lifeline);
+    if (this.pid < 0) throw new SystemError(this.pid);
   }
 
   /** How it ended, if it has or does within the time given. */
-  ending(milliseconds: number = 0): Ending | undefined {
+  ending(milliseconds: number = 0, whileWaiting?: () => void): Ending | undefined {
     for (let waited = 0; !this.#ending; waited += Math.max(1, waited >> 3)) {
       const state = native().sys_child_state(this.pid);
       if (state >= BY_SIGNAL) this.#ending = { signal: signalName(state - BY_SIGNAL) };
       else if (state !== RUNNING) this.#ending = { status: state };
       else if (waited >= milliseconds) break;
-      else pause(Math.max(1, waited >> 3));
+      else {
+        pause(Math.max(1, waited >> 3));
+        whileWaiting?.();
+      }
     }
     return this.#ending;
   }
 
-  /** Gives it `graceMs` to leave by itself, then asks, then insists. */
+  /** Gives it `graceMs` to leave by itself, then asks, then insists. Safe to repeat. */
   stop(graceMs: number): void {
+    if (this.#isStopped) return;
+    this.#isStopped = true;
     if (!this.ending(graceMs)) {
       native().sys_signal_group(this.pid, Signal.TERM);
       native().sys_signal_group(this.pid, Signal.CONT);
       this.ending(AFTER_TERM_MS);
     }
     native().sys_signal_group(this.pid, Signal.KILL);
+    this.#lifeline.forEach((end: number): void => closeDescriptor(end));
     // One that a debugger holds, or that is stuck in the kernel, is not worth waiting for.
-    if (!this.ending(AFTER_TERM_MS)) return;
-    this.#process.ref();
-    unreaped.push(this.#process.status);
+    if (this.ending(AFTER_TERM_MS)) native().sys_reap(this.pid);
   }
 }

@@ -1,5 +1,6 @@
 // Blocking I/O with deadlines, on raw descriptors. Failures are negated errno values.
 import { formatError } from "../codec/format.ts";
+import { statOf } from "./files.ts";
 import { cString, Errno, nativeFunctions } from "./native.ts";
 import { throwIfSignalled } from "./signals.ts";
 
@@ -8,11 +9,10 @@ const always = nativeFunctions({
   sys_write: { parameters: ["i32", "buffer", "u32", "u32", "i32"], result: "i32" },
 });
 const pipes = nativeFunctions({
-  sys_pipe: { parameters: ["buffer", "i32", "i32"], result: "i32" },
+  sys_pipe: { parameters: ["buffer", "i32"], result: "i32" },
   sys_close: { parameters: ["i32"], result: "void" },
 });
 const rarely = nativeFunctions({
-  sys_keep_from_children: { parameters: ["i32"], result: "void" },
   sys_claim_stdout: { parameters: [], result: "i32" },
   sys_open: { parameters: ["buffer"], result: "i32" },
   sys_connect_unix: { parameters: ["buffer"], result: "i32" },
@@ -24,7 +24,8 @@ const rarely = nativeFunctions({
 export const STDIN = 0;
 export const STDOUT = 1;
 export const STDERR = 2;
-export const FOR_EVER = -1;
+/** In place of a time: reads without looking first, which suits a descriptor that never blocks. */
+export const UNPOLLED = -1;
 /** The longest that any wait goes without looking at signals, deadlines and children. */
 export const SLICE_MS = 100;
 const NOTHING = new Uint8Array(0);
@@ -78,19 +79,16 @@ export interface Pipe {
   theirs: number;
 }
 
-/** With `isInherited`, the child's end stays open under its own number in the next child. */
-export function makePipe(child: "reads" | "writes", isInherited: boolean = false): Pipe {
-  const ends = new Int32Array(2), childEnd = child === "reads" ? 0 : 1;
-  checked(pipes().sys_pipe(ends, childEnd, Number(isInherited)));
+/** Our end never blocks. */
+export function makePipe(child: "reads" | "writes"): Pipe {
+  const ends = new Int32Array(2);
+  const childEnd = child === "reads" ? 0 : 1;
+  checked(pipes().sys_pipe(ends, childEnd));
   return { ours: ends[1 - childEnd], theirs: ends[childEnd] };
 }
 
 export function closeDescriptor(fd: number): void {
   pipes().sys_close(fd);
-}
-
-export function keepFromChildren(fd: number): void {
-  rarely().sys_keep_from_children(fd);
 }
 
 /** Returns a private descriptor for stdout. What anyone else writes there goes to stderr from now on. */
@@ -117,4 +115,10 @@ export function peerPid(fd: number): number | undefined {
 export function servicePort(name: string): number | undefined {
   const port = rarely().sys_service_port(cString(name));
   return port < 0 ? undefined : port;
+}
+
+/** The device and inode of what a process has open, as a key; nothing if that cannot be seen. */
+export function fileBehind(fd: number, pid: number | "self" = "self"): string | undefined {
+  const info = statOf(`/proc/${pid}/fd/${fd}`);
+  return info && `${info.dev} ${info.ino}`;
 }

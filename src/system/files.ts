@@ -49,7 +49,8 @@ export function readPart(path: string, offset: number, limit: number): Uint8Arra
   const info = statOf(path);
   if (!info?.isFile) return new Uint8Array(0);
   try {
-    const file = Deno.openSync(path), bytes = new Uint8Array(limit);
+    const file = Deno.openSync(path);
+    const bytes = new Uint8Array(limit);
     try {
       file.seekSync(offset < 0 ? Math.max(0, info.size + offset) : offset, Deno.SeekMode.Start);
       return bytes.subarray(0, file.readSync(bytes) ?? 0);

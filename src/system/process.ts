@@ -1,4 +1,5 @@
 // This process: how it was started, who it runs as, and how it ends.
+import { holdBundledFiles } from "./bundled.ts";
 import { SystemError } from "./descriptors.ts";
 import { cString, nativeFunctions } from "./native.ts";
 
@@ -8,7 +9,6 @@ const always = nativeFunctions({
 });
 const rarely = nativeFunctions({
   sys_become_user: { parameters: ["buffer"], result: "i32" },
-  sys_die_with_parent: { parameters: [], result: "void" },
 });
 
 let launcher = -1;
@@ -26,12 +26,9 @@ export function ownCommand(): string[] {
 
 /** Takes the user's identity, group and supplementary groups. */
 export function becomeUser(name: string): void {
+  holdBundledFiles();
   const status = rarely().sys_become_user(cString(name));
   if (status < 0) throw new SystemError(status);
-}
-
-export function dieWithParent(): void {
-  rarely().sys_die_with_parent();
 }
 
 /** Skips the runtime's shutdown and the C library's exit handlers. */

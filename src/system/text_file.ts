@@ -27,7 +27,8 @@ export function decodeTextFile(bytes: Uint8Array): string {
 export function readTextFile(path: string): string {
   const file = Deno.openSync(path);
   try {
-    let bytes = new Uint8Array(Math.min(file.statSync().size, MAX_TEXT_FILE_BYTES) + 4096), length = 0;
+    let bytes = new Uint8Array(Math.min(file.statSync().size, MAX_TEXT_FILE_BYTES) + 4096);
+    let length = 0;
     for (let count; (count = file.readSync(bytes.subarray(length)));) {
       length += count;
       if (length > MAX_TEXT_FILE_BYTES) throw new RangeError("the file is above the limit of 256 MiB");

@@ -174,13 +174,13 @@ Deno.test("a program can drive us line by line", async () => {
   assert.equal((await running.finish()).status, 0);
 });
 
-Deno.test("a closed stdout ends us quietly", async () => {
+Deno.test("a closed stdout ends us quietly, with the status of SIGPIPE", async () => {
   const cwd = scratch({ script: `${SCALE.pipe}\n${"fetch scale.string\n".repeat(1000)}` });
   const { output } = await execute(["/bin/sh", "-c", '{ "$0" < script; echo status $? >&2; } | head -1', BINARY], {
     cwd,
     env: { INSTANCES: "1000" },
   });
-  assert.match(output, /^Start pmdascale .*\nstatus 0\n$/);
+  assert.match(output, /^Start pmdascale .*\nstatus 141\n$/);
 });
 
 Deno.test("debug pdu shows both directions, field by field", async () => {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { BINARY, dbpmda, FAULTY, isRunning, SCALE, start, TRANSPORTS, until } from "../support/run.js";
+import { BINARY, dbpmda, FAULTY, isRunning, SCALE, scratch, start, TRANSPORTS, until } from "../support/run.js";
 
 const childrenOf = (pid) => Deno.readTextFileSync(`/proc/${pid}/task/${pid}/children`).split(" ").filter(Boolean);
 const descriptorsOf = (pid) => [...Deno.readDirSync(`/proc/${pid}/fd`)].length;
@@ -24,6 +24,17 @@ for (const transport of TRANSPORTS) {
       running.child.stdin.destroy();
     });
   }
+
+  Deno.test(`${transport}: a stuck agent does not outlive our SIGKILL`, async () => {
+    const running = start([BINARY], { env: { FAULT: "stubborn:fetch" } });
+    running.type(`${FAULTY[transport]}\nfetch faulty.colour\n`);
+    await running.sees(/PMID\(s\)/);
+    const [agent] = childrenOf(running.child.pid);
+    assert.ok(isRunning(agent));
+    running.child.kill("SIGKILL");
+    await until(() => !isRunning(agent));
+    await running.finish();
+  });
 
   for (const ending of ["quit\n", ""]) {
     Deno.test(`${transport}: ${ending.trim() || "the end of input"} ends an agent that will not leave`, async () => {
@@ -61,6 +72,18 @@ for (const transport of TRANSPORTS) {
     await running.finish();
   });
 }
+
+Deno.test("nor does a stuck agent under a wrapper script", async () => {
+  const cwd = scratch({ wrapper: `${FAULTY.pipe.replace("open pipe ", "")}\nexit\n` });
+  const running = start([BINARY], { cwd, env: { FAULT: "stubborn:fetch" } });
+  running.type("open pipe /bin/sh wrapper\nfetch faulty.colour\n");
+  await running.sees(/PMID\(s\)/);
+  const [agent] = childrenOf(childrenOf(running.child.pid)[0]);
+  assert.ok(isRunning(agent));
+  running.child.kill("SIGKILL");
+  await until(() => !isRunning(agent));
+  await running.finish();
+});
 
 Deno.test("an agent that honours the end of input finishes its log", async () => {
   const { cwd } = await dbpmda([FAULTY.pipe], { fault: "linger:end" });

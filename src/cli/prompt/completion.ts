@@ -1,19 +1,21 @@
 // What Tab offers, from the patterns in the command table.
-import { RULE_NAMES } from "../../check/rules.ts";
+import { RULE_NAMES } from "../../check/rules/table.ts";
 import { NO_INDOM } from "../../codec/constants.ts";
 import { formatIndom } from "../../codec/format.ts";
 import type { Instance } from "../../codec/pdu.ts";
-import { Arguments, ParseError } from "../../commands/arguments.ts";
-import { DEBUG_OPTIONS } from "../../commands/debug_options.ts";
-import { askAside, namesBelow } from "../../commands/hints.ts";
-import { indomOperand, pmidOfName } from "../../commands/operands.ts";
-import { ifAvailable } from "../../commands/records.ts";
-import type { Session } from "../../commands/session.ts";
+import { askAside, namesBelow } from "../../commands/shared/hints.ts";
+import { pmidOfName } from "../../commands/shared/operands.ts";
 import { COMMANDS, findCommand } from "../../commands/table.ts";
 import type { Connection } from "../../connection/connection.ts";
-import { InventoryError, plainAsker, takeInventory } from "../../connection/inventory.ts";
-import { commandWord, isBareName, singleLine } from "../../output/escape.ts";
+import { InventoryError, takeInventory } from "../../connection/inventory.ts";
+import { Arguments, ParseError } from "../../language/arguments.ts";
+import { indomOperand } from "../../language/operands.ts";
+import { commandWord, isBareName } from "../../language/quoting.ts";
+import { singleLine } from "../../output/escape.ts";
+import { DEBUG_OPTIONS } from "../../session/debug_options.ts";
+import type { Session } from "../../session/session.ts";
 import { namesIn, statOf } from "../../system/files.ts";
+import { ifAvailable } from "../../transports/failure.ts";
 
 /** `earlier` are the whole words before the one being typed, after the command. */
 type Source = (partial: string, earlier: string[], session: Session) => string[];
@@ -22,9 +24,9 @@ const knownIndoms = new WeakMap<Connection, string[]>();
 
 function indoms(session: Session): string[] {
   return askAside(session, (): string[] => {
-    const agent = session.agent();
+    const agent = session.agent.require();
     if (!knownIndoms.has(agent)) {
-      const { metrics } = takeInventory(agent, session.namespace, [], plainAsker(agent));
+      const { metrics } = takeInventory(agent, session.names.namespace, []);
       const found = new Set(metrics.map(({ pmid }): number => ifAvailable(() => agent.desc(pmid))?.indom ?? NO_INDOM));
       knownIndoms.set(agent, [...found].filter((indom: number): boolean => indom !== NO_INDOM).map(formatIndom));
     }
@@ -33,7 +35,7 @@ function indoms(session: Session): string[] {
 }
 
 function instances(indom: string, session: Session): Instance[] {
-  return askAside(session, () => session.agent().instance(indomOperand(new Arguments(indom))));
+  return askAside(session, () => session.agent.require().instance(indomOperand(new Arguments(indom))));
 }
 
 function metrics(partial: string, _: string[], session: Session): string[] {
@@ -41,16 +43,18 @@ function metrics(partial: string, _: string[], session: Session): string[] {
   if (instance === undefined) return namesBelow(partial.slice(0, Math.max(0, partial.lastIndexOf("."))), session);
   const all = askAside(
     session,
-    () => session.agent().instance(session.agent().desc(pmidOfName(metric, session)).indom),
+    () => session.agent.require().instance(session.agent.require().desc(pmidOfName(metric, session)).indom),
   );
   return all.map(({ name }): string => `${metric}["${name}"]`);
 }
 
 function paths(partial: string): string[] {
-  const folder = partial.replace(/^["']/, "").replace(/[^/]*$/, ""), showsHidden = /(^|\/)\.[^/]*$/.test(partial);
+  const folder = partial.replace(/^["']/, "").replace(/[^/]*$/, "");
+  const showsHidden = /(^|\/)\.[^/]*$/.test(partial);
   return namesIn(folder || ".").filter((name: string): boolean => showsHidden || !name.startsWith(".")).map(
     (name: string): string => {
-      const path = folder + name, word = commandWord(path);
+      const path = folder + name;
+      const word = commandWord(path);
       return statOf(path)?.isDirectory ? `${word === path ? word : word.slice(0, -1)}/` : word;
     },
   );
@@ -74,7 +78,8 @@ const SOURCES: Record<string, Source> = {
 
 /** The choices that a pattern has for the word after `earlier`. */
 function choicesAfter(pattern: string, earlier: string[]): string[] {
-  const slots = pattern.split(" "), repeats = slots.at(-1) === "..." && slots.pop();
+  const slots = pattern.split(" ");
+  const repeats = slots.at(-1) === "..." && slots.pop();
   const slotAt = (index: number): string[] =>
     slots[repeats ? Math.min(index, slots.length - 1) : index]?.split("|") ?? [];
   const fits = (word: string, index: number): boolean =>
@@ -94,7 +99,8 @@ function expand(choice: string, partial: string, earlier: string[], session: Ses
 /** `partial` is the end of `line` that each candidate replaces. */
 export function complete(line: string, session: Session): { partial: string; candidates: string[] } {
   const words = line.match(/(?:"[^"]*"?|'[^']*'?|[^\s,"'])+/g) ?? [] as string[];
-  const partial = line.endsWith(words.at(-1) ?? " ") ? words.pop() ?? "" : "", [name, ...earlier] = words;
+  const partial = line.endsWith(words.at(-1) ?? " ") ? words.pop() ?? "" : "";
+  const [name, ...earlier] = words;
   const patterns = name === undefined ? ["<command>"] : findCommand(name)?.completion ?? [];
   const choices = new Set(patterns.flatMap((pattern: string): string[] => choicesAfter(pattern, earlier)));
   const matches = (candidate: string): boolean =>

@@ -54,7 +54,8 @@ export class Editor {
 
   /** Prints below the line, or with `isErased` in its place, and then draws it again. */
   interrupt(isErased: boolean, print: () => void): void {
-    const { line, cursor } = this.readline, prompt = this.readline.getPrompt();
+    const { line, cursor } = this.readline;
+    const prompt = this.readline.getPrompt();
     if (isErased) this.show("", "");
     else {
       this.show(prompt, line);

@@ -5,7 +5,8 @@ import { readTextFile } from "../../system/text_file.ts";
 export const HISTORY_LINES = 5000;
 
 function historyPath(): string | undefined {
-  const state = Deno.env.get("XDG_STATE_HOME"), home = Deno.env.get("HOME");
+  const state = Deno.env.get("XDG_STATE_HOME");
+  const home = Deno.env.get("HOME");
   if (state?.startsWith("/")) return `${state}/dbpmda/history`;
   // Under sudo, HOME may be someone else's, and must not gain a file that they cannot use.
   return home && statOf(home)?.uid === Deno.uid() ? `${home}/.local/state/dbpmda/history` : undefined;
@@ -24,7 +25,8 @@ function quietly<Answer>(action: (path: string) => Answer): Answer | undefined {
 /** Newest first. */
 export function loadHistory(): string[] {
   return quietly((path: string): string[] => {
-    const all = readTextFile(path).split("\n").filter(Boolean), kept = all.slice(-HISTORY_LINES);
+    const all = readTextFile(path).split("\n").filter(Boolean);
+    const kept = all.slice(-HISTORY_LINES);
     if (all.length > HISTORY_LINES * 2) {
       Deno.writeTextFileSync(`${path}.${Deno.pid}`, `${kept.join("\n")}\n`, { mode: 0o600 });
       Deno.renameSync(`${path}.${Deno.pid}`, path);

@@ -1,5 +1,6 @@
 // The prompt at a terminal: editing, history, reverse search and completion.
-import type { Origin, Session } from "../../commands/session.ts";
+import type { Origin } from "../../session/reporter.ts";
+import type { Session } from "../../session/session.ts";
 import { STDOUT } from "../../system/descriptors.ts";
 import { setRaw, suspend, terminalColumns } from "../../system/terminal.ts";
 import { type Input, PROMPT } from "../inputs.ts";
@@ -19,8 +20,8 @@ function commonStart(words: string[]): string {
 }
 
 function inColumns(candidates: string[]): string {
-  const shown = candidates.slice(0, LISTED_CANDIDATES),
-    width = Math.max(...shown.map(({ length }): number => length)) + 2;
+  const shown = candidates.slice(0, LISTED_CANDIDATES);
+  const width = Math.max(...shown.map(({ length }): number => length)) + 2;
   const perLine = Math.max(1, Math.floor(terminalColumns(STDOUT) / width));
   const text = shown.map((word, index) => (index + 1) % perLine === 0 ? `${word}\n` : word.padEnd(width)).join("")
     .trimEnd();
@@ -42,13 +43,14 @@ class Prompt implements Input {
 
   /** Shows what happened by itself while nobody typed. */
   #showNews(): void {
-    const { session } = this, { connection } = session;
+    const { session } = this;
+    const { connection } = session.agent;
     connection?.checkPulse();
-    const lines = session.watchers.flatMap((watcher): string[] => watcher.newLines());
-    if (lines.length === 0 && (!connection?.death || connection.death === session.reportedDeath)) return;
+    const lines = session.watchers.newLines();
+    if (lines.length === 0 && !session.reporter.isNews(connection?.death)) return;
     this.editor.interrupt(true, (): void => {
       for (const line of lines) session.out.line(line, "dim");
-      session.reportDeath(connection?.death, true);
+      session.reporter.reportDeath(connection?.death, true);
     });
   }
 
@@ -62,7 +64,8 @@ class Prompt implements Input {
   }
 
   #complete(): void {
-    const { editor, session } = this, { partial, candidates } = complete(editor.beforeCursor, session);
+    const { editor, session } = this;
+    const { partial, candidates } = complete(editor.beforeCursor, session);
     if (candidates.length === 0) return;
     const common = commonStart(candidates);
     if (candidates.length === 1) {
@@ -73,8 +76,11 @@ class Prompt implements Input {
 
   /** Returns the key that ended the search, which still has its usual effect. */
   #search(): string | undefined {
-    const { editor, history } = this, original = editor.line;
-    let query = "", found = -1, isFailing = false;
+    const { editor, history } = this;
+    const original = editor.line;
+    let query = "";
+    let found = -1;
+    let isFailing = false;
     while (true) {
       editor.show(`(${isFailing ? "failed " : ""}reverse-i-search)\`${query}': `, history[found] ?? original);
       const key = this.#nextKey();

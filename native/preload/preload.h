@@ -1,0 +1,27 @@
+/* What the libraries that we put into an agent's process have in common. */
+#pragma once
+
+/* Marks a function that stands in front of the C library's or PCP's own. */
+#define INTERPOSED __attribute__((visibility("default")))
+
+/* The function that ours of this name hides. */
+#define REAL(name)                                                                                                     \
+  __extension__({                                                                                                      \
+    static void *real_function;                                                                                        \
+    (__typeof__(name) *)(real_function ? real_function : (real_function = next_function(#name)));                      \
+  })
+
+/* Also looks in PCP's libraries where an interpreter or a DSO has loaded them privately. */
+void *next_function(const char *name);
+
+/* Call it from a constructor. `start` runs at once in the process that dbpmda started, and in a child of that, as under
+ * a wrapper script, when it turns out to be the agent. It never runs in the agent's helpers. */
+void when_agent(void (*start)(void));
+/* False in a child that the agent has forked, too. */
+int is_agent(void);
+/* Whether the process has declared itself to libpcp_pmda as a daemon or a DSO. */
+int uses_libpcp(void);
+
+/* The descriptor whose number is in this variable, or -1. Only for `start`: a process that uses libpcp loses our
+ * variables, so that its helpers go without us. The result is a copy out of the agent's way, which exec closes. */
+int inherited_descriptor(const char *variable);

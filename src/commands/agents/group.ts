@@ -1,0 +1,10 @@
+import type { CommandGroup } from "../command.ts";
+import { CLOSE_COMMAND, OPEN_COMMAND, REOPEN_COMMAND } from "./open.ts";
+import { RECORD_COMMAND } from "./record.ts";
+import { STATUS_COMMAND } from "./status.ts";
+import { WATCH_COMMAND } from "./watch.ts";
+
+export const AGENT_GROUP: CommandGroup = {
+  title: "Opening and watching an agent",
+  commands: [OPEN_COMMAND, REOPEN_COMMAND, CLOSE_COMMAND, STATUS_COMMAND, WATCH_COMMAND, RECORD_COMMAND],
+};

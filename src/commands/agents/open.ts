@@ -1,0 +1,153 @@
+// open, reopen and close.
+import { MAX_DOMAIN, owningDomain } from "../../codec/identifiers.ts";
+import type { Connection } from "../../connection/connection.ts";
+import { discoverAgent } from "../../connection/discovery/discover.ts";
+import { openCommandFor } from "../../connection/open_command.ts";
+import type { Arguments } from "../../language/arguments.ts";
+import { inRange, word32 } from "../../language/operands.ts";
+import { commandWord } from "../../language/quoting.ts";
+import type { Opening } from "../../session/current_agent.ts";
+import { CommandError } from "../../session/errors.ts";
+import type { Session } from "../../session/session.ts";
+import { servicePort } from "../../system/descriptors.ts";
+import { findOnPath, statOf } from "../../system/files.ts";
+import type { Target } from "../../transports/transport.ts";
+import { type Command, defineCommand, type Fields } from "../command.ts";
+import { agentRecord } from "../shared/records.ts";
+
+function pipeTarget(args: Arguments): Target {
+  const { path, typed } = args.fileName();
+  const onPath = typed.includes("/") || statOf(path) ? undefined : findOnPath(typed);
+  const program = onPath ?? (path.includes("/") ? path : `./${path}`);
+  return { kind: "pipe", command: [program, ...args.programArguments()] };
+}
+
+function dsoTarget(args: Arguments): Target {
+  const { path } = args.fileName();
+  const init = args.match(/[A-Za-z_][\w./:-]*/y)?.[0] ?? args.failAtNext();
+  return {
+    kind: "dso",
+    path,
+    init,
+    domain: args.atEnd() ? 0 : inRange(args, "Domain", Number(args.require("number")), 0, MAX_DOMAIN),
+  };
+}
+
+function socketTarget(args: Arguments, session: Session): Target {
+  const kind = args.keyword("unix", "inet", "ipv6") ?? "unix";
+  if (kind === "unix") return { kind, path: args.fileName().path };
+  const service = args.take("string") ?? args.take("word");
+  if (service === undefined) {
+    // Agents and the C tool both keep the low 16 bits of a port, and PCP's own tests rely on it.
+    const port = word32(args, "Port") >>> 0;
+    args.end();
+    if (port > 0xffff && session.audience.isOutspoken) {
+      session.reporter.warn(`Port ${port} is above 65535; like an agent, we use ${port & 0xffff}`);
+    }
+    return { kind, port };
+  }
+  const port = servicePort(service) ?? args.fail(`Failed to map (${service}) to a port number`);
+  args.echoSoFar();
+  session.reporter.warn(`Mapped ${service} to port number ${port}`);
+  return { kind, port };
+}
+
+function discover(operand: string, { names, out }: Session): Opening {
+  out.flush();
+  const hasNamesFor = (domain: number): boolean =>
+    names.namespace.leaves().some(({ pmid }): boolean => owningDomain(pmid) === domain);
+  const found = discoverAgent(operand, hasNamesFor);
+  out.narrate(openCommandFor(found.target));
+  names.add(found.names);
+  return { target: found.target, domain: found.domain, command: `open agent ${commandWord(operand)}`, agent: operand };
+}
+
+/** A target, or the operand of `open agent`. */
+function readTarget(args: Arguments, session: Session): Target | string {
+  switch (args.requireKeyword("dso", "pipe", "socket", "agent", "demo", "replay")) {
+    case "dso":
+      return dsoTarget(args);
+    case "pipe":
+      return pipeTarget(args);
+    case "socket":
+      return socketTarget(args, session);
+    case "agent":
+      return args.rawWord();
+    case "demo":
+      return { kind: "demo" };
+    case "replay":
+      return { kind: "replay", path: args.rawWord() };
+  }
+}
+
+function open(wanted: Target | string, session: Session): Connection {
+  const opening = typeof wanted === "string"
+    ? discover(wanted, session)
+    : { target: wanted, command: openCommandFor(wanted) };
+  return session.agent.open(opening);
+}
+
+function openedRecord(connection: Connection): Fields {
+  return { open: openCommandFor(connection.target), agent: agentRecord(connection) };
+}
+
+export const OPEN_COMMAND: Command = defineCommand({
+  name: "open",
+  usage: [
+    "open dso dsoname init_routine [ domain# ]",
+    "open pipe execname [ arg ... ]",
+    "open socket unix sockname",
+    "open socket inet port#|service",
+    "open socket ipv6 port#|service",
+  ],
+  addedUsage: ["open agent name | folder", "open demo", "open replay file"],
+  help: [
+    "Opens an agent in place of the present one, and resets the profile.",
+    "`dso` loads a shared object into a child process and calls its init function. `pipe` starts a program, from the " +
+    "current folder or else the PATH; quotes group its arguments, and no shell sees them. `socket` connects to an " +
+    "agent that is listening on this machine.",
+    "`agent` works the command out from pmcd.conf, or else from the agent's folder, prints it, and adds the agent's " +
+    "names to the namespace. `demo` opens the built-in agent, and `replay` a file that `record` wrote.",
+  ],
+  examples: ["open dso pmda_simple.so simple_init 253", "open pipe pmdasimple -d 253", "open agent simple"],
+  completion: [
+    "dso|replay <path>",
+    "pipe <path> ...",
+    "socket unix <path>",
+    "socket inet|ipv6",
+    "agent <agent>",
+    "demo",
+  ],
+  read: readTarget,
+  run: open,
+  json: openedRecord,
+});
+
+export const REOPEN_COMMAND: Command = defineCommand({
+  name: "reopen",
+  isAdded: true,
+  usage: ["reopen"],
+  standsAlone: true,
+  help: [
+    "Repeats the last `open`. The agent is loaded afresh, so this picks up a new build, or revives a crashed agent.",
+  ],
+  examples: ["reopen"],
+  run(_, session): Connection {
+    const { lastAttempt } = session.agent;
+    if (!lastAttempt) throw new CommandError("Error: there has been no open to repeat", "stderr");
+    return open(lastAttempt.agent ?? lastAttempt.target, session);
+  },
+  json: openedRecord,
+});
+
+export const CLOSE_COMMAND: Command = defineCommand({
+  name: "close",
+  usage: ["close"],
+  standsAlone: true,
+  help: ["Closes the agent. One that we started has two seconds to leave by itself before it is ended."],
+  examples: ["close"],
+  run(_, { agent }): void {
+    agent.require();
+    agent.close();
+  },
+});

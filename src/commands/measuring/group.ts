@@ -1,0 +1,8 @@
+import type { CommandGroup } from "../command.ts";
+import { BENCH_COMMAND } from "./bench.ts";
+import { MONITOR_COMMAND } from "./monitor.ts";
+
+export const MEASURING_GROUP: CommandGroup = {
+  title: "Measuring",
+  commands: [BENCH_COMMAND, MONITOR_COMMAND],
+};

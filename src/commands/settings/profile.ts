@@ -1,0 +1,30 @@
+import { ErrorCode, NO_INDOM } from "../../codec/constants.ts";
+import { formatError } from "../../codec/format.ts";
+import type { Profile } from "../../codec/pdu.ts";
+import { withAllInstances, withInstance } from "../../connection/profile.ts";
+import type { Arguments } from "../../language/arguments.ts";
+import { indomOperand, word32 } from "../../language/operands.ts";
+import { type Command, defineCommand } from "../command.ts";
+
+function readChange(args: Arguments): (profile: Profile) => Profile {
+  const indom = indomOperand(args);
+  const change = args.requireKeyword("all", "none", "add", "delete");
+  if (change === "all" || change === "none") return (profile) => withAllInstances(profile, indom, change === "all");
+  const inst = word32(args, "Instance");
+  args.end();
+  if (indom === NO_INDOM) args.fail(formatError(ErrorCode.PROFILE_SPEC));
+  return (profile) => withInstance(profile, indom, inst, change === "add");
+}
+
+export const PROFILE_COMMAND: Command = defineCommand({
+  name: "profile",
+  usage: ["profile indom# [ all | none ]", "profile indom# [ add | delete ] number"],
+  help: [
+    "Chooses the instances that fetches ask for. An instance domain that has not been mentioned starts with " +
+    "none, so say `all` before a first `delete`. The instance domain -1 stands for all of them.",
+  ],
+  examples: ["profile 253.0 none", "profile 253.0 add 2"],
+  completion: ["<indom> all|none", "<indom> add|delete <inst>"],
+  read: readChange,
+  run: (change, { agent: { clients } }): void => clients.setProfile(change(clients.current.profile)),
+});

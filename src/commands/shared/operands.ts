@@ -1,0 +1,38 @@
+// Metrics as operands: by name or by number.
+import { AgentError } from "../../agent/agent.ts";
+import { ErrorCode } from "../../codec/constants.ts";
+import { formatError, formatPmid } from "../../codec/format.ts";
+import { isDynamicRoot } from "../../codec/identifiers.ts";
+import type { Arguments } from "../../language/arguments.ts";
+import { numericPmid } from "../../language/operands.ts";
+import type { Session } from "../../session/session.ts";
+import { hintsForName } from "./hints.ts";
+
+/** Throws an AgentError for a name that is not a metric's. */
+export function pmidOfName(name: string, session: Session): number {
+  const { namespace } = session.names;
+  const { connection } = session.agent;
+  const pmid = namespace.pmidOf(name);
+  if (pmid === undefined) throw new AgentError(namespace.isBranch(name) ? ErrorCode.NON_LEAF : ErrorCode.NAME);
+  return isDynamicRoot(pmid) && connection?.supports("names") ? connection.pmid(name) : pmid;
+}
+
+export function metricOperand(args: Arguments, session: Session): number {
+  const name = args.take("word");
+  if (name === undefined) {
+    const pmid = numericPmid(args);
+    if (session.names.namespace.namesOf(pmid).length > 0) return pmid;
+    args.echoSoFar();
+    session.reporter.warn(`PMID (${formatPmid(pmid)}) is not defined in the PMNS`);
+    return pmid;
+  }
+  args.echoSoFar();
+  try {
+    const pmid = pmidOfName(name, session);
+    if (session.audience.isOutspoken || session.agent.opening?.agent) session.names.noteTyped(pmid, name);
+    return pmid;
+  } catch (error) {
+    if (!(error instanceof AgentError)) throw error;
+    args.fail(formatError(error.code), () => hintsForName(name, session));
+  }
+}

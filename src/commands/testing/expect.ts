@@ -1,0 +1,205 @@
+import { AgentError, instanceNamed } from "../../agent/agent.ts";
+import { refusalText } from "../../check/inspection.ts";
+import { ErrorCode, NO_INDOM, semanticsName, typeName, ValueType } from "../../codec/constants.ts";
+import { errorName, formatError, formatUnits } from "../../codec/format.ts";
+import type { Desc, InstanceValue } from "../../codec/pdu.ts";
+import { valueAs } from "../../codec/values.ts";
+import type { Arguments } from "../../language/arguments.ts";
+import { numericPmid } from "../../language/operands.ts";
+import { plural, quote } from "../../output/escape.ts";
+import { NoAgentError } from "../../session/errors.ts";
+import type { Session } from "../../session/session.ts";
+import { AgentFailure } from "../../transports/failure.ts";
+import { type Command, defineCommand, type Fields } from "../command.ts";
+import { InstanceNames } from "../shared/instance_names.ts";
+import { pmidOfName } from "../shared/operands.ts";
+import { type Comparison, holds, OPERATORS, readComparison, showValue, Unjudgeable } from "./expectation.ts";
+
+const SHOWN_VALUES = 5;
+const DESC_FIELDS: Record<string, (desc: Desc) => string> = {
+  type: ({ type }) => typeName(type),
+  semantics: ({ semantics }) => semanticsName(semantics),
+  units: ({ units }) => formatUnits(units),
+};
+
+interface Subject {
+  metric: string | number;
+  instance?: string | number;
+}
+
+interface Verdict {
+  isMet: boolean;
+  actual: string;
+}
+
+interface Expectation {
+  expected: string;
+  judge(): Verdict;
+}
+
+interface Judged extends Verdict {
+  line: string;
+  expected: string;
+}
+
+function describeError({ code }: AgentError): string {
+  return `error ${refusalText(code)}`;
+}
+
+function pmidOf({ metric }: Subject, session: Session): number {
+  session.agent.require();
+  return typeof metric === "number" ? metric : pmidOfName(metric, session);
+}
+
+/** Throws an AgentError for an error in place of values, too. */
+function valuesOf(subject: Subject, session: Session): { desc: Desc; values: InstanceValue[] } {
+  const pmid = pmidOf(subject, session);
+  const agent = session.agent.require();
+  const desc = agent.desc(pmid);
+  const { instance } = subject;
+  if (instance !== undefined && desc.indom === NO_INDOM) throw new Unjudgeable("the metric has no instances");
+  session.agent.sendProfile();
+  const set = agent.fetch([pmid]).find((set): boolean => set.pmid === pmid);
+  if (!set || set.error) throw set ? new AgentError(set.error!) : new Unjudgeable("the result lacks the metric");
+  if (instance === undefined) return { desc, values: set.values };
+  const inst = typeof instance === "number" ? instance : instanceNumber(desc.indom, instance, session);
+  return { desc, values: set.values.filter((value: InstanceValue): boolean => value.inst === inst) };
+}
+
+/** From the listing, which a recording is likelier to hold than a lookup. */
+function instanceNumber(indom: number, wanted: string, session: Session): number {
+  const found = instanceNamed(session.agent.require().instance(indom), wanted);
+  if (!found) throw new AgentError(ErrorCode.INST);
+  return found.inst;
+}
+
+function judgeValues(subject: Subject, comparison: Comparison, session: Session): Verdict {
+  const { desc: { type, indom }, values } = valuesOf(subject, session);
+  const names = new InstanceNames(session.agent.require());
+  const wrong = values.filter((value: InstanceValue): boolean => !holds(comparison, valueAs(type, value), type));
+  const relevant = wrong.length > 0 ? wrong : values;
+  const shown = relevant.slice(0, SHOWN_VALUES).map((value: InstanceValue): string => {
+    const text = showValue(valueAs(type, value), type);
+    if (indom === NO_INDOM || subject.instance !== undefined) return text;
+    const name = wrong.length > 0 ? names.nameOf(indom, value.inst) : undefined;
+    return `[${name === undefined ? value.inst : quote(name)}] ${text}`;
+  });
+  if (relevant.length > SHOWN_VALUES) shown.push(`and ${relevant.length - SHOWN_VALUES} more`);
+  return { isMet: values.length > 0 && wrong.length === 0, actual: shown.join(", ") || "no values" };
+}
+
+function judgeError(subject: Subject, wanted: string | undefined, session: Session): Verdict {
+  try {
+    const { length } = valuesOf(subject, session).values;
+    return { isMet: false, actual: `no error, and ${plural(length, "value")}` };
+  } catch (error) {
+    if (!(error instanceof AgentError)) throw error;
+    const name = errorName(error.code);
+    const spellings = [name, name.replace("PM_ERR_", ""), String(error.code), formatError(error.code)];
+    const isMet = wanted === undefined || spellings.some((spelling) => spelling.toLowerCase() === wanted.toLowerCase());
+    return { isMet, actual: describeError(error) };
+  }
+}
+
+function judgeField(subject: Subject, field: string, comparison: Comparison, session: Session): Verdict {
+  const actual = DESC_FIELDS[field](session.agent.require().desc(pmidOf(subject, session)));
+  const plain = (text: string): string => text.toLowerCase().replace(/^pm_(type|sem)_|\s/g, "");
+  const isMet = comparison.pattern
+    ? holds(comparison, actual, ValueType.STRING)
+    : holds({ ...comparison, operand: plain(comparison.operand) }, plain(actual), ValueType.STRING);
+  return { isMet, actual };
+}
+
+/** Reads the command, and returns what judges it. */
+function readExpectation(args: Arguments, session: Session): Expectation {
+  const metric = args.take("word") ?? numericPmid(args);
+  const bracket = args.match(/\[\s*(?:"([^"]*)"|'([^']*)'|(\d+)|([^\]"']+?))\s*\]/y);
+  const subject = {
+    metric,
+    instance: bracket?.[3] ? Number(bracket[3]) : bracket?.[1] ?? bracket?.[2] ?? bracket?.[4],
+  };
+  const form = args.keyword("error", "count", "type", "semantics", "units");
+  if (form === "error") {
+    const wanted = args.atEnd() ? undefined : readComparison(args, "==");
+    if (wanted && wanted.operator !== "==") args.fail("An expected error takes no operator but ==");
+    return {
+      expected: `error ${wanted?.operand ?? "of any kind"}`,
+      judge: () => judgeError(subject, wanted?.operand, session),
+    };
+  }
+  const comparison = readComparison(args, form && "==");
+  const expected = `${form ? `${form} ` : ""}${comparison.operator} ${comparison.operand}`;
+  if (form === undefined) return { expected, judge: () => judgeValues(subject, comparison, session) };
+  if (form !== "count") return { expected, judge: () => judgeField(subject, form, comparison, session) };
+  return {
+    expected,
+    judge(): Verdict {
+      const { length } = valuesOf(subject, session).values;
+      return { isMet: holds(comparison, length, ValueType.U32), actual: String(length) };
+    },
+  };
+}
+
+/** Whatever keeps an expectation from being judged fails it. */
+function verdictOf(judge: () => Verdict): Verdict {
+  try {
+    return judge();
+  } catch (error) {
+    if (error instanceof AgentError) return { isMet: false, actual: describeError(error) };
+    if (!(error instanceof Unjudgeable || error instanceof AgentFailure || error instanceof NoAgentError)) throw error;
+    return { isMet: false, actual: error.message };
+  }
+}
+
+function expect({ expected, judge }: Expectation, line: string, { tests }: Session): Judged {
+  const started = performance.now();
+  const { isMet, actual } = verdictOf(judge);
+  const failure = isMet ? undefined : `expected ${expected}, actual ${actual}`;
+  tests.addLine(line, failure, (performance.now() - started) / 1000);
+  if (failure !== undefined) tests.fail(failure);
+  return { line, isMet, expected, actual };
+}
+
+function printVerdict({ line, isMet, expected, actual }: Judged, { out }: Session): void {
+  out.write(isMet ? "ok" : "FAILED", isMet ? "green" : "red");
+  out.line(`: ${line.trim()}${isMet ? "" : `\n    expected: ${expected}\n    actual:   ${actual}`}`);
+}
+
+export const EXPECT_COMMAND: Command = defineCommand({
+  name: "expect",
+  isAdded: true,
+  isTest: true,
+  usage: [
+    "expect metric op value",
+    'expect metric["instance"] op value',
+    "expect metric count op number",
+    "expect metric error [ name ]",
+    "expect metric type | semantics | units value",
+  ],
+  help: [
+    "Tests a metric. A failure shows the expected and the actual value, and makes the exit status 3. Each `expect` " +
+    "is a case in the `--junit` report.",
+    "`op` is `==`, `!=`, `<`, `<=`, `>` or `>=`, which are exact on 64-bit values; or `=~` or `!~` for a JavaScript " +
+    "regular expression. Without an instance, there must be a value, and every value within the profile must pass. " +
+    "An instance is a quoted name or a number.",
+    "An error is a name such as PM_ERR_AGAIN or ENOENT, its number, or its text. A type is 32, u32, 64, u64, float, " +
+    "double, string, aggregate, aggregate_static, event or highres_event; semantics are counter, instant or " +
+    "discrete; units are as `desc` prints them.",
+  ],
+  examples: [
+    'expect simple.color["red"] < 100',
+    "expect simple.color count == 3",
+    'expect sample.string.hullo =~ "^hullo"',
+    "expect sample.bad.unknown error PM_ERR_PMID",
+    'expect simple.time.user units "sec"',
+  ],
+  completion: [
+    `<metric> ${OPERATORS.join("|")}|count|error|units`,
+    "<metric> type 32|u32|64|u64|float|double|string",
+    "<metric> semantics counter|instant|discrete",
+  ],
+  read: (args, session): [Expectation, string] => [readExpectation(args, session), args.line],
+  run: ([expectation, line], session): Judged => expect(expectation, line, session),
+  plain: printVerdict,
+  json: ({ expected, actual }): Fields => ({ expected, actual }),
+});

@@ -1,0 +1,8 @@
+import type { CommandGroup } from "../command.ts";
+import { CHECK_COMMAND } from "./check.ts";
+import { EXPECT_COMMAND } from "./expect.ts";
+
+export const TESTING_GROUP: CommandGroup = {
+  title: "Finding bugs",
+  commands: [CHECK_COMMAND, EXPECT_COMMAND],
+};

@@ -1,0 +1,22 @@
+// The command that opens a target.
+import { commandWord } from "../language/quoting.ts";
+import type { Target } from "../transports/transport.ts";
+
+function operandsFor(target: Target): string[] {
+  switch (target.kind) {
+    case "pipe":
+      return ["pipe", ...target.command];
+    case "dso":
+      return ["dso", target.path, target.init, String(target.domain)];
+    case "demo":
+      return ["demo"];
+    case "replay":
+      return ["replay", target.path];
+    default:
+      return ["socket", target.kind, target.kind === "unix" ? target.path : String(target.port)];
+  }
+}
+
+export function openCommandFor(target: Target): string {
+  return `open ${operandsFor(target).map(commandWord).join(" ")}`;
+}

@@ -1,0 +1,118 @@
+// What an agent logs: in the file that it puts on its stderr, and before that, or without one, on the stderr it was given.
+import { bytesToText } from "../codec/text.ts";
+import { fileBehind, STDERR } from "../system/descriptors.ts";
+import { readPart, statOf, writeWhole } from "../system/files.ts";
+import { conventionalName, optionValue } from "../transports/command_line.ts";
+
+const TAIL_BYTES = 8192;
+const TAIL_LINES = 10;
+/** Of what one request logged, the last this much is kept. */
+const KEPT_BYTES = 1 << 16;
+/** File times come from a coarser clock than ours. */
+const CLOCK_SLACK_MS = 50;
+
+function linesIn(text: string): string[] {
+  return text.split("\n").filter(Boolean);
+}
+
+export function tailOf(path: string): string[] {
+  return linesIn(bytesToText(readPart(path, -TAIL_BYTES, TAIL_BYTES))).slice(-TAIL_LINES);
+}
+
+/** The file that a running agent has put on its stderr, if that is not our own. */
+function openLogOf(pid: number): string | undefined {
+  try {
+    const path = Deno.readLinkSync(`/proc/${pid}/fd/${STDERR}`);
+    return statOf(path)?.isFile && fileBehind(STDERR, pid) !== fileBehind(STDERR) ? path : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export class AgentLog {
+  readonly #startedAt = Date.now();
+  #path: string | undefined;
+  #file: Deno.FsFile | undefined;
+  #inode: number | null | undefined;
+  #offset = 0;
+  #printed = "";
+  #printedAndUnread = "";
+
+  /** `command` is that of a daemon that we start. */
+  constructor(private readonly command?: readonly string[]) {}
+
+  /** Takes what came on the stderr that we gave the agent. */
+  add(bytes: Uint8Array): void {
+    const text = bytesToText(bytes);
+    this.#printed = (this.#printed + text).slice(-KEPT_BYTES);
+    this.#printedAndUnread = (this.#printedAndUnread + text).slice(-KEPT_BYTES);
+  }
+
+  /** Looks for a log file, once the agent has started or has gone. */
+  locate(pid: number | undefined): void {
+    if (this.#path !== undefined || pid === undefined || pid === Deno.pid) return;
+    // The stderr of one that still runs says all.
+    this.#path = fileBehind(STDERR, pid) ? openLogOf(pid) : this.#likelyPath();
+    try {
+      if (this.#path !== undefined) this.#file = Deno.openSync(this.#path);
+      this.#inode = this.#file?.statSync().ino;
+    } catch {
+      // An agent may keep its log from us.
+    }
+  }
+
+  /** For an agent that went before we could look: the log that it was given, or that its name suggests. */
+  #likelyPath(): string | undefined {
+    if (!this.command) return undefined;
+    const isFresh = (path: string | undefined): boolean =>
+      path !== undefined && (statOf(path)?.mtime?.getTime() ?? 0) >= this.#startedAt - CLOCK_SLACK_MS;
+    return [optionValue(this.command, "l", "log"), `${conventionalName(this.command)}.log`].find(isFresh);
+  }
+
+  get path(): string | undefined {
+    return this.#path;
+  }
+
+  #readFile(): string {
+    const size = this.#file?.seekSync(0, Deno.SeekMode.End) ?? 0;
+    const bytes = new Uint8Array(Math.min(Math.max(0, size - this.#offset), KEPT_BYTES));
+    this.#offset = size;
+    if (bytes.length === 0) return "";
+    this.#file!.seekSync(size - bytes.length, Deno.SeekMode.Start);
+    return bytesToText(bytes, 0, this.#file!.readSync(bytes) ?? 0);
+  }
+
+  /** The lines that have come since the last call. */
+  newLines(): string[] {
+    const text = this.#printedAndUnread + this.#readFile();
+    this.#printedAndUnread = "";
+    return text === "" ? [] : linesIn(text);
+  }
+
+  /** The last lines. */
+  tail(): string[] {
+    return this.#path === undefined ? linesIn(this.#printed).slice(-TAIL_LINES) : tailOf(this.#path);
+  }
+
+  /** Copies the file to where the agent's next start will not replace it, and returns that path. */
+  setAside(pid: number): string | undefined {
+    const info = this.#path === undefined ? undefined : statOf(this.#path);
+    if (!info?.isFile || info.ino !== this.#inode) return undefined;
+    const copy = `${this.#path}.${pid}`;
+    try {
+      // The folder may be another user's, so a link that has the copy's name is never followed.
+      using target = Deno.openSync(copy, { write: true, createNew: true, mode: info.mode! & 0o666 });
+      for (let offset = 0; offset < info.size; offset += KEPT_BYTES) {
+        writeWhole(target, readPart(this.#path!, offset, KEPT_BYTES));
+      }
+      return copy;
+    } catch {
+      return undefined;
+    }
+  }
+
+  close(): void {
+    this.#file?.close();
+    this.#file = undefined;
+  }
+}

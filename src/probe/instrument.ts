@@ -1,0 +1,11 @@
+/** Our side of something that works inside an agent's process. One serves one process, and closes with it. */
+export interface Instrument {
+  /** Names start with DBPMDA_, so that the agent's helpers do not get them. */
+  readonly environment: Record<string, string>;
+  /** For the process to inherit. */
+  readonly descriptors: number[];
+  close(): void;
+}
+
+/** Has a copy of an agent log to its stderr, and leave the open agent's log file alone. */
+export const COPY_LOG: Instrument = { environment: { DBPMDA_IS_COPY: "1" }, descriptors: [], close(): void {} };

@@ -1,0 +1,145 @@
+// The session's one open agent: opening, restarting and closing it, and the clients that question it.
+import { Clients } from "../connection/clients.ts";
+import type { Connection } from "../connection/connection.ts";
+import { checkExists, openAgent } from "../connection/open.ts";
+import { causeOfEnd } from "../diagnosis/post_mortem.ts";
+import type { Target } from "../transports/transport.ts";
+import type { Audience } from "./audience.ts";
+import { NoAgentError } from "./errors.ts";
+import type { Names } from "./names.ts";
+import type { SessionRecording } from "./recording.ts";
+import type { Reporter } from "./reporter.ts";
+import type { SessionSupervisor } from "./supervisor.ts";
+
+export interface Opening {
+  target: Target;
+  /** The command that opens it in another run. */
+  command: string;
+  domain?: number;
+  /** The operand of `open agent`. */
+  agent?: string;
+}
+
+/** The parts of the session that an agent's life touches. */
+interface Neighbours {
+  audience: Audience;
+  names: Names;
+  recording: SessionRecording;
+  reporter: Reporter;
+  supervisor: SessionSupervisor;
+}
+
+export class CurrentAgent {
+  #connection: Connection | undefined;
+  #opening: Opening | undefined;
+  #lastAttempt: Opening | undefined;
+  #lastClosed: Connection | undefined;
+  #clients = new Clients();
+
+  constructor(private readonly neighbours: Neighbours) {}
+
+  get connection(): Connection | undefined {
+    return this.#connection;
+  }
+
+  require(): Connection {
+    if (!this.#connection) throw new NoAgentError();
+    return this.#connection;
+  }
+
+  /** How the open agent was opened. */
+  get opening(): Opening | undefined {
+    return this.#opening;
+  }
+
+  /** The last `open`, which may have failed. */
+  get lastAttempt(): Opening | undefined {
+    return this.#lastAttempt;
+  }
+
+  get clients(): Clients {
+    return this.#clients;
+  }
+
+  get isProfileSent(): boolean {
+    return this.require().hasProfile(this.#clients.current.profile);
+  }
+
+  sendProfile(): void {
+    this.require().profile(this.#clients.current.profile);
+  }
+
+  chooseClient(number: number): void {
+    this.require().client = number;
+    this.#clients.choose(number);
+  }
+
+  endClient(number: number): void {
+    const connection = this.require();
+    this.#clients.remove(number);
+    connection.client = this.#clients.current.number;
+    connection.endClient(number);
+  }
+
+  /** In place of the present one, with a single client that wants every instance. */
+  open(opening: Opening): Connection {
+    this.#connection?.forgetProfile();
+    this.#lastAttempt = opening;
+    checkExists(opening.target);
+    const connection = this.#start(opening);
+    this.#opening = opening;
+    this.#clients = new Clients();
+    return connection;
+  }
+
+  /** Starts the same agent afresh, and leaves the clients as the user set them. */
+  restart(): Connection {
+    const connection = this.#start(this.#opening!);
+    connection.client = this.#clients.current.number;
+    return connection;
+  }
+
+  #start({ target, domain }: Opening): Connection {
+    const { names, recording, reporter, supervisor } = this.neighbours;
+    // As in the C tool, a daemon stays open if a DSO fails to replace it.
+    if (target.kind !== "dso" || this.#connection?.isDso) this.#closeForAnother();
+    const opened = openAgent(target, supervisor);
+    const { connection } = opened;
+    try {
+      this.#closeForAnother();
+    } finally {
+      this.#connection = connection;
+    }
+    connection.info.domain ??= domain;
+    names.add(opened.names);
+    if (opened.warning) reporter.warn(opened.warning);
+    recording.follow(connection);
+    return connection;
+  }
+
+  /** The next agent may well start the same log afresh, and the log of one that died or hung is evidence. */
+  #closeForAnother(): void {
+    const connection = this.#connection ?? this.#lastClosed;
+    this.close();
+    this.#lastClosed = undefined;
+    if (!connection || !(connection.death || connection.transport.isBusy?.())) return;
+    const copy = connection.log.setAside(connection.transport.pid ?? 0);
+    const { audience, reporter } = this.neighbours;
+    if (copy && audience.isOutspoken) reporter.warn(`The log of the agent that failed is kept as ${copy}`);
+  }
+
+  close(): void {
+    const connection = this.#connection;
+    if (!connection) return;
+    const { audience, reporter, supervisor } = this.neighbours;
+    this.#connection = undefined;
+    this.#lastClosed = connection;
+    const { text, hasCrashed } = connection.close();
+    if (text && audience.isOutspoken) supervisor.strayOutput(text);
+    const { death } = connection;
+    reporter.reportDeath(death, connection.isDso);
+    if (hasCrashed && death?.inFlight === "close") {
+      reporter.markFailed(`the agent ${causeOfEnd(death.remains)} as it closed`);
+    }
+  }
+}

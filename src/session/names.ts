@@ -1,0 +1,71 @@
+// The names of metrics: the namespace, and what the current command has learnt beyond it.
+import { defaultNamespacePath } from "../pmns/config.ts";
+import { loadNamespace } from "../pmns/load.ts";
+import { type Leaf, Namespace } from "../pmns/namespace.ts";
+import { NamespaceError } from "../pmns/namespace_error.ts";
+import { CommandError } from "./errors.ts";
+
+/** Without a path, the default namespace. */
+function loadNamespaceOrExplain(path: string | undefined): Namespace {
+  try {
+    const file = path ?? defaultNamespacePath();
+    return file === undefined ? new Namespace() : loadNamespace(file);
+  } catch (error) {
+    if (!(error instanceof NamespaceError)) throw error;
+    const what = path === undefined ? "default namespace" : `namespace from "${path}"`;
+    throw new CommandError(`${error.message}\ndbpmda: Cannot load ${what}: ${error.summary}`, "stderr");
+  }
+}
+
+export class Names {
+  #namespace: Namespace;
+  #file: string | undefined;
+  /** The names that the current command gave, which the namespace lacks if they are dynamic. */
+  readonly #typed = new Map<number, string>();
+
+  /** Throws a CommandError if the file is unusable. */
+  constructor(readonly originalFile: string | undefined) {
+    this.#namespace = loadNamespaceOrExplain(this.#file = originalFile);
+  }
+
+  get namespace(): Namespace {
+    return this.#namespace;
+  }
+
+  /** As in the C tool, the one that was last asked for, even in vain. */
+  get file(): string | undefined {
+    return this.#file;
+  }
+
+  load(path: string): void {
+    this.#namespace = loadNamespaceOrExplain(this.#file = path);
+  }
+
+  reloadOriginal(): void {
+    this.#namespace = loadNamespaceOrExplain(this.originalFile);
+  }
+
+  /** Takes the names that an agent brings along. */
+  add(leaves: readonly Leaf[]): void {
+    if (leaves.length > 0) this.#namespace = this.#namespace.with(leaves);
+  }
+
+  noteTyped(pmid: number, name: string): void {
+    this.#typed.set(pmid, name);
+  }
+
+  forgetTyped(): void {
+    if (this.#typed.size > 0) this.#typed.clear();
+  }
+
+  /** All that a PMID is called. */
+  of(pmid: number): readonly string[] {
+    const known = this.#namespace.namesOf(pmid);
+    return known.length === 0 && this.#typed.has(pmid) ? [this.#typed.get(pmid)!] : known;
+  }
+
+  /** The name that the user gave, or else the first. */
+  bestOf(pmid: number): string | undefined {
+    return this.#typed.get(pmid) ?? this.#namespace.namesOf(pmid)[0];
+  }
+}

@@ -1,0 +1,108 @@
+// The process of an agent that we start. What it prints comes to us, so that we can tell which request it was for, and
+// keep it in order with our own output.
+import { Child, type Ending } from "../system/child.ts";
+import { closeDescriptor, fileBehind, makePipe, readSome, STDERR, STDOUT, UNPOLLED } from "../system/descriptors.ts";
+
+const READ_BYTES = 1 << 16;
+/** An agent that never stops printing must not hold us. */
+const READS_AT_ONCE = 64;
+/** An agent closes its pipes a moment before it can be seen to have ended. */
+export const DYING_MS = 500;
+
+/** What goes into an agent's process besides the agent. */
+export interface Launch {
+  /** For LD_PRELOAD, ahead of the user's own. */
+  libraries: string[];
+  environment: Record<string, string>;
+  descriptors: number[];
+  /** Whether stdout and stderr must be told apart, even where ours are one file. */
+  separatesStreams?: boolean;
+  onOutput(stream: Stream, bytes: Uint8Array): void;
+}
+
+export type Stream = "stdout" | "stderr";
+
+/** A daemon on pipes has its channel here. A DSO's host has neither, and its stdout is one more stream to read. */
+export interface StandardStreams {
+  stdin?: number;
+  stdout?: number;
+}
+
+const buffer = new Uint8Array(READ_BYTES);
+
+/** native/preload reads these. */
+function preloadVariables({ libraries }: Launch): Record<string, string> {
+  if (libraries.length === 0) return {};
+  const own = Deno.env.get("LD_PRELOAD") ?? "";
+  return { LD_PRELOAD: [...libraries, own].join(" ").trim(), DBPMDA_OWN_PRELOAD: own, DBPMDA_PARENT: String(Deno.pid) };
+}
+
+export class AgentProcess {
+  readonly #child: Child;
+  readonly #open = new Map<Stream, number>();
+  readonly #onOutput: Launch["onOutput"];
+
+  /** Throws a SystemError if the program cannot be run. */
+  constructor(command: readonly string[], { stdin, stdout }: StandardStreams, launch: Launch) {
+    this.#onOutput = launch.onOutput;
+    const given: number[] = [];
+    const capture = (stream: Stream): number => {
+      const { ours, theirs } = makePipe("writes");
+      this.#open.set(stream, ours);
+      given.push(theirs);
+      return theirs;
+    };
+    try {
+      const stderr = capture("stderr");
+      // Only one pipe keeps the order between the two.
+      stdout ??= !launch.separatesStreams && fileBehind(STDOUT) === fileBehind(STDERR) ? stderr : capture("stdout");
+      const environment = { ...launch.environment, ...preloadVariables(launch) };
+      this.#child = new Child(command, { stdin, stdout, stderr, environment, inherited: launch.descriptors });
+    } catch (error) {
+      this.#closeStreams();
+      throw error;
+    } finally {
+      given.forEach(closeDescriptor);
+    }
+  }
+
+  get pid(): number {
+    return this.#child.pid;
+  }
+
+  /** Passes on what the agent has printed so far. */
+  drain(): void {
+    for (const [stream, fd] of this.#open) {
+      let count = READ_BYTES;
+      for (let reads = 0; count === READ_BYTES && reads < READS_AT_ONCE; reads++) {
+        count = readSome(fd, buffer, 0, READ_BYTES, UNPOLLED);
+        if (count > 0) this.#onOutput(stream, buffer.subarray(0, count));
+      }
+      if (count !== 0) continue;
+      closeDescriptor(fd);
+      this.#open.delete(stream);
+    }
+  }
+
+  /** How it ended, if it has or does within the time given. */
+  ending(milliseconds: number = 0): Ending | undefined {
+    const ending = this.#child.ending(milliseconds, (): void => this.drain());
+    this.drain();
+    return ending;
+  }
+
+  #closeStreams(): void {
+    for (const fd of this.#open.values()) closeDescriptor(fd);
+    this.#open.clear();
+  }
+
+  /** Ends it and all that it started. Safe to repeat. */
+  stop(): void {
+    this.#child.stop(0);
+    try {
+      this.drain();
+    } finally {
+      this.#closeStreams();
+    }
+  }
+}

@@ -1,0 +1,89 @@
+// Answers requests from a recording.
+import { encode, typeOf } from "../codec/codec.ts";
+import type { PduType } from "../codec/pdu.ts";
+import { readRecording, type RecordedAgent, type RecordedExchange, type Recording } from "../codec/recording.ts";
+import { errorText, statOf } from "../system/files.ts";
+import { AgentFailure, type FailureKind, OpenError } from "./failure.ts";
+import { describeRequest } from "./requests.ts";
+import type { AgentInfo, Transport } from "./transport.ts";
+
+const MAX_RECORDING_BYTES = 2 ** 31;
+
+interface Answers {
+  recorded: { agent: RecordedAgent; exchange: RecordedExchange }[];
+  used: number;
+}
+
+export function loadRecording(path: string): Recording {
+  try {
+    const info = statOf(path);
+    if (info && !info.isFile) throw new Error("it is not a regular file");
+    if (info && info.size > MAX_RECORDING_BYTES) throw new Error("it is above the limit of 2 GiB");
+    return readRecording(Deno.readFileSync(path));
+  } catch (error) {
+    throw new OpenError(`Error: cannot replay ${path}: ${errorText(error)}`);
+  }
+}
+
+/** Follows the profile, since the same fetch under another profile is another request. */
+class RequestKeys {
+  #profile = encode({ type: "profile", context: 0, exclude: false, indoms: [] }).toBase64();
+
+  keyOf(request: Uint8Array): string {
+    const type = typeOf(request);
+    const key = request.toBase64();
+    if (type === "profile") this.#profile = key;
+    return type === "fetch" ? `${key} ${this.#profile}` : key;
+  }
+}
+
+export class Replay implements Transport {
+  /** That of the recorded agent that answered last. */
+  info: AgentInfo;
+  readonly #answers = new Map<string, Answers>();
+  readonly #keys = new RequestKeys();
+
+  constructor(private readonly path: string, recording: Recording) {
+    this.info = this.#infoOf(recording.agents[0]);
+    for (const agent of recording.agents) {
+      const keys = new RequestKeys();
+      for (const exchange of agent.exchanges) {
+        const key = keys.keyOf(exchange.request);
+        if (!this.#answers.has(key)) this.#answers.set(key, { recorded: [], used: 0 });
+        this.#answers.get(key)!.recorded.push({ agent, exchange });
+      }
+    }
+  }
+
+  #infoOf(agent?: RecordedAgent): AgentInfo {
+    return {
+      name: this.path,
+      dsoInterface: agent?.dsoInterface,
+      version: agent?.version,
+      domain: agent?.domain,
+      flags: agent?.flags,
+    };
+  }
+
+  exchange(request: Uint8Array, type: PduType): Uint8Array | undefined {
+    const answers = this.#answers.get(this.#keys.keyOf(request));
+    if ((type === "profile" || type === "error") && !answers) return undefined;
+    // Metadata may be asked for any number of times. A value that was never sampled must not be made up.
+    const isSpent = answers && answers.used >= answers.recorded.length && type === "fetch";
+    if (!answers || isSpent) {
+      const detail = isSpent
+        ? ` again: the recording has ${answers.used}`
+        : type === "fetch"
+        ? " with this profile"
+        : "";
+      throw new AgentFailure("not-recorded", `"${describeRequest(request)}" was not recorded${detail}`);
+    }
+    const { agent, exchange: { reply, failure } } =
+      answers.recorded[Math.min(answers.used++, answers.recorded.length - 1)];
+    if (type !== "profile") this.info = this.#infoOf(agent);
+    if (failure) throw new AgentFailure(failure.kind as FailureKind, failure.message);
+    return reply;
+  }
+
+  close(): void {}
+}

@@ -1,0 +1,82 @@
+// What carries a request to an agent and brings its reply back.
+import type { PduType } from "../codec/pdu.ts";
+import type { AgentProcess, Stream } from "./agent_process.ts";
+
+export interface DsoTarget {
+  kind: "dso";
+  path: string;
+  init: string;
+  domain: number;
+}
+
+export type DaemonTarget =
+  | { kind: "pipe"; command: string[] }
+  | { kind: "unix"; path: string }
+  | { kind: "inet" | "ipv6"; port: number };
+
+/** Enough to open an agent, again and again. */
+export type Target = DsoTarget | DaemonTarget | { kind: "demo" } | { kind: "replay"; path: string };
+
+export interface AgentInfo {
+  name: string;
+  /** Only a DSO has one. It decides the wording of messages, too. */
+  dsoInterface?: number;
+  /** Unknown after a failed handshake. */
+  version?: number;
+  /** Known for a DSO, and for a daemon that was told it. */
+  domain?: number;
+  /** What the agent asks of pmcd: `AgentFlag` bits. */
+  flags?: number;
+}
+
+/** An agent that sets either is sent each client's attributes. */
+export const AgentFlag = { AUTHORISE: 1 << 2, CONTAINER: 1 << 6 } as const;
+
+/** What went wrong as an agent closed. */
+export interface Farewell {
+  hasCrashed?: boolean;
+  /** What a daemon wrote to its stdout. */
+  text?: string;
+}
+
+export interface Transport {
+  readonly info: AgentInfo;
+  /** The agent's process, if it is known. */
+  readonly pid?: number;
+  /** The same, if we started it. */
+  readonly process?: AgentProcess;
+  /** Whether the agent may write to our own streams, so that what we have to say must be out before it runs. */
+  readonly sharesOutput?: boolean;
+  /** What the agent wrote to its stdout before its handshake. */
+  readonly strayAtStart?: string;
+  /** Returns nothing where the protocol has no reply. Throws an AgentFailure. */
+  exchange(request: Uint8Array, type: PduType): Uint8Array | undefined;
+  /** Drops what is left of a reply that made no sense. */
+  resynchronise?(): void;
+  /** Whether the agent still owes the reply to a request that was given up on. */
+  isBusy?(): boolean;
+  setDebug?(options: readonly string[]): void;
+  /** `farewells` are requests that end the clients. They are not worth a wait or an error. */
+  close(farewells: Uint8Array[]): Farewell | void;
+}
+
+/** Whoever opens an agent: their settings, and where events go that are not replies. */
+export interface Supervisor {
+  /** Infinity for none. */
+  readonly timeoutSeconds: number;
+  readonly handshakeSeconds: number;
+  readonly isInProcess: boolean;
+  readonly keepsDsoLoaded: boolean;
+  readonly debugOptions: readonly string[];
+  beforeAgentRuns(sharesOutput: boolean): void;
+  /** What the agent printed, other than to a log of its own. */
+  agentWrote(stream: Stream, bytes: Uint8Array): void;
+  /** Called about ten times a second during a long wait. */
+  whileWaiting(awaited: string, pid: number | undefined, seconds: number): void;
+  /** The line that announces a daemon. */
+  announce(line: string): void;
+  handshakeFailed(lines: string[], cause: Error): void;
+  strayOutput(text: string): void;
+  /** Sees each PDU, in either direction. */
+  trace(direction: "Sent" | "Received", pdu: Uint8Array): void;
+}

@@ -1,0 +1,41 @@
+// What the user came for, a log or a verdict, is never lost.
+import assert from "node:assert/strict";
+import { BINARY, dbpmda, execute, FAULTY, PMDAS, scratch } from "../support/run.js";
+
+const namesIn = (folder) => [...Deno.readDirSync(folder)].map(({ name }) => name).sort();
+
+const DAEMONS = {
+  C: [FAULTY.pipe, "faulty.log"],
+  Python: [`open pipe /usr/bin/python3 ${PMDAS}/simple/pmdasimple.python`, "simple.log"],
+};
+
+for (const [language, [opening, log]] of Object.entries(DAEMONS)) {
+  Deno.test(`check leaves the log of the open ${language} agent whole`, async () => {
+    const { cwd } = await dbpmda([opening, "check"], { env: { PCP_LOG_DIR: "." }, files: { "pmcd/.keep": "" } });
+    const folder = namesIn(cwd).includes(log) ? cwd : `${cwd}/pmcd`;
+    assert.deepEqual(namesIn(folder).filter((name) => name.includes(".log")), [log]);
+    assert.match(Deno.readTextFileSync(`${folder}/${log}`), /^Log for [^]*Log finished/);
+  });
+}
+
+Deno.test("the log of an agent that died outlasts any number of restarts", async () => {
+  const script = [FAULTY.pipe, "fetch faulty.colour", "reopen", "reopen", "reopen"];
+  const { cwd, output } = await dbpmda(script, { fault: "exit:fetch", flags: ["--timeout", "60"] });
+  const [, kept] = /is kept as \S*(faulty\.log\.\d+)/.exec(output);
+  assert.match(Deno.readTextFileSync(`${cwd}/${kept}`), /giving up on purpose/);
+});
+
+const LOST_OUTPUTS = {
+  "a reader that has left": ["| true", 141],
+  "a full disk": [">/dev/full", 2],
+};
+
+for (const [cause, [redirection, expected]] of Object.entries(LOST_OUTPUTS)) {
+  Deno.test(`${cause} is no success, and the report says that the run was cut short`, async () => {
+    const script = `open demo\n${"help\n".repeat(500)}expect demo.load < 0\n`;
+    const shell = `{ "$0" --junit r.xml < script; echo $? > status; } ${redirection}`;
+    const { cwd } = await execute(["/bin/sh", "-c", shell, BINARY], { cwd: scratch({ script }) });
+    assert.equal(Number(Deno.readTextFileSync(`${cwd}/status`)), expected);
+    assert.match(Deno.readTextFileSync(`${cwd}/r.xml`), /failures="[1-9][^]*The run was cut short/);
+  });
+}
