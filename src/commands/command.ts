@@ -19,6 +19,8 @@ export interface Command<Operands = unknown, Result = unknown> {
   isRequest?: boolean;
   /** Whether the name alone is a whole command. Otherwise it shows the usage. */
   standsAlone?: boolean;
+  /** Its line in the list that `help` shows: at most 64 characters, starting with a verb, and no full stop. */
+  summary?: string;
   /** Paragraphs. */
   help: string[];
   examples: string[];

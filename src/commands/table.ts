@@ -1,14 +1,11 @@
 // Every command. Dispatch, help, completion, the reference and the man page all come from here.
 import { AGENT_GROUP } from "./agents/group.ts";
 import type { Command, CommandGroup } from "./command.ts";
-import { QUIT_COMMAND, SOURCE_COMMAND, WAIT_COMMAND } from "./control/flow.ts";
-import { helpCommand } from "./control/help.ts";
+import { controlGroup } from "./control/group.ts";
 import { MEASURING_GROUP } from "./measuring/group.ts";
 import { REQUEST_GROUP } from "./requests/group.ts";
 import { SETTING_GROUP } from "./settings/group.ts";
 import { TESTING_GROUP } from "./testing/group.ts";
-
-const HELP_COMMAND = helpCommand(() => COMMANDS, findCommand);
 
 export const GROUPS: readonly CommandGroup[] = [
   AGENT_GROUP,
@@ -16,7 +13,7 @@ export const GROUPS: readonly CommandGroup[] = [
   SETTING_GROUP,
   TESTING_GROUP,
   MEASURING_GROUP,
-  { title: "Running", commands: [HELP_COMMAND, SOURCE_COMMAND, WAIT_COMMAND, QUIT_COMMAND] },
+  controlGroup({ groups: () => GROUPS, commands: () => COMMANDS, find: findCommand }),
 ];
 
 /** By name. */

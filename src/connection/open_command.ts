@@ -1,11 +1,9 @@
 // The command that opens a target.
-import { commandWord } from "../language/quoting.ts";
+import { commandWord, quoteProgram } from "../language/quoting.ts";
 import type { Target } from "../transports/transport.ts";
 
-function operandsFor(target: Target): string[] {
+function operandsFor(target: Exclude<Target, { kind: "pipe" }>): string[] {
   switch (target.kind) {
-    case "pipe":
-      return ["pipe", ...target.command];
     case "dso":
       return ["dso", target.path, target.init, String(target.domain)];
     case "demo":
@@ -18,5 +16,6 @@ function operandsFor(target: Target): string[] {
 }
 
 export function openCommandFor(target: Target): string {
+  if (target.kind === "pipe") return `open pipe ${quoteProgram(target.command)}`;
   return `open ${operandsFor(target).map(commandWord).join(" ")}`;
 }

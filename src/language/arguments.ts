@@ -1,5 +1,7 @@
 // Reads one command line. The C tool echoes a line as it reads it, so a warning can land in the middle; and it points
 // at an error from just past the character that it had looked ahead to. Both follow from `#mark`.
+import { BLANKS, describeCharacter } from "./characters.ts";
+import { unescapedText } from "./escapes.ts";
 import { isBareName } from "./quoting.ts";
 
 export type TokenKind = "word" | "minus-word" | "number" | "negative" | "pair" | "triple" | "string" | "sign" | "end";
@@ -23,6 +25,7 @@ export class ParseError extends Error {
   }
 }
 
+const ESCAPED_STRING = /\$'(?:[^'\\]|\\.)*'/sy;
 const TOKENS: readonly (readonly [TokenKind, RegExp])[] = [
   ["word", /[A-Za-z][\w./:-]*/y],
   ["triple", /\d+\.\d+\.\d+/y],
@@ -31,11 +34,16 @@ const TOKENS: readonly (readonly [TokenKind, RegExp])[] = [
   ["negative", /-\d+/y],
   ["minus-word", /-[A-Za-z][\w./:-]*/y],
   ["string", /"[^"]*"|'[^']*'/y],
+  ["string", ESCAPED_STRING],
   ["sign", /[,=+]|\$[A-Za-z][\w-]*/y],
 ];
 const RAW_WORD = /\S+/y;
+const UNQUOTED_PART = new RegExp(`[^${BLANKS}"']+`, "y");
+/** With Latin-1's no-break space. */
+const SPACING = new RegExp(`[${BLANKS}\\udca0]*`, "y");
+const BLANK = new RegExp(`[${BLANKS}]`);
 const SPACE = 0x20;
-const TAB = 0x09;
+const TILDE = 0x7e;
 const HASH = 0x23;
 
 export class Arguments {
@@ -47,7 +55,10 @@ export class Arguments {
   constructor(readonly line: string, private readonly echo?: (text: string) => void) {}
 
   #skipSpace(): number {
-    for (let code; (code = this.line.charCodeAt(this.#position)) === SPACE || code === TAB;) this.#position++;
+    const code = this.line.charCodeAt(this.#position);
+    if (code > SPACE && code <= TILDE) return this.#position;
+    SPACING.lastIndex = this.#position;
+    if (SPACING.test(this.line)) this.#position = SPACING.lastIndex;
     return this.#position;
   }
 
@@ -68,10 +79,13 @@ export class Arguments {
         return { kind, text: this.line.slice(this.#position, pattern.lastIndex), end: pattern.lastIndex };
       }
     }
-    const character = this.line[this.#position];
-    const isQuote = character === '"' || character === "'";
-    this.#mark = isQuote ? this.line.length : this.#position + 1;
-    this.fail(isQuote ? `Expected ${character}` : "Illegal character");
+    if (this.#isAtQuote()) {
+      this.#mark = this.line.length;
+      this.fail(`Expected ${this.line[this.#position]}`);
+    }
+    const code = this.line.codePointAt(this.#position)!;
+    this.#mark = this.#position + String.fromCodePoint(code).length;
+    this.fail(code > SPACE && code <= TILDE ? "Illegal character" : `Illegal character ${describeCharacter(code)}`);
   }
 
   peek(): Token {
@@ -87,7 +101,31 @@ export class Arguments {
     const token = this.peek();
     if (token.kind !== kind) return undefined;
     this.#advanceTo(token.end);
-    return kind === "string" ? token.text.slice(1, -1) : token.text;
+    return kind === "string" ? this.#textOf(token.text) : token.text;
+  }
+
+  #textOf(written: string): string {
+    try {
+      return written.startsWith("$") ? unescapedText(written) : written.slice(1, -1);
+    } catch (error) {
+      this.fail((error as RangeError).message);
+    }
+  }
+
+  #isAtQuote(): boolean {
+    const character = this.line[this.#position];
+    return character === '"' || character === "'";
+  }
+
+  /** Whether a whole $'...' comes next. */
+  isAtEscapedString(): boolean {
+    ESCAPED_STRING.lastIndex = this.#skipSpace();
+    return ESCAPED_STRING.test(this.line);
+  }
+
+  /** A metric's name: a word, or $'...' for one that is no word. */
+  takeName(): string | undefined {
+    return this.take("word") ?? (this.isAtEscapedString() ? this.take("string") : undefined);
   }
 
   require(kind: TokenKind): string {
@@ -123,7 +161,8 @@ export class Arguments {
   /** Anything up to a space, or a quoted string. */
   rawWord(): string {
     if (this.atEnd()) this.failAtNext();
-    return /["']/.test(this.line[this.#position]) ? this.require("string") : this.match(RAW_WORD)![0];
+    if (this.#isAtQuote() || this.isAtEscapedString()) return this.require("string");
+    return this.match(RAW_WORD)?.[0] ?? this.failAtNext();
   }
 
   /** The C tool puts ./ before a name that starts with a letter, and shows it so. */
@@ -132,16 +171,22 @@ export class Arguments {
     return { path: isBareName(typed) ? `./${typed}` : typed, typed };
   }
 
-  /** The rest of the line as a program's arguments: quotes group, and nothing else is special, not even #. */
-  programArguments(): string[] {
+  #programArgument(): string {
+    let word = "";
+    do word += this.#isAtQuote() ? this.require("string") : this.match(UNQUOTED_PART)?.[0] ?? ""; while (
+      !BLANK.test(this.line[this.#position] ?? " ")
+    );
+    return word;
+  }
+
+  /**
+   * The rest of the line as a program's arguments: quotes group, and nothing else is special, not even #. Nor is $'...'
+   * without `hasEscapes`, since the C tool passes it on.
+   */
+  programArguments(hasEscapes: boolean): string[] {
     const words: string[] = [];
     while (this.#skipSpace() < this.line.length) {
-      let word = "";
-      do {
-        const part = /["']/.test(this.line[this.#position]) ? this.require("string") : this.match(/[^ \t"']+/y)![0];
-        word += part;
-      } while (/[^ \t]/.test(this.line[this.#position] ?? " "));
-      words.push(word);
+      words.push(hasEscapes && this.isAtEscapedString() ? this.require("string") : this.#programArgument());
     }
     return words;
   }

@@ -47,10 +47,15 @@ export function numericPmid(args: Arguments): number {
     : word32(args, "PMID") >>> 0;
 }
 
+/** A name in a command that the C tool lacks, where plain quotes will do too. */
+export function takeAnyName(args: Arguments): string | undefined {
+  return args.take("word") ?? args.take("string");
+}
+
 /** Names up to the end of the line, and any options among them that `takeOption` knows. */
 export function nameList(args: Arguments, takeOption: () => boolean): string[] {
   const names: string[] = [];
-  while (!args.atEnd()) if (!takeOption() && !args.comma()) names.push(args.require("word"));
+  while (!args.atEnd()) if (!takeOption() && !args.comma()) names.push(takeAnyName(args) ?? args.fail());
   args.end();
   return names;
 }

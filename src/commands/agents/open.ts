@@ -16,15 +16,16 @@ import { type Command, defineCommand, type Fields } from "../command.ts";
 import { agentRecord } from "../shared/records.ts";
 
 function pipeTarget(args: Arguments): Target {
+  const hasEscapes = args.isAtEscapedString();
   const { path, typed } = args.fileName();
   const onPath = typed.includes("/") || statOf(path) ? undefined : findOnPath(typed);
   const program = onPath ?? (path.includes("/") ? path : `./${path}`);
-  return { kind: "pipe", command: [program, ...args.programArguments()] };
+  return { kind: "pipe", command: [program, ...args.programArguments(hasEscapes)] };
 }
 
 function dsoTarget(args: Arguments): Target {
   const { path } = args.fileName();
-  const init = args.match(/[A-Za-z_][\w./:-]*/y)?.[0] ?? args.failAtNext();
+  const init = args.match(/[A-Za-z_][\w./:-]*/y)?.[0] ?? args.takeName() ?? args.failAtNext();
   return {
     kind: "dso",
     path,

@@ -1,5 +1,5 @@
 import { didYouMean } from "../../language/spelling.ts";
-import { type Command, defineCommand } from "../command.ts";
+import { type Command, type CommandGroup, defineCommand } from "../command.ts";
 
 const COLUMNS = 78;
 
@@ -33,8 +33,14 @@ function details(command: Command): string[] {
   ];
 }
 
-/** It is given the table that it stands in. */
-export function helpCommand(commands: () => readonly Command[], find: (word: string) => Command | undefined): Command {
+export interface CommandTable {
+  groups(): readonly CommandGroup[];
+  /** By name. */
+  commands(): readonly Command[];
+  find(word: string): Command | undefined;
+}
+
+export function helpCommand({ commands, find }: CommandTable): Command {
   return defineCommand({
     name: "help",
     aliases: ["?"],

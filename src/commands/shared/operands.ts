@@ -18,7 +18,7 @@ export function pmidOfName(name: string, session: Session): number {
 }
 
 export function metricOperand(args: Arguments, session: Session): number {
-  const name = args.take("word");
+  const name = args.takeName();
   if (name === undefined) {
     const pmid = numericPmid(args);
     if (session.names.namespace.namesOf(pmid).length > 0) return pmid;

@@ -5,7 +5,7 @@ import { errorName, formatError, formatUnits } from "../../codec/format.ts";
 import type { Desc, InstanceValue } from "../../codec/pdu.ts";
 import { valueAs } from "../../codec/values.ts";
 import type { Arguments } from "../../language/arguments.ts";
-import { numericPmid } from "../../language/operands.ts";
+import { numericPmid, takeAnyName } from "../../language/operands.ts";
 import { plural, quote } from "../../output/escape.ts";
 import { NoAgentError } from "../../session/errors.ts";
 import type { Session } from "../../session/session.ts";
@@ -110,14 +110,18 @@ function judgeField(subject: Subject, field: string, comparison: Comparison, ses
   return { isMet, actual };
 }
 
+/** A number, a string, or any other text up to the bracket. */
+function readInstance(args: Arguments): string | number | undefined {
+  if (!args.match(/\[/y)) return undefined;
+  const bare = args.isAtEscapedString() ? undefined : args.match(/[^\]"']+?(?=\s*\])/y)?.[0];
+  const name = bare ?? args.require("string");
+  if (!args.match(/\]/y)) args.failAtNext();
+  return bare !== undefined && /^\d+$/.test(bare) ? Number(bare) : name;
+}
+
 /** Reads the command, and returns what judges it. */
 function readExpectation(args: Arguments, session: Session): Expectation {
-  const metric = args.take("word") ?? numericPmid(args);
-  const bracket = args.match(/\[\s*(?:"([^"]*)"|'([^']*)'|(\d+)|([^\]"']+?))\s*\]/y);
-  const subject = {
-    metric,
-    instance: bracket?.[3] ? Number(bracket[3]) : bracket?.[1] ?? bracket?.[2] ?? bracket?.[4],
-  };
+  const subject = { metric: takeAnyName(args) ?? numericPmid(args), instance: readInstance(args) };
   const form = args.keyword("error", "count", "type", "semantics", "units");
   if (form === "error") {
     const wanted = args.atEnd() ? undefined : readComparison(args, "==");
