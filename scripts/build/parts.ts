@@ -15,5 +15,6 @@ export const PARTS: readonly Part[] = [
     sources: ["host", "dso", "system/call_clock.c", "system/elf_symbols.c", "system/waiting.c"],
     isProgram: true,
   },
+  { name: "dbpmda-stack", sources: ["stack", "system/elf_symbols.c"], isProgram: true },
   { name: "libdbpmda-probe.so", sources: ["preload", "probe"] },
 ];

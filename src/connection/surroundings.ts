@@ -1,6 +1,7 @@
 // All that watches one agent's process from outside its conversation.
 import { AgentLog } from "../diagnosis/agent_log.ts";
 import type { Remains } from "../diagnosis/post_mortem.ts";
+import { sanitizerReportIn } from "../diagnosis/sanitizer_report.ts";
 import { Witness } from "../diagnosis/witness.ts";
 import { COPY_LOG, type Instrument } from "../probe/instrument.ts";
 import { bundledFile } from "../system/bundled.ts";
@@ -40,7 +41,9 @@ export class Surroundings {
   remainsOf({ process, pid }: Transport): Remains {
     const ending = process?.ending(DYING_MS);
     this.log.locate(pid);
-    return { ending, logPath: this.log.path, log: this.log.tail(), backtrace: this.#witness?.backtrace() ?? [] };
+    const backtrace = this.#witness?.backtrace() ?? [];
+    const sanitizerReport = sanitizerReportIn(this.log.recent());
+    return { ending, logPath: this.log.path, log: this.log.tail(), backtrace, frames: [], sanitizerReport };
   }
 
   close(): void {

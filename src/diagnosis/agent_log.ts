@@ -94,6 +94,12 @@ export class AgentLog {
     return this.#path === undefined ? linesIn(this.#printed).slice(-TAIL_LINES) : tailOf(this.#path);
   }
 
+  /** Enough of the last lines to hold a sanitizer's whole report. */
+  recent(): string[] {
+    const logged = this.#path === undefined ? "" : bytesToText(readPart(this.#path, -KEPT_BYTES, KEPT_BYTES));
+    return linesIn(`${this.#printed}\n${logged}`);
+  }
+
   /** Copies the file to where the agent's next start will not replace it, and returns that path. */
   setAside(pid: number): string | undefined {
     const info = this.#path === undefined ? undefined : statOf(this.#path);

@@ -2,6 +2,7 @@
 import type { Namespace } from "../pmns/namespace.ts";
 import { describeEnding, type Ending } from "../system/child.ts";
 import { describeRequest } from "../transports/requests.ts";
+import type { Frame } from "./symbols.ts";
 
 export interface PastExchange {
   request: Uint8Array;
@@ -30,6 +31,9 @@ export interface Remains {
   logPath?: string;
   log: string[];
   backtrace: string[];
+  frames: Frame[];
+  /** The head of the report; empty if there is none. */
+  sanitizerReport: string[];
 }
 
 export interface Circumstances {

@@ -1,0 +1,27 @@
+// Finds a sanitizer's report among the lines of a log.
+
+/** After these the agent ends. LeakSanitizer's comes at an exit, and is not its cause. */
+const FATAL_START = /==\d+== ?(ERROR|WARNING): (?!Leak)\w+Sanitizer/;
+const SURVIVED_START = /: runtime error: |^WARNING: ThreadSanitizer/;
+/** What may follow the one line of UBSan's report. */
+const UNDEFINED_DETAIL = /^\s|: note: |^SUMMARY: /;
+const FRAME = /^\s+#(\d+) /;
+const END = /^(Shadow bytes around|Shadow byte legend|==\d+==ABORTING|={10,}$)/;
+const FRAMES_OF_A_STACK = 6;
+const MAX_LINES = 40;
+
+/** The head of the report that ended the agent, or else of the first: what happened, and the top of each stack. */
+export function sanitizerReportIn(lines: string[]): string[] {
+  const fatal = lines.findLastIndex((line: string): boolean => FATAL_START.test(line));
+  const start = fatal >= 0 ? fatal : lines.findIndex((line: string): boolean => SURVIVED_START.test(line));
+  if (start < 0) return [];
+  const isUndefinedBehaviour = lines[start].includes(": runtime error: ");
+  const head = [lines[start]];
+  for (const line of lines.slice(start + 1)) {
+    if (line.trim() === "" || Number(FRAME.exec(line)?.[1]) >= FRAMES_OF_A_STACK) continue;
+    if (head.length === MAX_LINES || END.test(line) || (isUndefinedBehaviour && !UNDEFINED_DETAIL.test(line))) break;
+    head.push(line);
+    if (line.startsWith("SUMMARY: ")) break;
+  }
+  return head;
+}
