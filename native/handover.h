@@ -7,6 +7,8 @@
 #define HANDOVER_VARIABLE HANDOVER_PREFIX "VAR_"
 #define HANDOVER_FILE_LIMIT HANDOVER_PREFIX "NOFILE"
 #define HANDOVER_LAUNCHER HANDOVER_PREFIX "LAUNCHER"
+/* Two descriptors, which keep the unpacked files from being pruned. */
+#define HANDOVER_LOCKS HANDOVER_PREFIX "LOCKS"
 
 static inline int has_prefix(const char *text, const char *prefix) { return strncmp(text, prefix, strlen(prefix)) == 0; }
 

@@ -1,9 +1,21 @@
 #pragma once
 #include <limits.h>
 
+/* Within their folders. The runtime's name is what ps and gdb show. */
+#define RUNTIME_FILE "dbpmda"
+#define PROGRAM_FILE "main.js"
+#define RUNTIME_CACHE "cache"
+#define PARTIAL_PREFIX "partial-"
+
 struct unpacked {
-  char runtime[PATH_MAX], program[PATH_MAX], runtime_cache[PATH_MAX];
+  char runtime[PATH_MAX];
+  char program[PATH_MAX];
+  char runtime_cache[PATH_MAX];
+  /* Descriptors that survive an exec. No other copy prunes our two folders while they are open. */
+  int locks[2];
 };
 
-/* Finds or makes a private copy of the files that this executable carries. Returns 0 after saying why it cannot. */
-int unpack(struct unpacked *files);
+/* Makes `root` hold a sound copy of the files that this executable carries, and prunes it. Returns 0 with errno set
+ * if it cannot. */
+int unpack(const char *root, struct unpacked *files);
+void release_locks(struct unpacked *files);

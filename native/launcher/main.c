@@ -1,6 +1,7 @@
 /* The one file that users run: it unpacks what it carries and becomes the runtime. */
 #include "../handover.h"
 #include "cache.h"
+#include "places.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -12,7 +13,11 @@
 
 #define VALGRIND_IS_RUNNING 0x1001
 #define VALGRIND_CHANGE_OPTION 0x1203
-#define ADDED_VARIABLES 8
+#define ADDED_VARIABLES 10
+#define MEBIBYTE ((rlim_t)1 << 20)
+/* V8 reserves 32 GiB of addresses for one heap and 512 MiB for code, and uses little of either. No flag lowers them. */
+#define NEEDED_ADDRESS_SPACE (33 * 1024 * MEBIBYTE)
+#define NEEDED_DATA_SIZE (640 * MEBIBYTE)
 
 /* A valgrind client request: instructions that do nothing, and return 0, on a real processor. */
 static uintptr_t ask_valgrind(uintptr_t request, const char *argument) {
@@ -54,8 +59,13 @@ static char **runtime_environment(const struct unpacked *files) {
   *next++ = formatted("DENO_DIR=%s", files->runtime_cache);
   *next++ = "DENO_NO_UPDATE_CHECK=1";
   *next++ = "DENO_NO_PACKAGE_JSON=1";
+  /* On a machine without Node, the runtime would add itself to our agents' PATH under that name. */
+  *next++ = "DENO_DISABLE_NODE_SHIM=1";
   /* The program starts copies of itself through this descriptor, which still works after -U. */
-  *next++ = formatted(HANDOVER_LAUNCHER "=%d", open("/proc/self/exe", O_PATH));
+  static int launcher = -1;
+  if (launcher < 0) launcher = open("/proc/self/exe", O_PATH);
+  *next++ = formatted(HANDOVER_LAUNCHER "=%d", launcher);
+  *next++ = formatted(HANDOVER_LOCKS "=%d %d", files->locks[0], files->locks[1]);
   struct rlimit limit;
   if (getrlimit(RLIMIT_NOFILE, &limit) == 0) *next++ = formatted(HANDOVER_FILE_LIMIT "=%llu", (unsigned long long)limit.rlim_cur);
   if (ask_valgrind(VALGRIND_IS_RUNNING, NULL)) {
@@ -69,22 +79,61 @@ static char **runtime_environment(const struct unpacked *files) {
   return variables;
 }
 
-int main(int count, char **arguments) {
-  /* A closed standard descriptor would be taken by the next file that is opened. */
+/* A closed standard descriptor would be taken by the next file that is opened. Output to one must still fail. */
+static int fill_standard_descriptors(void) {
   for (int fd = 0; fd <= STDERR_FILENO; fd++) {
-    if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDWR) < 0) return 1;
+    if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", fd == STDOUT_FILENO ? O_RDONLY : O_RDWR) < 0) return 0;
   }
-  static struct unpacked files;
-  if (!unpack(&files)) return 1;
+  return 1;
+}
+
+static int is_limit_enough(int resource, char flag, rlim_t needed) {
+  struct rlimit limit;
+  if (getrlimit(resource, &limit) < 0 || limit.rlim_cur >= needed) return 1;
+  fprintf(stderr,
+          "dbpmda: the memory limit, ulimit -%c %llu, is too small; it must be at least %llu (KiB).\n"
+          "The JavaScript engine reserves that much address space, though it uses only about 50 MB of memory.\n",
+          flag, (unsigned long long)limit.rlim_cur / 1024, (unsigned long long)needed / 1024);
+  return 0;
+}
+
+/* Returns only if it fails. */
+static void become_runtime(struct unpacked *files, int count, char **arguments) {
   /* With room for new objects from the start, a short run never collects garbage, and a long one stays level. */
-  char *fixed[] = {"dbpmda",   "run",         "--allow-all", "--quiet", "--no-config",
-                   "--no-npm", "--no-remote", "--v8-flags=--min-semi-space-size=8,--max-semi-space-size=8", files.program};
+  char *fixed[] = {RUNTIME_FILE, "run",         "--allow-all", "--quiet", "--no-config",
+                   "--no-npm",   "--no-remote", "--v8-flags=--min-semi-space-size=8,--max-semi-space-size=8", files->program};
   size_t fixed_count = sizeof fixed / sizeof *fixed;
   char **command = calloc(fixed_count + count + 1, sizeof *command);
   if (!command) abort();
   memcpy(command, fixed, sizeof fixed);
   if (count > 1) memcpy(command + fixed_count, arguments + 1, (count - 1) * sizeof *command);
-  execve(files.runtime, command, runtime_environment(&files));
-  fprintf(stderr, "dbpmda: cannot start %s: %s\n", files.runtime, strerror(errno));
+  execve(files->runtime, command, runtime_environment(files));
+}
+
+int main(int count, char **arguments) {
+  if (!fill_standard_descriptors()) return 1;
+  if (!is_limit_enough(RLIMIT_AS, 'v', NEEDED_ADDRESS_SPACE)) return 1;
+  if (!is_limit_enough(RLIMIT_DATA, 'd', NEEDED_DATA_SIZE)) return 1;
+  int error = 0;
+  for (int place = 0; place < PLACE_COUNT; place++) {
+    char root[PATH_MAX];
+    static struct unpacked files;
+    if (!find_place(place, root) || !unpack(root, &files)) {
+      error = errno;
+      continue;
+    }
+    become_runtime(&files, count, arguments);
+    error = errno;
+    /* A security policy may forbid programs in one place and allow them in the next. */
+    if (error != EACCES && error != EPERM) {
+      fprintf(stderr, "dbpmda: cannot start %s: %s\n", files.runtime, strerror(error));
+      return 1;
+    }
+    release_locks(&files);
+  }
+  fprintf(stderr,
+          "dbpmda: found no private folder to unpack into (%s).\n"
+          "Set XDG_CACHE_HOME to a folder of yours that has 100 MB free and allows programs to run.\n",
+          strerror(error));
   return 1;
 }

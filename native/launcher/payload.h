@@ -4,8 +4,8 @@
 
 struct carried_file {
   const char *name;
-  const char *start;
-  const char *end;
+  /* The ELF section that holds its bytes. */
+  const char *section;
 };
 
 /* Files that are unpacked into one folder, which is named after their contents. */
@@ -18,7 +18,13 @@ struct payload {
 extern const struct payload runtime_payload;
 extern const struct payload program_payload;
 
-#define EMBED(name, quoted_path)                                                                                       \
-  __asm__(".pushsection .rodata\n" #name "_start: .incbin " quoted_path "\n" #name "_end:\n.popsection");              \
-  extern const char name##_start[] __attribute__((visibility("hidden")));                                              \
-  extern const char name##_end[] __attribute__((visibility("hidden")))
+/* The section is not loaded, so the launcher stays small enough to start, and to explain, under any limit. */
+#define EMBED(section, quoted_path) __asm__(".pushsection " section ",\"\",%progbits\n.incbin " quoted_path "\n.popsection")
+
+struct bytes {
+  const char *start;
+  size_t size;
+};
+
+/* Ends the program, after saying why, if the executable cannot be read or has been cut short. */
+struct bytes contents_of(const struct carried_file *file);

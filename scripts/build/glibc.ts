@@ -111,6 +111,5 @@ export async function oldGlibcFlags(target: Target): Promise<string[]> {
     runCompiler(target.compiler, [...flags, "-c", "-o", `${folder}/fallbacks.o`, FALLBACKS]);
     Deno.writeTextFileSync(script, linkerScript(target, folder, names));
   }, target.compilerId);
-  const excused = ["mallinfo2", "sigabbrev_np"].map((name): string => `-Wl,--ignore-unresolved-symbol,${name}`);
-  return [`-L${folder}`, "-Wl,--wrap=__libc_start_main", "-Wl,--gc-sections", "-Wl,-z,defs", ...excused];
+  return [`-L${folder}`, "-Wl,--wrap=__libc_start_main", "-Wl,--gc-sections", "-Wl,-z,defs"];
 }

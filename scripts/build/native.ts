@@ -27,12 +27,11 @@ export function buildParts(compiler: Compiler): Promise<string[]> {
 
 /** C that defines a `struct payload` of native/launcher/payload.h. `files` maps each name to its source's path. */
 function payloadSource(variable: string, folder: string, files: [string, string][]): string {
+  const section = (index: number): string => `".${variable}.${index}"`;
   const embedded = files.map(([, path], index): string =>
-    `EMBED(${variable}_${index}, ${JSON.stringify(JSON.stringify(path))});\n`
+    `EMBED(${section(index)}, ${JSON.stringify(JSON.stringify(path))});\n`
   );
-  const entries = files.map(([name], index): string =>
-    `  {"${name}", ${variable}_${index}_start, ${variable}_${index}_end},\n`
-  );
+  const entries = files.map(([name], index): string => `  {"${name}", ${section(index)}},\n`);
   return `${embedded.join("")}static const struct carried_file files[] = {\n${entries.join("")}};\n` +
     `const struct payload ${variable} = {"${folder}", files, ${files.length}};\n`;
 }
@@ -51,7 +50,6 @@ export async function buildExecutable(compiler: Compiler, files: string[]): Prom
   const runtime = runtimeFor(architecture);
   const runtimeId = `${manifest.devDependencies.deno}-${Deno.statSync(runtime).size}`;
   const [runtimeObject, programObject, launcherObjects] = await Promise.all([
-    // The file's name is what ps and gdb show.
     compilePayload(compiler, "runtime", runtimeId, [["dbpmda", runtime]]),
     compilePayload(compiler, "program", digestOf(files), files.map((path) => [basename(path), path])),
     compileAll(compiler, ["launcher"]),
