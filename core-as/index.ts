@@ -23,9 +23,10 @@ import { MAX_PRECISION, putDouble } from "./format/float";
 import { putIndom, putPmid } from "./format/identifiers";
 import { putSigned } from "./format/integers";
 import { putUnits } from "./format/units";
+import { readLastUnits } from "./pdu/desc";
 import { Mode, read, startInput } from "./pdu/fields";
 import { findFrame, frameLength } from "./pdu/frame";
-import { pdu, readUnits } from "./pdu/layouts";
+import { pdu } from "./pdu/layouts";
 import { pduName } from "./pdu/types";
 
 const FAULT = -1;
@@ -142,14 +143,16 @@ export function dump_instance(): i32 {
 export function format_desc(length: u32): i32 {
   startInput(Mode.Encode, begin(length));
   read("pmid");
-  const type = read("type"), indom = read("indom"), semantics = read("sem");
-  putDesc(type, indom, semantics, readUnits());
+  const type = read("type");
+  const indom = read("indom");
+  const semantics = read("sem");
+  putDesc(type, indom, semantics, readLastUnits());
   return finish();
 }
 
 export function format_units(length: u32): i32 {
   startInput(Mode.Encode, begin(length));
-  putUnits(readUnits());
+  putUnits(readLastUnits());
   return finish();
 }
 

@@ -53,6 +53,13 @@ export function read(name: string, shown: Shown = Shown.Number): i32 {
   return wireWordAt(address);
 }
 
+/** Reads a record's word for which the wire has fewer bits. */
+export function readWithin(name: string, lowest: i32, highest: i32): i32 {
+  const value = read(name);
+  if (value < lowest || value > highest) fault(name, position - 4, "is %, which does not fit in its bits", value);
+  return value;
+}
+
 /** Writes a word of the output, in that side's byte order. */
 export function write(value: i32): void {
   if (encoding()) putWireWord(value);

@@ -10,6 +10,7 @@ import {
   inputLength,
   position,
   read,
+  readWithin,
   seek,
   take,
   wireOnly,
@@ -30,15 +31,18 @@ function checkSpan(name: string, offset: i32, start: i32, length: i32, jsonLengt
 
 function label(jsonLength: i32): void {
   const offset = position;
-  let name: i32, nameLength: i32, flags: i32, value: i32, valueLength: i32;
+  let name: i32;
+  let nameLength: i32;
+  let value: i32;
+  let valueLength: i32;
   if (encoding()) {
     name = read("name");
     nameLength = read("namelen");
-    flags = read("flags");
+    const flags = readWithin("flags", 0, 0xff);
     value = read("value");
     valueLength = read("valuelen");
     if (nameLength > 0xff) fault("namelen", offset, "is %, above 255", nameLength);
-    write((name << 16) | (nameLength << 8) | (flags & 0xff));
+    write((name << 16) | (nameLength << 8) | flags);
     write((value << 16) | valueLength);
   } else {
     const first = read("name, namelen, flags", Shown.Hex);

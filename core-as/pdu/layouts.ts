@@ -1,8 +1,8 @@
-// The layout of every PDU but results and labels, which have files of their own.
+// The layout of every PDU but descriptors, results and labels, which have files of their own.
 import { cursor, moveCursor, outputLength, outputStart, putWireWord, putWord } from "../buffers";
 import { fault, faulted } from "../fault";
 import { Shown } from "../format/field";
-import { packUnits, UNIT_FIELDS, unitField } from "../format/units";
+import { descs, WIRE_DESC_BYTES } from "./desc";
 import {
   bytes,
   checkCount,
@@ -14,6 +14,7 @@ import {
   mode,
   position,
   read,
+  readWithin,
   remaining,
   text,
   wireOnly,
@@ -25,27 +26,11 @@ import { labels } from "./labels";
 import { result } from "./result";
 import { MAX_PDU_BYTES, Pdu } from "./types";
 
-export function readUnits(): i32 {
-  let units = 0;
-  for (let field = 0; field < UNIT_FIELDS; field++) units = packUnits(units, field, read("units"));
-  return units;
-}
-
-function desc(): void {
-  word("pmid", Shown.Pmid);
-  word("type", Shown.Type);
-  word("indom", Shown.Indom);
-  word("sem", Shown.Semantics);
-  if (encoding()) return write(readUnits());
-  const units = read("units", Shown.Units);
-  for (let field = 0; field < UNIT_FIELDS; field++) write(unitField(units, field));
-}
-
 function credential(): void {
   if (encoding()) {
-    const type = read("type") & 0xff;
-    const version = read("version") & 0xff;
-    return write((type << 24) | (version << 16) | (read("flags") & 0xffff));
+    const type = readWithin("type", 0, 0xff);
+    const version = readWithin("version", 0, 0xff);
+    return write((type << 24) | (version << 16) | readWithin("flags", 0, 0xffff));
   }
   const packed = read("credential", Shown.Credential);
   write(packed >>> 24);
@@ -122,11 +107,9 @@ function body(type: i32): void {
       word("pmid", Shown.Pmid);
       return expectEnd();
     case Pdu.Desc:
-      desc();
-      return expectEnd();
+      return descs(1);
     case Pdu.Descs:
-      for (let left = count("numdescs", 20); left > 0 && !faulted(); left--) desc();
-      return expectEnd();
+      return descs(count("numdescs", WIRE_DESC_BYTES));
     case Pdu.InstanceRequest:
       word("indom", Shown.Indom);
       unusedTimestamp();

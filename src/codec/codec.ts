@@ -1,12 +1,14 @@
 // Whole PDUs, between bytes and objects.
+import { type Bytes, bytesFrom, type ByteSource } from "./bytes.ts";
 import { type Core, sharedCore } from "./core.ts";
+import { explained, object, wrongType } from "./mistakes.ts";
 import type { Pdu, PduType } from "./pdu.ts";
 import { PduError } from "./pdu_error.ts";
 import { RecordWriter } from "./record.ts";
 import { type Shape, SHAPES, TYPES_BY_NUMBER } from "./shapes.ts";
 
 const TYPE_OFFSET = 4;
-const writer = new RecordWriter();
+let idleWriter: RecordWriter | undefined;
 
 /** The number in a header's type field, valid or not; 0 if the bytes end before it. */
 export function typeNumberOf(bytes: Uint8Array): number {
@@ -32,23 +34,42 @@ export function faultIn(core: Core, typeNumber: number): PduError {
 }
 
 /** Decodes one whole PDU. Throws a PduError if the bytes are anything else. */
-export function decode(bytes: Uint8Array): Pdu {
+export function decode(source: ByteSource): Pdu {
+  const bytes = bytesFrom(source, "bytes", "decode");
   const core = sharedCore();
-  if (core.exports.decode(core.load(bytes)) < 0) throw faultIn(core, typeNumberOf(bytes));
-  const record = core.outputRecord(), type = TYPES_BY_NUMBER.get(record.int())!;
+  const length = core.exports.decode(core.load(bytes));
+  if (length < 0) throw faultIn(core, typeNumberOf(bytes));
+  const record = core.outputRecord(length);
+  const type = TYPES_BY_NUMBER.get(record.int())!;
   return { type, from: record.int(), ...SHAPES[type][1].read(record) } as Pdu;
 }
 
-export function encode(pdu: Pdu): Uint8Array {
-  if (!Object.hasOwn(SHAPES, pdu.type)) throw new TypeError(`"${pdu.type}" is not a type of PDU`);
-  const [typeNumber, shape] = SHAPES[pdu.type] as readonly [number, Shape<unknown>];
-  writer.reset().int(typeNumber);
-  writer.int(pdu.from ?? 0);
-  shape.write(writer, pdu);
-  const core = sharedCore(), length = core.exports.encode(core.load(writer.bytes, 0, writer.length));
+function writeRecord(record: RecordWriter, pdu: Pdu): void {
+  const { type } = object(pdu, "pdu");
+  if (typeof type !== "string" || !Object.hasOwn(SHAPES, type)) throw wrongType("type", type, "a type of PDU");
+  const entry = SHAPES[type] as readonly [number, Shape<unknown>];
+  record.word(entry[0]);
+  record.int(pdu.from ?? 0, "from");
+  entry[1].write(record, pdu, "");
+}
+
+/** Throws a TypeError or a RangeError, which names the field, for anything that the bytes would not say exactly. */
+export function encode(pdu: Pdu): Bytes {
+  // A getter in the PDU may itself encode.
+  const record = idleWriter ?? new RecordWriter();
+  idleWriter = undefined;
+  try {
+    writeRecord(record.reset(), pdu);
+  } catch (error) {
+    throw explained(Object.hasOwn(SHAPES, pdu?.type) ? `encode this ${pdu.type} PDU` : "encode", error);
+  } finally {
+    idleWriter = record;
+  }
+  const core = sharedCore();
+  const length = core.exports.encode(core.load(record.bytes, 0, record.length));
   if (length >= 0) return core.outputBytes(length);
   const { field, reason } = core.fault();
-  throw new RangeError(`Cannot encode this ${pdu.type} PDU: ${field} ${reason}`);
+  throw new RangeError(`Cannot encode this ${pdu.type} PDU: "${field}" ${reason}`);
 }
 
 export interface SetOutline {
@@ -59,11 +80,13 @@ export interface SetOutline {
 
 /** Checks a whole PDU without decoding its values. For a result, lists the value sets. */
 export function outline(bytes: Uint8Array): SetOutline[] {
-  const core = sharedCore(), length = core.exports.outline(core.load(bytes));
+  const core = sharedCore();
+  const length = core.exports.outline(core.load(bytes));
   if (length < 0) throw faultIn(core, typeNumberOf(bytes));
-  const record = core.outputRecord(), sets: SetOutline[] = [];
+  const record = core.outputRecord(length);
+  const sets: SetOutline[] = [];
   record.take(8);
-  for (let left = length - 8; left > 0; left -= 8) sets.push({ pmid: record.uint(), count: record.int() });
+  while (!record.isAtEnd) sets.push({ pmid: record.uint(), count: record.int() });
   return sets;
 }
 
@@ -83,8 +106,9 @@ export function withRecord(pdu: Uint8Array, use: (memory: Uint8Array, recordAt: 
 }
 
 /** Answers a PDU without any of its values becoming an object. */
-export function respondThroughRecords(request: Uint8Array, responder: RecordResponder): Uint8Array {
-  const core = sharedCore(), recordLength = withRecord(request, responder.respond);
+export function respondThroughRecords(request: Uint8Array, responder: RecordResponder): Bytes {
+  const core = sharedCore();
+  const recordLength = withRecord(request, responder.respond);
   const replyAt = core.reserve(recordLength);
   responder.copyReply(core.bytes, replyAt);
   const length = core.exports.encode(recordLength);

@@ -16,6 +16,34 @@ export const ValueType = {
 
 export const Semantics = { COUNTER: 1, INSTANT: 3, DISCRETE: 4 } as const;
 
+/** The `extraUnit` of units, which PCP has since version 7. */
+export const ExtraUnit = { TEMPERATURE: 1, VOLTAGE: 2, CURRENT: 3, POWER: 4 } as const;
+
+/** The `extraScale` of units. Each extra unit has scales of its own. */
+export const ExtraScale = {
+  CELSIUS: 1,
+  FAHRENHEIT: 2,
+  KELVIN: 3,
+  VOLT: 1,
+  MILLIVOLT: 2,
+  MICROVOLT: 3,
+  AMPERE: 1,
+  MILLIAMPERE: 2,
+  MICROAMPERE: 3,
+  KILOWATT: 1,
+  WATT: 2,
+  MILLIWATT: 3,
+  MICROWATT: 4,
+} as const;
+
+/** How many scales each extra unit has. They count from 1. */
+export const EXTRA_SCALE_COUNTS: Readonly<Record<number, number>> = {
+  [ExtraUnit.TEMPERATURE]: 3,
+  [ExtraUnit.VOLTAGE]: 3,
+  [ExtraUnit.CURRENT]: 3,
+  [ExtraUnit.POWER]: 4,
+};
+
 /** The `kind` of a text request: ONE_LINE or HELP, plus PMID or INDOM. */
 export const TextKind = { ONE_LINE: 1, HELP: 2, PMID: 4, INDOM: 8 } as const;
 

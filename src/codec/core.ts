@@ -1,5 +1,6 @@
 // An instance of the WASM module. No pointer leaves this folder.
 import { WASM_BASE64 } from "#codec-wasm";
+import type { Bytes } from "./bytes.ts";
 import { RecordReader } from "./record.ts";
 import { bytesToText } from "./text.ts";
 
@@ -55,9 +56,12 @@ export function poolShortPdus(): void {
   pool = new ArrayBuffer(POOL_BYTES);
 }
 
-export function copyOf(from: Uint8Array, start: number, length: number): Uint8Array {
+export function copyOf(from: Uint8Array, start: number, length: number): Bytes {
   if (!pool || length > POOL_BYTES / 8) return from.slice(start, start + length);
-  if (poolUsed + length > POOL_BYTES) [pool, poolUsed] = [new ArrayBuffer(POOL_BYTES), 0];
+  if (poolUsed + length > POOL_BYTES) {
+    pool = new ArrayBuffer(POOL_BYTES);
+    poolUsed = 0;
+  }
   const copy = new Uint8Array(pool, poolUsed, length);
   poolUsed += length;
   copyBytes(from, start, length, copy, 0);
@@ -104,12 +108,12 @@ export class Core {
     return length;
   }
 
-  outputRecord(): RecordReader {
+  outputRecord(length: number = Infinity): RecordReader {
     const address = this.exports.output(0);
-    return new RecordReader(this.bytes, this.#view, address);
+    return new RecordReader(this.bytes, this.#view, address, address + length);
   }
 
-  outputBytes(length: number): Uint8Array {
+  outputBytes(length: number): Bytes {
     const address = this.exports.output(0);
     return copyOf(this.bytes, address, length);
   }

@@ -34,38 +34,43 @@ let idleCore: Core | undefined;
 function writeOptions({ style, metrics }: DumpOptions): void {
   const listings: Uint8Array[] = [];
   for (const { instances } of metrics) if (instances && !listings.includes(instances)) listings.push(instances);
-  options.reset().int(style);
-  options.int(listings.length);
-  for (const listing of listings) options.text(listing);
-  options.int(metrics.length);
+  options.reset().word(style);
+  options.word(listings.length);
+  for (const listing of listings) options.text(listing, "instances");
+  options.word(metrics.length);
   for (const { names, desc, instances } of metrics) {
-    options.int(desc ? 1 : 0);
-    options.int(desc ? desc.type : NONE);
-    options.int(desc ? desc.indom : NONE);
-    options.int(instances ? listings.indexOf(instances) : NONE);
-    options.int(names.length);
-    for (const name of names) options.text(name);
+    options.word(desc ? 1 : 0);
+    options.word(desc ? desc.type : NONE);
+    options.word(desc ? desc.indom : NONE);
+    options.word(instances ? listings.indexOf(instances) : NONE);
+    options.word(names.length);
+    for (const name of names) options.text(name, "name");
   }
 }
 
 function answerWithName(core: Core, dump: DumpOptions): number {
   const name = dump.missingName?.(core.exports.dump_indom() >>> 0, core.exports.dump_instance());
   if (name === undefined) return NONE;
-  const bytes = textToBytes(name), address = core.exports.output(bytes.length);
+  const bytes = textToBytes(name);
+  const address = core.exports.output(bytes.length);
   core.bytes.set(bytes, address);
   return bytes.length;
 }
 
 export function dumpResult(result: Uint8Array, dump: DumpOptions): void {
-  const core = idleCore ?? new Core(), { exports } = core;
+  const core = idleCore ?? new Core();
+  const { exports } = core;
   idleCore = undefined;
   try {
     writeOptions(dump);
-    const optionsAt = (result.length + 3) & ~3, address = core.reserve(optionsAt + options.length);
+    const optionsAt = (result.length + 3) & ~3;
+    const address = core.reserve(optionsAt + options.length);
     copyBytes(result, 0, result.length, core.bytes, address);
     copyBytes(options.bytes, 0, options.length, core.bytes, address + optionsAt);
     if (exports.dump_begin(result.length, optionsAt + options.length) < 0) throw faultIn(core, typeNumberOf(result));
-    for (let state: number = State.MORE, answer = 0; state !== State.DONE;) {
+    let state: number = State.MORE;
+    let answer = 0;
+    while (state !== State.DONE) {
       const length = exports.dump_next(answer);
       if (length < 0) throw faultIn(core, typeNumberOf(result));
       if (length > 0) dump.write(core.bytes, exports.output(0), length);

@@ -1,4 +1,5 @@
 // The fields packed into metric and instance domain identifiers.
+import { shown } from "./mistakes.ts";
 
 export const MAX_DOMAIN = 511;
 export const MAX_CLUSTER = 4095;
@@ -9,6 +10,7 @@ const DYNAMIC_DOMAIN = 511;
 
 function checked(field: string, value: number, highest: number): number {
   if (Number.isInteger(value) && value >= 0 && value <= highest) return value;
+  if (typeof value !== "number") throw new TypeError(`${field} is ${shown(value)}, not a number`);
   throw new RangeError(`${field} ${value} is out of range (0 to ${highest})`);
 }
 

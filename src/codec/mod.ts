@@ -4,8 +4,19 @@
  *
  * @module
  */
+export type { Bytes, ByteSource } from "./bytes.ts";
 export { decode, encode } from "./codec.ts";
-export { ErrorCode, LabelLevel, NO_INDOM, NO_INSTANCE, Semantics, TextKind, ValueType } from "./constants.ts";
+export {
+  ErrorCode,
+  ExtraScale,
+  ExtraUnit,
+  LabelLevel,
+  NO_INDOM,
+  NO_INSTANCE,
+  Semantics,
+  TextKind,
+  ValueType,
+} from "./constants.ts";
 export {
   formatDesc,
   formatError,

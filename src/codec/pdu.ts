@@ -8,6 +8,9 @@ export interface Units {
   scaleSpace: number;
   scaleTime: number;
   scaleCount: number;
+  /** Since PCP 7: an `ExtraUnit`, negated for a divisor, and its `ExtraScale`. Both are left out when both are 0. */
+  extraUnit?: number;
+  extraScale?: number;
 }
 
 export interface Desc {

@@ -1,4 +1,5 @@
 // Recordings of exchanges with agents: JSON Lines, as docs/recording.md describes.
+import { type Bytes, bytesFrom, type ByteSource } from "./bytes.ts";
 import { base64ToBytes } from "./core.ts";
 import { encodingOf } from "./encoding.ts";
 
@@ -11,9 +12,9 @@ export interface RecordedExchange {
   seconds: number;
   /** The context number of the client that asked. Missing means 0. */
   client?: number;
-  request: Uint8Array;
+  request: Bytes;
   /** Missing where the protocol has no reply, and after a failure. */
-  reply?: Uint8Array;
+  reply?: Bytes;
   failure?: { kind: string; message: string };
   /** The lines that the agent logged meanwhile. */
   log?: string[];
@@ -51,7 +52,8 @@ function* linesOf(bytes: Uint8Array): Generator<string> {
   let unfinished = "";
   let followsReturn = false;
   for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
-    const piece = decoder.decode(bytes.subarray(start, start + PIECE_BYTES), { stream: true });
+    // A copy, since browsers do not decode shared memory.
+    const piece = decoder.decode(new Uint8Array(bytes.subarray(start, start + PIECE_BYTES)), { stream: true });
     const lines = piece.slice(followsReturn && piece.startsWith("\n") ? 1 : 0).split(/\r\r?\n|\r|\n/);
     followsReturn = piece.endsWith("\r");
     lines[0] = unfinished + lines[0];
@@ -96,7 +98,7 @@ function optional<Content>(
   throw new SyntaxError(`"${field}" has the wrong type`);
 }
 
-function pduIn(entry: Entry, field: string): Uint8Array {
+function pduIn(entry: Entry, field: string): Bytes {
   try {
     return base64ToBytes(entry[field] as string);
   } catch {
@@ -159,7 +161,8 @@ function addEntry(recording: Recording, entry: Entry): void {
 }
 
 /** Reads a file that `record` wrote, in any release. Throws a SyntaxError for anything else. */
-export function readRecording(bytes: Uint8Array): Recording {
+export function readRecording(source: ByteSource): Recording {
+  const bytes = bytesFrom(source, "bytes", "read a recording");
   const recording: Recording = { agents: [], names: new Map(), isCutShort: false };
   let hasHeader = false;
   let number = 0;

@@ -1,4 +1,5 @@
 // Splits a stream of bytes, arriving in pieces of any size, into PDUs.
+import { bytesFrom, type ByteSource } from "./bytes.ts";
 import { decode, faultIn, typeNumberOf, wireName } from "./codec.ts";
 import { copyOf, sharedCore } from "./core.ts";
 import type { Pdu } from "./pdu.ts";
@@ -24,7 +25,8 @@ export class FrameBuffer {
   makeRoom(wanted: number = 1): number {
     if (this.bytes.length - this.end < wanted) {
       // Growth follows the bytes that came, not the length that the peer claims.
-      const needed = this.length + wanted, held = this.bytes.subarray(this.#start, this.end);
+      const needed = this.length + wanted;
+      const held = this.bytes.subarray(this.#start, this.end);
       const capacity = needed <= this.#frameLength ? Math.min(needed * 16, this.#frameLength) : needed * 2;
       if (capacity > this.bytes.length) this.bytes = new Uint8Array(capacity);
       this.bytes.set(held);
@@ -70,7 +72,8 @@ export class FrameBuffer {
 
   /** How many bytes at the front are text, when nothing but a PDU follows them; else 0. */
   leadingTextLength(): number {
-    const held = this.bytes.subarray(this.#start, this.end), beforeFrame = this.bytesBeforeFrame();
+    const held = this.bytes.subarray(this.#start, this.end);
+    const beforeFrame = this.bytesBeforeFrame();
     // A header starts with a NUL unless its PDU is huge, and text has none.
     const firstNul = held.indexOf(0);
     if (firstNul < 0 || beforeFrame <= firstNul) return beforeFrame;
@@ -99,8 +102,8 @@ export class PduDecoder {
   #delayed: PduError | undefined;
 
   /** Returns the PDUs that `chunk` completes. If a bad PDU follows good ones, the next call throws for it. */
-  push(chunk: Uint8Array): Pdu[] {
-    this.#frames.append(chunk);
+  push(chunk: ByteSource): Pdu[] {
+    this.#frames.append(bytesFrom(chunk, "chunk", "decode"));
     this.#throwDelayed();
     const pdus: Pdu[] = [];
     try {

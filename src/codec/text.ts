@@ -4,6 +4,7 @@
 const ESCAPE_BASE = 0xdc00;
 const SHORT = 32;
 const ESCAPED_BYTE = /[\udc80-\udcff]/u;
+const LONE_SURROGATE = /[\ud800-\udfff]/u;
 const UTF8_SEQUENCES =
   /(?:[^\x80-\xff]|[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|[\xe1-\xec\xee\xef][\x80-\xbf]|\xed[\x80-\x9f]|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf])[\x80-\xbf]){1,4096}|([\x80-\xff])/g;
 
@@ -18,7 +19,8 @@ export function latin1(bytes: Uint8Array): string {
 
 export function bytesToText(bytes: Uint8Array, start: number = 0, end: number = bytes.length): string {
   if (end - start <= SHORT) {
-    let text = "", at = start;
+    let text = "";
+    let at = start;
     while (at < end && bytes[at] < 0x80) text += String.fromCharCode(bytes[at++]);
     if (at === end) return text;
   }
@@ -37,6 +39,11 @@ export function bytesToText(bytes: Uint8Array, start: number = 0, end: number = 
 
 export function hasEscapedBytes(text: string): boolean {
   return ESCAPED_BYTE.test(text);
+}
+
+/** Whether the text's bytes decode as that text. Only lone surrogates can keep them from it. */
+export function isExactText(text: string): boolean {
+  return !LONE_SURROGATE.test(text) || bytesToText(textToBytes(text)) === text;
 }
 
 /** `target` needs three bytes of room for each UTF-16 unit. Returns the offset after the last byte. */

@@ -2,7 +2,17 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { formatValues } from "../../src/codec/format.ts";
-import { formatError, formatUnits, ValueType } from "../../src/codec/mod.ts";
+import {
+  decode,
+  encode,
+  ExtraScale,
+  ExtraUnit,
+  formatDesc,
+  formatError,
+  formatPdu,
+  formatUnits,
+  ValueType,
+} from "../../src/codec/mod.ts";
 import { outputOf, ROOT, scratch, start, TOOLS } from "../support/run.js";
 
 const sample = (arbitrary) => fc.sample(arbitrary, { seed: 7, numRuns: 30_000 });
@@ -91,6 +101,30 @@ Deno.test("units have libpcp's texts", async () => {
     ) * 256
   );
   await assertAsOracle("n", packed, units.map(formatUnits));
+});
+
+Deno.test("extra units have the texts of PCP 7", () => {
+  const none = { dimSpace: 0, dimTime: 0, dimCount: 0, scaleSpace: 0, scaleTime: 0, scaleCount: 0 };
+  const texts = {
+    "temperature (C)": { extraUnit: ExtraUnit.TEMPERATURE, extraScale: ExtraScale.CELSIUS },
+    "voltage (mV)": { extraUnit: ExtraUnit.VOLTAGE, extraScale: ExtraScale.MILLIVOLT },
+    "current (uA) / sec": { extraUnit: 3, extraScale: 3, dimTime: -1, scaleTime: 3 },
+    "power (kW) hour": { extraUnit: 4, extraScale: 1, dimTime: 1, scaleTime: 5 },
+    "byte / temperature (K)": { extraUnit: -1, extraScale: 3, dimSpace: 1 },
+    "/ power (uW) count": { extraUnit: -4, extraScale: 4, dimCount: -1 },
+    "power (scale-7)": { extraUnit: 4, extraScale: 7 },
+    "extra-9": { extraUnit: 9, extraScale: 1 },
+    "none": { extraUnit: 0, extraScale: 2 },
+  };
+  for (const [text, fields] of Object.entries(texts)) {
+    const desc = { pmid: 1, type: 0, indom: 2, semantics: 3, units: { ...none, ...fields } };
+    const bytes = encode({ type: "desc", desc });
+    assert.equal(bytes.at(-1), (fields.extraUnit & 31) << 3 | fields.extraScale);
+    assert.deepEqual(decode(bytes).desc, desc);
+    assert.equal(formatUnits(desc.units), text);
+    assert.ok(formatDesc(desc).endsWith(`Units: ${text}\n`));
+    assert.ok(formatPdu(bytes).endsWith(`units: ${text}\n`));
+  }
 });
 
 Deno.test("the native library's layouts are those of PCP's headers", async () => {

@@ -59,7 +59,7 @@ export const SAMPLE_PDUS = [
   { type: "highres-fetch", context: 1, pmids: [1] },
   { type: "highres-result", seconds: 2 ** 33, nanoseconds: 999999999, sets },
   { type: "desc-ids", status: 0, pmids: [7, 8] },
-  { type: "descs", descs: [desc, desc] },
+  { type: "descs", descs: [desc, { ...desc, units: { ...units, extraUnit: -4, extraScale: 2 } }] },
 ].map((pdu) => ({ from: 42, ...pdu }));
 
 const EDGE_WORDS = [
@@ -86,7 +86,8 @@ export function mutatedPdus(encoded) {
   return fc.tuple(fc.constantFrom(...encoded), edits(word), fc.nat(7)).map(([original, changes, keepsLength]) => {
     let bytes = original.slice();
     for (const [place, kind, value] of changes) {
-      const at = place % bytes.length, view = new DataView(bytes.buffer);
+      const at = place % bytes.length;
+      const view = new DataView(bytes.buffer);
       if (kind === 0) bytes[at] ^= 1 << (value & 7);
       else if (kind === 1 && value & 1) bytes = bytes.slice(0, Math.max(4, at));
       else if ((at | 3) < bytes.length) view.setInt32(at & ~3, value);
@@ -94,6 +95,42 @@ export function mutatedPdus(encoded) {
     if (keepsLength > 0) new DataView(bytes.buffer).setInt32(0, bytes.length);
     return bytes;
   });
+}
+
+const EDGE_INTEGERS = [3, 4, 5, 8, 16, 31, 32, 53, 63, 64].flatMap((bits) => {
+  const power = 2n ** BigInt(bits);
+  return [power - 1n, power, -power, -power - 1n];
+});
+const oddValues = fc.oneof(
+  fc.integer({ min: -2, max: 12 }),
+  fc.constantFrom(...EDGE_INTEGERS, ...EDGE_INTEGERS.map(Number)),
+  fc.constantFrom(undefined, null, true, NaN, Infinity, 0.1, 1e39, "", "1", "a\0b", "\ud800", "\udcc3\udca9", "é"),
+  fc.constantFrom([], [1], [undefined], {}, Uint8Array.of(1, 2, 3), Uint16Array.of(1)),
+);
+
+function* placesIn(holder) {
+  for (const [key, value] of Object.entries(holder)) {
+    yield [holder, key];
+    if (typeof value === "object" && value !== null && !ArrayBuffer.isView(value)) yield* placesIn(value);
+  }
+}
+
+/** A sample PDU with odd values in one or two of its fields, at any depth. */
+export function oddPdus() {
+  const changes = fc.array(fc.tuple(fc.noBias(fc.nat()), oddValues), { minLength: 1, maxLength: 2 });
+  // Results have the most fields by far.
+  const results = SAMPLE_PDUS.filter(({ type }) => type.endsWith("result"));
+  return fc.tuple(fc.oneof(fc.constantFrom(...SAMPLE_PDUS), fc.constantFrom(...results)), changes).map(
+    ([original, changes]) => {
+      const pdu = structuredClone(original);
+      for (const [place, value] of changes) {
+        const places = [...placesIn(pdu)];
+        const [holder, key] = places[place % places.length];
+        holder[key] = structuredClone(value);
+      }
+      return pdu;
+    },
+  );
 }
 
 const PIECES = [
