@@ -38,7 +38,8 @@ export interface Agent {
 }
 
 export function isInProfile({ exclude, indoms }: Profile, indom: number): (inst: number) => boolean {
-  const entry = indoms.find((entry): boolean => entry.indom === indom), listed = new Set(entry?.instances);
+  const entry = indoms.find((entry): boolean => entry.indom === indom);
+  const listed = new Set(entry?.instances);
   return (inst: number): boolean => entry ? listed.has(inst) === entry.exclude : !exclude;
 }
 

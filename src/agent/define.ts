@@ -1,26 +1,33 @@
 // A whole agent from a table of metrics.
 import { ErrorCode, LabelLevel, NO_INDOM, NO_INSTANCE, Semantics, TextKind } from "../codec/constants.ts";
 import { isWithin, makeIndom, makePmid } from "../codec/identifiers.ts";
-import type { Desc, Instance, InstanceValue, Label, LabelSet, Profile, Units, ValueSet } from "../codec/pdu.ts";
-import { encode } from "../codec/codec.ts";
-import { valueAs } from "../codec/values.ts";
+import type { Desc, Instance, InstanceValue, LabelSet, Profile, Units, ValueSet } from "../codec/pdu.ts";
+import { checking, object } from "../codec/mistakes.ts";
+import { RecordWriter } from "../codec/record.ts";
+import { usualFormat, valueAs, writeValue } from "../codec/values.ts";
 import { type Agent, AgentError, type ChildName, instanceNamed, isInProfile } from "./agent.ts";
-import type { AgentDefinition, IndomDefinition, LabelledInstance, Labels, MetricDefinition } from "./definition.ts";
+import type { AgentDefinition, Documented, IndomDefinition, LabelledInstance, MetricDefinition } from "./definition.ts";
+import { labelSet } from "./labels.ts";
 import { errorCodeFor } from "./respond.ts";
+import { checkDefinition } from "./validate.ts";
 
 const NO_UNITS: Units = { dimSpace: 0, dimTime: 0, dimCount: 0, scaleSpace: 0, scaleTime: 0, scaleCount: 0 };
-const METRIC_NAME = /^[A-Za-z]\w*(\.[A-Za-z]\w*)*$/;
+const trial = new RecordWriter();
 
 function refuse(code: number): never {
   throw new AgentError(code);
 }
 
-/** PCP merges label sets, and needs each sorted by name. */
-function labelSet(labels: Labels, level: number, inst: number = NO_INSTANCE): LabelSet {
-  const sorted = Object.keys(labels).sort().filter((name): boolean => labels[name] !== undefined)
-    .map((name): Label => ({ name, value: JSON.stringify(labels[name]), flags: level }));
-  const json = sorted.length > 0 ? `{${sorted.map(({ name, value }): string => `"${name}":${value}`).join(",")}}` : "";
-  return { inst, json, labels: sorted };
+function wholeUnits(given: Partial<Units> | undefined): Units {
+  const fields = Object.entries(given ?? {}).filter(([, value]): boolean => Boolean(value));
+  return { ...NO_UNITS, ...Object.fromEntries(fields) };
+}
+
+/** A value that does not suit its type must fail its own metric, not the whole fetch. */
+function checkValues(name: string, values: InstanceValue[]): void {
+  checking(`give a value of ${name}`, (): void => {
+    for (const value of values) writeValue(trial.reset(), value, usualFormat(value));
+  });
 }
 
 class TableAgent implements Agent {
@@ -31,15 +38,8 @@ class TableAgent implements Agent {
 
   constructor(private readonly definition: AgentDefinition) {
     for (const metric of definition.metrics) {
-      const { name, indom } = metric, pmid = makePmid(definition.domain, metric.cluster ?? 0, metric.item);
-      if (!METRIC_NAME.test(name)) throw new RangeError(`"${name}" is not a metric name`);
-      if (this.#pmids.has(name)) throw new RangeError(`${name} is defined twice`);
-      if (this.#metrics.has(pmid)) {
-        throw new RangeError(`${name} has the cluster and item of ${this.#metric(pmid).name}`);
-      }
-      if (indom && (this.#indoms.get(this.#indomOf(metric)) ?? indom) !== indom) {
-        throw new RangeError(`Two instance domains have the serial ${indom.serial}`);
-      }
+      const { name, indom } = metric;
+      const pmid = makePmid(definition.domain, metric.cluster ?? 0, metric.item);
       this.#metrics.set(pmid, metric);
       this.#pmids.set(name, pmid);
       if (indom) this.#indoms.set(this.#indomOf(metric), indom);
@@ -64,13 +64,20 @@ class TableAgent implements Agent {
     return this.#indom(indom).instances().filter(({ inst }): boolean => isWanted(inst));
   }
 
+  #labelled(ident: number, level: number): Documented {
+    if (level === LabelLevel.ITEM) return this.#metric(ident);
+    if (level === LabelLevel.INDOM) return this.#indom(ident);
+    return level === LabelLevel.DOMAIN ? this.definition : {};
+  }
+
   refresh(): void | Promise<void> {
     return this.definition.refresh?.();
   }
 
   desc(pmid: number): Desc {
-    const metric = this.#metric(pmid), { type, semantics = Semantics.INSTANT, units } = metric;
-    return { pmid, type, indom: this.#indomOf(metric), semantics, units: { ...NO_UNITS, ...units } };
+    const metric = this.#metric(pmid);
+    const semantics = metric.semantics ?? Semantics.INSTANT;
+    return { pmid, type: metric.type, indom: this.#indomOf(metric), semantics, units: wholeUnits(metric.units) };
   }
 
   fetch(pmids: number[]): ValueSet[] {
@@ -81,8 +88,7 @@ class TableAgent implements Agent {
           const value = metric.value(instance);
           return value === undefined ? [] : [{ inst: instance.inst, type: metric.type, value }];
         });
-        // A value that does not suit its type must fail its own metric, not the whole fetch.
-        encode({ type: "result", seconds: 0, microseconds: 0, sets: [{ pmid, values }] });
+        checkValues(metric.name, values);
         return { pmid, values };
       } catch (error) {
         return { pmid, error: errorCodeFor(error), values: [] };
@@ -119,13 +125,7 @@ class TableAgent implements Agent {
     if (level === LabelLevel.INSTANCES) {
       return this.#wanted(ident).map(({ inst, labels }): LabelSet => labelSet(labels ?? {}, level, inst));
     }
-    const { labels } = level === LabelLevel.ITEM
-      ? this.#metric(ident)
-      : level === LabelLevel.INDOM
-      ? this.#indom(ident)
-      : level === LabelLevel.DOMAIN
-      ? this.definition
-      : {};
+    const { labels } = this.#labelled(ident, level);
     return labels ? [labelSet(labels, level)] : [];
   }
 
@@ -151,7 +151,8 @@ class TableAgent implements Agent {
   }
 }
 
-/** Throws a RangeError if two metrics or instance domains clash. */
+/** Throws a TypeError or a RangeError, which names the field, for what has no meaning and for what clashes. */
 export function defineAgent(definition: AgentDefinition): Agent {
+  checking("define this agent", (): void => checkDefinition(object(definition, "definition")));
   return new TableAgent(definition);
 }

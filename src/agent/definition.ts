@@ -29,6 +29,7 @@ export interface MetricDefinition extends Documented {
   type: number;
   /** A `Semantics`; left out, it is INSTANT. */
   semantics?: number;
+  /** A field that is left out is 0. An `extraUnit` needs its `extraScale`. */
   units?: Partial<Units>;
   indom?: IndomDefinition;
   /** Called for each wanted instance; without an `indom`, once, with `inst` -1. Undefined means no value. */

@@ -3,7 +3,7 @@
  *
  * @module
  */
-export { ErrorCode, LabelLevel, Semantics, TextKind, ValueType } from "../codec/constants.ts";
+export { ErrorCode, ExtraScale, ExtraUnit, LabelLevel, Semantics, TextKind, ValueType } from "../codec/constants.ts";
 export type { Desc, Instance, LabelSet, Profile, Units, Value, ValueSet } from "../codec/pdu.ts";
 export { type Agent, AgentError, type ChildName } from "./agent.ts";
 export { defineAgent } from "./define.ts";

@@ -1,4 +1,5 @@
 // An agent's end of the protocol, without I/O.
+import type { Bytes } from "../codec/bytes.ts";
 import { decode, encode, typeOf } from "../codec/codec.ts";
 import { ErrorCode, NO_INSTANCE } from "../codec/constants.ts";
 import type { Pdu } from "../codec/pdu.ts";
@@ -40,7 +41,8 @@ function answer(agent: Agent, request: Pdu): Pdu | void {
       if (request.pmids.length !== 1) throw new AgentError(ErrorCode.IPC);
       return { type: "names", names: agent.name(request.pmids[0]) };
     case "children": {
-      const children = agent.children(request.name), names = children.map(({ name }): string => name);
+      const children = agent.children(request.name);
+      const names = children.map(({ name }): string => name);
       const statuses = children.map(({ isLeaf }): number => isLeaf ? 0 : 1);
       return request.subtype === 0 ? { type: "names", names } : { type: "names", names, statuses };
     }
@@ -57,18 +59,19 @@ function answer(agent: Agent, request: Pdu): Pdu | void {
 
 /** The code that stands for an exception. One that is not a refusal is a bug in the agent, and goes to its log. */
 export function errorCodeFor(error: unknown): number {
-  if (error instanceof AgentError) return error.code;
+  if (error instanceof AgentError && error.code < 0) return error.code;
+  if (error instanceof AgentError) console.error(`An AgentError's code must be negative, and ${error.code} is not`);
   console.error(error);
   return ErrorCode.GENERIC;
 }
 
-export function refusalOf(request: Uint8Array, error: unknown): Uint8Array | undefined {
+export function refusalOf(request: Uint8Array, error: unknown): Bytes | undefined {
   const code = errorCodeFor(error);
   return UNANSWERED.has(typeOf(request)) ? undefined : encode({ type: "error", code });
 }
 
 /** The reply to one PDU, if the protocol has one. */
-export function respond(agent: Agent, request: Uint8Array): Uint8Array | undefined {
+export function respond(agent: Agent, request: Uint8Array): Bytes | undefined {
   try {
     const reply = answer(agent, decode(request));
     return reply ? encode(reply) : undefined;

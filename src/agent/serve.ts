@@ -1,3 +1,4 @@
+import { type Bytes, bytesFrom, type ByteSource } from "../codec/bytes.ts";
 import { encode, typeOf } from "../codec/codec.ts";
 import { PROTOCOL_VERSION, VERSION_CREDENTIAL } from "../codec/constants.ts";
 import { FrameBuffer } from "../codec/stream.ts";
@@ -5,11 +6,11 @@ import type { Agent } from "./agent.ts";
 import { refusalOf, respond } from "./respond.ts";
 
 /** A two-way stream of bytes. A Node socket is one. */
-export interface ByteChannel extends AsyncIterable<Uint8Array> {
-  write(bytes: Uint8Array): unknown;
+export interface ByteChannel extends AsyncIterable<ByteSource> {
+  write(bytes: Bytes): unknown;
 }
 
-export function credentials(pid: number): Uint8Array {
+export function credentials(pid: number): Bytes {
   return encode({
     type: "creds",
     from: pid,
@@ -25,7 +26,7 @@ async function standardStreams(): Promise<ByteChannel> {
   return { [Symbol.asyncIterator]: () => stdin[Symbol.asyncIterator](), write: (bytes) => stdout.write(bytes) };
 }
 
-async function respondAfterRefresh(agent: Agent, request: Uint8Array): Promise<Uint8Array | undefined> {
+async function respondAfterRefresh(agent: Agent, request: Uint8Array): Promise<Bytes | undefined> {
   try {
     if (typeOf(request) === "fetch" || typeOf(request) === "instance-request") await agent.refresh?.();
   } catch (error) {
@@ -43,7 +44,7 @@ export async function serve(agent: Agent, channel?: ByteChannel): Promise<void> 
   const frames = new FrameBuffer();
   await channel.write(credentials(0));
   for await (const chunk of channel) {
-    frames.append(chunk);
+    frames.append(bytesFrom(chunk, "chunk", "read the channel"));
     for (let request; (request = frames.next());) {
       const reply = await respondAfterRefresh(agent, request);
       if (reply) await channel.write(reply);

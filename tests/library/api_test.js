@@ -152,7 +152,16 @@ Deno.test("the bare module has no imports, documents each export, and works with
 });
 
 Deno.test("the libraries' types check under TypeScript", async () => {
-  const use = 'import { decode } from "dbpmda/codec";\n// @ts-expect-error: it takes bytes\ndecode("text");\n';
+  const use = `
+    import { decode, encode, PduDecoder, readRecording } from "dbpmda/codec";
+    import type { ByteChannel } from "dbpmda/agent";
+    // @ts-expect-error: it takes bytes
+    decode("text");
+    const blob = new Blob([encode({ type: "error", code: 0 })]);
+    new PduDecoder().push(await blob.arrayBuffer());
+    new Response(readRecording(Buffer.alloc(0)).agents[0].exchanges[0].request);
+    export const write: ByteChannel["write"] = (bytes) => crypto.subtle.digest("SHA-256", bytes);
+  `;
   const cwd = project({ "use.ts": use, "agent.ts": read("examples/machine/agent.ts") });
   const options = [
     "--noEmit",
