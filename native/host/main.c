@@ -4,6 +4,7 @@
 #include "../dso/crash.h"
 #include "../dso/record.h"
 #include "../dso/request.h"
+#include "../probe/hooks.h"
 #include "../system/waiting.h"
 #include <arpa/inet.h>
 #include <errno.h>
@@ -55,6 +56,7 @@ static int receive_at_least(size_t length) {
 
 static void answer(int kind, const uint8_t *content) {
   if (kind == MESSAGE_DEBUG) return dso_set_debug((const char *)content);
+  if (dbpmda_probe_request) dbpmda_probe_request();
   int length = dso_request(content, 0);
   if (length == REJECTED) send_message(MESSAGE_REJECTION, dso_rejection(), strlen(dso_rejection()));
   else send_message(MESSAGE_RECORD, reply_bytes(), length);
@@ -82,6 +84,7 @@ int main(int count, char **arguments) {
   requests = private_descriptor(arguments[1]);
   replies = private_descriptor(arguments[2]);
   dso_report_crashes(private_descriptor(getenv("DBPMDA_WITNESS_FD")));
+  if (dbpmda_probe_host) dbpmda_probe_host();
   struct dso_start start;
   dso_open(arguments[3], arguments[4], atoi(arguments[5]), arguments[6], &start);
   send_message(MESSAGE_START, &start, sizeof start);

@@ -4,5 +4,8 @@
 
 #define HOOK __attribute__((weak, visibility("default")))
 
-/* As malloc, with a fence directly behind the block. */
+/* Call it before the DSO is loaded. */
+HOOK void dbpmda_probe_host(void);
+HOOK void dbpmda_probe_request(void);
+/* As malloc, with a fence directly behind the block. `what` must be a constant. */
 HOOK void *dbpmda_probe_lend(size_t size, const char *what);

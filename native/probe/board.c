@@ -1,0 +1,60 @@
+#include "board.h"
+#include "../preload/preload.h"
+#include <sched.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define LONGEST_LINE (256u << 10)
+
+struct board *board;
+static char is_locked;
+static THREAD_LOCAL int is_writing;
+static uint32_t cursor;
+
+void open_board(void) {
+  int fd = inherited_descriptor("DBPMDA_BOARD_FD");
+  if (fd < 0) return;
+  void *memory = mmap(NULL, sizeof *board, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+  close(fd);
+  if (memory == MAP_FAILED) return;
+  board = memory;
+  board->pid = getpid();
+}
+
+int begin_line(void) {
+  if (!board || !is_agent() || is_writing || board->written - board->taken > RING_BYTES - LONGEST_LINE) return 0;
+  is_writing = 1;
+  /* A mutex may not be used in a signal handler. */
+  while (__atomic_test_and_set(&is_locked, __ATOMIC_ACQUIRE)) sched_yield();
+  cursor = board->written;
+  return 1;
+}
+
+static void add_byte(char byte) { board->ring[cursor++ % RING_BYTES] = byte; }
+
+void add_to_line(const char *format, ...) {
+  char text[256];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  for (const char *at = text; *at; at++) add_byte(*at);
+}
+
+void add_quoted(const char *text) {
+  add_byte('"');
+  for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
+    if (*at < ' ' || *at == '"' || *at == '\\') add_to_line("\\u%04x", *at);
+    else add_byte(*at);
+  }
+  add_byte('"');
+}
+
+void end_line(void) {
+  add_byte('\n');
+  __atomic_store_n(&board->written, cursor, __ATOMIC_RELEASE);
+  __atomic_clear(&is_locked, __ATOMIC_RELEASE);
+  is_writing = 0;
+}

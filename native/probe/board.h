@@ -1,0 +1,31 @@
+/* The memory that the probe shares with the debugger: a few words of control, and a ring of JSON lines.
+ * src/probe/board.ts has the same layout. */
+#pragma once
+#include <stdint.h>
+
+#define RING_BYTES (32u << 20)
+#define THREAD_LOCAL __thread __attribute__((tls_model("initial-exec")))
+
+enum { CARE_LIGHT, CARE_USUAL, CARE_UTMOST };
+enum { CENSUS_NONE, CENSUS_COUNT, CENSUS_TRACE };
+enum { HEAP_UNSEEN, HEAP_WATCHED, HEAP_INTERPRETED, HEAP_FOREIGN, HEAP_NO_ROOM };
+
+struct board {
+  /* The debugger writes these. `tag` names the request that it is about to send. */
+  volatile int32_t tag, care, census, epoch;
+  volatile uint32_t taken;
+  /* The probe writes these. */
+  volatile uint32_t written;
+  volatile int32_t heap, pid;
+  char ring[RING_BYTES];
+};
+
+/* NULL unless this process is being watched. */
+extern struct board *board;
+
+void open_board(void);
+/* Returns 0 if the line cannot be written. Otherwise `end_line` must follow. */
+int begin_line(void);
+__attribute__((format(printf, 1, 2))) void add_to_line(const char *format, ...);
+void add_quoted(const char *text);
+void end_line(void);

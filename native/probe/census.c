@@ -1,0 +1,61 @@
+#include "census.h"
+#include "heap.h"
+#include "reach.h"
+#include "sites.h"
+
+#define TABLE_SIZE (1u << 17)
+#define MAX_GROUPS (TABLE_SIZE / 2)
+
+struct group {
+  struct occasion birth;
+  uint32_t site, place;
+  uint64_t blocks, bytes, lost;
+};
+
+static struct group *groups;
+/* Numbers of groups, from 1. */
+static uint32_t table[TABLE_SIZE], group_count;
+static int knows_reach;
+
+static struct group *group_for(uint32_t site, struct occasion birth) {
+  uint32_t place = (site * 2654435761u + birth.tag * 40503u + birth.pmid * 97u) % TABLE_SIZE;
+  for (; table[place]; place = (place + 1) % TABLE_SIZE) {
+    struct group *group = &groups[table[place] - 1];
+    if (group->site == site && group->birth.tag == birth.tag && group->birth.pmid == birth.pmid) return group;
+  }
+  if (group_count == MAX_GROUPS) return NULL;
+  groups[group_count] = (struct group){.birth = birth, .site = site, .place = place};
+  table[place] = ++group_count;
+  return &groups[group_count - 1];
+}
+
+static void count_block(struct block *block) {
+  struct group *group = block->state == BLOCK_LIVE ? group_for(block->site, block->birth) : NULL;
+  if (!group) return;
+  group->blocks++;
+  group->bytes += block->size;
+  group->lost += knows_reach && !block->is_reached;
+}
+
+static void publish_group(const struct group *group) {
+  publish_site(group->site);
+  if (!begin_line()) return;
+  add_to_line("{\"kind\":\"blocks\",\"site\":%u,\"namesInstances\":%d,", group->site, sites[group->site].names_instances);
+  add_to_line("\"count\":%lu,\"bytes\":%lu,\"lost\":%lu,", group->blocks, group->bytes, group->lost);
+  add_occasion(group->birth);
+  add_to_line("}");
+  end_line();
+}
+
+void take_census(int is_traced) {
+  if (!groups) groups = private_memory(MAX_GROUPS * sizeof *groups);
+  if (!is_heap_watched || !groups || !lock_heap()) return;
+  knows_reach = is_traced && mark_reachable();
+  visit_blocks(count_block);
+  unlock_heap();
+  for (uint32_t i = 0; i < group_count; i++) {
+    publish_group(&groups[i]);
+    table[groups[i].place] = 0;
+  }
+  group_count = 0;
+}

@@ -1,0 +1,5 @@
+/* Counts the live blocks by where and on what occasion they were allocated. */
+#pragma once
+
+/* With `is_traced`, it also counts those that nothing points to. */
+void take_census(int is_traced);

@@ -1,0 +1,50 @@
+#include "faults.h"
+#include "sites.h"
+
+#define MAX_REPORTS 256
+#define MAX_LOANS 8
+
+int may_be_old;
+static const char *loans[MAX_LOANS];
+
+uint8_t loan_number(const char *what) {
+  uint8_t number = 1;
+  while (number < MAX_LOANS - 1 && loans[number] && loans[number] != what) number++;
+  loans[number] = what;
+  return number;
+}
+
+static int is_new(const struct fault *fault) {
+  static struct report {
+    const char *rule;
+    uintptr_t instruction;
+    uint32_t origin;
+  } reports[MAX_REPORTS];
+  static int count;
+  struct report report = {fault->rule, sites[fault->site].frames[0], fault->block->site};
+  for (int i = 0; i < count; i++) {
+    if (reports[i].rule == report.rule && reports[i].instruction == report.instruction && reports[i].origin == report.origin) return 0;
+  }
+  if (count == MAX_REPORTS) return 0;
+  reports[count++] = report;
+  return 1;
+}
+
+void report_fault(struct fault fault) {
+  const struct block *block = fault.block;
+  uint32_t freeing_site = block->state == BLOCK_LIVE ? 0 : block->freeing_site;
+  if (!is_new(&fault)) return;
+  publish_site(fault.site);
+  publish_site(block->site);
+  publish_site(freeing_site);
+  if (!begin_line()) return;
+  add_to_line("{\"kind\":\"fault\",\"rule\":\"%s\",\"access\":\"%s\",", fault.rule, fault.access);
+  add_to_line("\"size\":%u,\"offset\":%ld,\"loan\":\"%s\",", block->size, fault.offset, block->loan ? loans[block->loan] : "");
+  add_to_line("\"site\":%u,\"origin\":%u,\"freeing\":%u,", fault.site, block->site, freeing_site);
+  add_to_line("\"mayBeOld\":%d,\"birth\":{", fault.site == 0 && may_be_old);
+  add_occasion(block->birth);
+  add_to_line("},");
+  add_occasion(occasion);
+  add_to_line("}");
+  end_line();
+}

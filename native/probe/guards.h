@@ -1,0 +1,12 @@
+/* What shows a misuse of a block: known bytes on both sides of it, poison in it once freed, and forbidden pages. */
+#pragma once
+#include "slots.h"
+
+#define GUARD_BYTES 16
+
+/* Returns 0 if there are not enough addresses. */
+int start_guards(void);
+void guard_live(struct block *block);
+void guard_freed(struct block *block);
+/* Reports any damage, and mends it. */
+void inspect_block(struct block *block);

@@ -1,0 +1,155 @@
+#include "heap.h"
+#include "faults.h"
+#include "guards.h"
+#include "sites.h"
+#include <pthread.h>
+#include <string.h>
+
+/* A freed block is held back until this many others, or this many bytes, have been freed. */
+#define HELD_BLOCKS 4096
+#define HELD_BYTES (32ul << 20)
+/* Pages of its own cost a block three system calls, so each site gets them for its first blocks, and then for a few at
+ * each request or metric. The kernel allows about 65,000 mappings, and each such block takes two. */
+#define FENCED_AT_FIRST 32
+#define FENCED_EACH_OCCASION 2
+#define FENCED_EACH_SITE 256
+#define FENCED_BYTES (48ul << 20)
+/* Moving shows up a stale pointer, but would make a long array's growth quadratic. */
+#define LARGEST_ALWAYS_MOVED 4096
+#define BLOCKS_SWEPT_EACH_REQUEST 128
+#define LARGEST_BLOCK (1ul << 27)
+
+struct queue {
+  struct block *blocks[HELD_BLOCKS];
+  size_t first, count, bytes;
+};
+
+int is_heap_watched;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static THREAD_LOCAL int is_locked_here;
+/* Apart, so that the many plain blocks do not push the few fenced ones out. */
+static struct queue held_plain, held_fenced;
+static size_t live_count, fenced_bytes, unswept_requests;
+
+int lock_heap(void) {
+  if (is_locked_here) return 0;
+  is_locked_here = 1;
+  pthread_mutex_lock(&lock);
+  return 1;
+}
+
+void unlock_heap(void) {
+  pthread_mutex_unlock(&lock);
+  is_locked_here = 0;
+}
+
+static void lock_for_fork(void) { lock_heap(); }
+
+int start_heap(void) {
+  if (!sites || !start_slots() || !start_guards()) return 0;
+  pthread_atfork(lock_for_fork, unlock_heap, unlock_heap);
+  return is_heap_watched = 1;
+}
+
+static int deserves_fence(struct site *site) {
+  if (board->care == CARE_LIGHT || fenced_bytes > FENCED_BYTES) return 0;
+  if (site->epoch != board->epoch) site->fenced = 0;
+  if (site->last_occasion != occasion_count) site->fenced_lately = 0;
+  site->epoch = board->epoch;
+  site->last_occasion = occasion_count;
+  int is_due = site->fenced < FENCED_AT_FIRST || (site->fenced < FENCED_EACH_SITE && site->fenced_lately < FENCED_EACH_OCCASION);
+  site->fenced += is_due;
+  site->fenced_lately += is_due;
+  return is_due;
+}
+
+static struct block *place_block(size_t size, size_t alignment, uint32_t site, int wants_fence) {
+  struct block *block = wants_fence ? take_slot(size + alignment + GUARD_BYTES, 1) : NULL;
+  if (!block) block = take_slot(size + (alignment > GUARD_BYTES ? alignment : GUARD_BYTES) + GUARD_BYTES, 0);
+  if (!block) return NULL;
+  uintptr_t slot = (uintptr_t)slot_of(block);
+  uintptr_t start = is_fenced(block) ? slot + room_of(block) - (size ? size : 1) : slot + GUARD_BYTES + alignment - 1;
+  int was_used = block->offset != 0;
+  *block = (struct block){size, (start & ~(alignment - 1)) - slot, occasion, site, .shelf = block->shelf, .state = BLOCK_LIVE};
+  /* Old bytes would make the agent's behaviour depend on the probe, and would hide what is lost. */
+  if (was_used) memset(start_of(block), 0, size);
+  guard_live(block);
+  live_count++;
+  if (is_fenced(block)) fenced_bytes += room_of(block);
+  return block;
+}
+
+void *allocate_block(size_t size, size_t alignment, uint32_t site) {
+  if (size > LARGEST_BLOCK || alignment > LARGEST_BLOCK || !lock_heap()) return NULL;
+  struct block *block = place_block(size, alignment, site, deserves_fence(&sites[site]));
+  unlock_heap();
+  return block ? start_of(block) : NULL;
+}
+
+void *lend_block(size_t size, const char *what, uint32_t site) {
+  if (size > LARGEST_BLOCK || !lock_heap()) return NULL;
+  struct block *block = place_block(size, sizeof(uint32_t), site, board->care != CARE_LIGHT);
+  if (block) block->loan = loan_number(what);
+  unlock_heap();
+  return block ? start_of(block) : NULL;
+}
+
+int resize_block(void *pointer, size_t size, uint32_t site) {
+  if (size <= LARGEST_ALWAYS_MOVED || size > LARGEST_BLOCK || !lock_heap()) return 0;
+  struct block *block = block_at(pointer);
+  int fits = size >= block->size && !is_fenced(block) && block->offset + size + GUARD_BYTES <= room_of(block);
+  if (fits) {
+    inspect_block(block);
+    memset((char *)pointer + block->size, 0, size - block->size);
+    block->size = size;
+    block->site = site;
+    block->birth = occasion;
+    guard_live(block);
+  }
+  unlock_heap();
+  return fits;
+}
+
+static void hold_back(struct block *block) {
+  struct queue *queue = is_fenced(block) ? &held_fenced : &held_plain;
+  while (queue->count == HELD_BLOCKS || (queue->count > 0 && queue->bytes > HELD_BYTES)) {
+    struct block *oldest = queue->blocks[queue->first++ % HELD_BLOCKS];
+    queue->count--;
+    queue->bytes -= room_of(oldest);
+    inspect_block(oldest);
+    return_slot(oldest);
+  }
+  queue->blocks[(queue->first + queue->count++) % HELD_BLOCKS] = block;
+  queue->bytes += room_of(block);
+}
+
+void free_block(void *pointer, uint32_t site) {
+  if (!lock_heap()) return;
+  struct block *block = block_at(pointer);
+  long offset = block ? (char *)pointer - start_of(block) : 0;
+  if (block && (offset != 0 || block->state != BLOCK_LIVE)) {
+    report_fault((struct fault){offset == 0 ? "double-free" : "invalid-free", "free", block, offset, site});
+  } else if (block) {
+    inspect_block(block);
+    block->state = BLOCK_FREED;
+    block->freeing_site = site;
+    live_count--;
+    if (is_fenced(block)) fenced_bytes -= room_of(block);
+    guard_freed(block);
+    hold_back(block);
+  }
+  unlock_heap();
+}
+
+void sweep_heap(int is_urgent) {
+  if (!is_heap_watched || !lock_heap()) return;
+  size_t cost = live_count + held_plain.count;
+  unswept_requests++;
+  int is_due = board->care == CARE_USUAL && unswept_requests * BLOCKS_SWEPT_EACH_REQUEST >= cost;
+  if (is_urgent || is_due || board->care == CARE_UTMOST) {
+    visit_blocks(inspect_block);
+    unswept_requests = 0;
+  }
+  may_be_old = unswept_requests > 0;
+  unlock_heap();
+}

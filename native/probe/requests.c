@@ -1,0 +1,75 @@
+/* Starts the watch, and does its work between two requests, when the agent holds nothing for the moment. */
+#include "../preload/preload.h"
+#include "allocation.h"
+#include "census.h"
+#include "descriptors.h"
+#include "heap.h"
+#include "hooks.h"
+#include "manners.h"
+#include "sites.h"
+#include "traps.h"
+#include <dlfcn.h>
+#include <errno.h>
+
+#define NO_TIMEOUT 0
+#define START_TAG 0
+
+static int is_host;
+
+static void watch_heap(void) {
+  if (!can_watch_heap()) board->heap = HEAP_FOREIGN;
+  else board->heap = start_heap() ? HEAP_WATCHED : HEAP_NO_ROOM;
+}
+
+static void start(void) {
+  open_board();
+  if (!board) return;
+  occasion.tag = START_TAG;
+  start_sites();
+  /* An interpreter loads libpcp_pmda later, if at all, and manages the agent's memory in its own way. */
+  if (dlsym(RTLD_NEXT, "pmdaMain") && !dlsym(RTLD_DEFAULT, "Py_Initialize") && !dlsym(RTLD_DEFAULT, "perl_run")) watch_heap();
+  else board->heap = HEAP_INTERPRETED;
+}
+
+__attribute__((constructor)) static void load(void) { when_agent(start); }
+
+static void finish_request(int is_urgent) {
+  sweep_heap(is_urgent);
+  if (is_host && (is_urgent || board->care != CARE_LIGHT)) check_manners();
+}
+
+__attribute__((destructor)) static void unload(void) {
+  if (board && is_agent()) sweep_heap(1);
+}
+
+static void begin_request(void) {
+  if (!board || !is_agent()) return;
+  int saved_errno = errno;
+  int census = board->census;
+  finish_request(census != CENSUS_NONE);
+  if (census != CENSUS_NONE) {
+    take_census(census == CENSUS_TRACE);
+    publish_descriptors();
+    board->census = CENSUS_NONE;
+  }
+  if (is_heap_watched && board->care != CARE_LIGHT) arm_traps();
+  occasion.tag = board->tag;
+  occasion_count++;
+  errno = saved_errno;
+}
+
+void dbpmda_probe_host(void) {
+  if (!board) return;
+  is_host = 1;
+  if (board->heap == HEAP_INTERPRETED) watch_heap();
+  check_manners();
+}
+
+void dbpmda_probe_request(void) { begin_request(); }
+
+INTERPOSED int __pmGetPDU(int fd, int mode, int timeout, void *pdu) {
+  int type = REAL(__pmGetPDU)(fd, mode, timeout, pdu);
+  /* An agent that is also a client of pmcd waits for its replies with a timeout. */
+  if (type > 0 && timeout == NO_TIMEOUT && !is_host) begin_request();
+  return type;
+}
