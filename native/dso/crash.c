@@ -1,128 +1,97 @@
-/* Writes a backtrace when the agent crashes or exits. The handlers avoid malloc, whose state may be what broke. */
+/* Faults in a process that holds a DSO. The handlers avoid malloc, whose state may be what broke. */
 #include "crash.h"
-#include "../system/elf_symbols.h"
 #include "../export.h"
 #include "../system/call_clock.h"
+#include "../witness/fatal.h"
+#include "../witness/unwind.h"
 #include "guard.h"
-#include <dlfcn.h>
-#include <execinfo.h>
-#include <signal.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <ucontext.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #define MAX_FRAMES 48
-#define HANDLER_STACK_BYTES (256 * 1024)
-#define HANDLER_SECONDS 5
 
-static const char *const fatal_signals[NSIG] = {[SIGSEGV] = "SIGSEGV", [SIGBUS] = "SIGBUS", [SIGABRT] = "SIGABRT",
-                                                [SIGFPE] = "SIGFPE",   [SIGILL] = "SIGILL", [SIGTRAP] = "SIGTRAP"};
-static int report_fd = -1;
-static pid_t reporting_pid;
 static struct sigaction before[NSIG];
+/* The debugger's pid, if the DSO is in its process. */
+static pid_t reporting_pid;
+static const char *own_module;
+static char stack_tool[PATH_MAX];
 
 static void report(const char *text) {
-  if (write(report_fd, text, strlen(text)) < 0) return;
+  if (write(STDERR_FILENO, text, strlen(text)) < 0) return;
 }
 
-struct search {
-  uint64_t address;
-  char name[256];
-};
-
-static int match_function(const char *name, uint64_t start, uint64_t size, void *context) {
-  struct search *search = context;
-  if (search->address - start >= size) return 0;
-  snprintf(search->name, sizeof search->name, "%s", name);
-  return 1;
+static void run_stack_tool(const char **arguments) {
+  pid_t tool = vfork();
+  if (tool == 0) {
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    execv(stack_tool, (char **)arguments);
+    _exit(EXIT_FAILURE);
+  }
+  if (tool > 0) waitpid(tool, NULL, 0);
 }
 
 /* Reports the frames from the agent's innermost to the one that we called. */
-static void report_frames(void **frames, int count, int is_first_exact) {
-  Dl_info ours, place;
-  dladdr(&report_fd, &ours);
-  for (int i = 0, shown = 0; i < count; i++) {
-    /* A return address may be just past its function's end. */
-    char *address = (char *)frames[i] - (i > 0 || !is_first_exact), line[1024];
-    if (!dladdr(address, &place) || !place.dli_fname) snprintf(line, sizeof line, "#%d ?? (%p)\n", shown, frames[i]);
-    else if (place.dli_fbase == ours.dli_fbase) {
-      if (shown > 0) return;
-      continue;
-    } else {
-      struct search search = {address - (char *)place.dli_fbase, "??"};
-      visit_elf_functions(place.dli_fname, 0, match_function, &search);
-      snprintf(line, sizeof line, "#%d %s (%s+0x%lx)\n", shown, search.name, place.dli_fname, (unsigned long)search.address);
-    }
-    report(line);
-    shown++;
+static void report_frames(ucontext_t *context) {
+  struct stack stack;
+  take_stack(&stack, context);
+  const char *arguments[2 * MAX_FRAMES + 3] = {stack_tool, "print"}, **pairs = arguments + 2;
+  char offsets[MAX_FRAMES][24];
+  int count = 0;
+  for (int i = 0; i < stack.count && count < MAX_FRAMES; i++) {
+    struct code_address place = locate(stack.frames[i]);
+    if (place.module == own_module && count > 0) break;
+    if (place.module == own_module) continue;
+    snprintf(offsets[count], sizeof *offsets, "%lx", (unsigned long)place.offset);
+    pairs[2 * count] = place.module;
+    pairs[2 * count + 1] = offsets[count];
+    count++;
   }
+  run_stack_tool(arguments);
 }
 
-/* After a call through a bad pointer there is nothing to unwind from, so step back to the caller. */
-static void *faulting_instruction(ucontext_t *context, void *bad_address) {
-#if defined(__x86_64__)
-  greg_t *registers = context->uc_mcontext.gregs;
-  if ((void *)registers[REG_RIP] == bad_address) {
-    registers[REG_RIP] = *(greg_t *)registers[REG_RSP] - 1;
-    registers[REG_RSP] += sizeof(greg_t);
-  }
-  return (void *)registers[REG_RIP];
-#elif defined(__aarch64__)
-  if ((void *)context->uc_mcontext.pc == bad_address) context->uc_mcontext.pc = context->uc_mcontext.regs[30] - 4;
-  return (void *)context->uc_mcontext.pc;
-#else
-#error "dbpmda builds on x86-64 and AArch64"
-#endif
-}
-
-static int is_ours_to_report(void) {
-  return getpid() == reporting_pid && (report_fd != STDERR_FILENO || dso_call_started);
-}
+static bool is_ours_to_report(void) { return getpid() == reporting_pid && dso_call_started; }
 
 static void on_crash(int number, siginfo_t *info, void *context) {
+  escape_if_unwinding();
   if (escape_if_guarded(number, context)) return;
-  if (!is_ours_to_report() && (before[number].sa_flags & SA_SIGINFO)) {
-    before[number].sa_sigaction(number, info, context);
-    return;
-  }
-  signal(number, SIG_DFL);
   if (is_ours_to_report()) {
-    /* The loader's lock may be held by the code that crashed. */
-    signal(SIGALRM, SIG_DFL);
-    alarm(HANDLER_SECONDS);
+    limit_report(number);
     char line[128];
-    snprintf(line, sizeof line, "dbpmda: the in-process DSO crashed with %s\n", fatal_signals[number]);
-    if (report_fd == STDERR_FILENO) report(line);
-    void *frames[MAX_FRAMES], *instruction = faulting_instruction(context, number == SIGSEGV ? info->si_addr : (void *)-1);
-    int count = backtrace(frames, MAX_FRAMES), first = 0;
-    while (first < count && frames[first] != instruction) first++;
-    if (first < count) report_frames(frames + first, count - first, 1);
-    else report_frames(&instruction, 1, 1);
-  }
-  raise(number);
+    snprintf(line, sizeof line, "dbpmda: the in-process DSO crashed with %s\n", fatal_signal_name(number));
+    report(line);
+    report_frames(context);
+  } else if (before[number].sa_flags & SA_SIGINFO) return before[number].sa_sigaction(number, info, context);
+  let_signal_strike(number);
 }
 
 static void on_exit_call(void) {
-  if (!dso_call_started || getpid() != reporting_pid) return;
-  if (report_fd == STDERR_FILENO) report("dbpmda: the in-process DSO called exit\n");
-  void *frames[MAX_FRAMES];
-  report_frames(frames, backtrace(frames, MAX_FRAMES), 0);
+  if (!is_ours_to_report()) return;
+  report("dbpmda: the in-process DSO called exit\n");
+  report_frames(NULL);
 }
 
-EXPORT void dso_report_crashes(int fd) {
-  static char handler_stack[HANDLER_STACK_BYTES];
-  if (report_fd >= 0) return;
-  report_fd = fd;
+static void catch_signal(int number) {
+  sigaction(number, NULL, &before[number]);
+  catch_fatal_signal(number, on_crash);
+}
+
+void dso_catch_faults(void) {
+  catch_signal(SIGSEGV);
+  catch_signal(SIGBUS);
+}
+
+EXPORT void dso_report_crashes(const char *tool) {
+  if (reporting_pid) return;
   reporting_pid = getpid();
-  /* The first use loads the unwinder, which a handler must not do. */
-  void *frame;
-  backtrace(&frame, 1);
-  sigaltstack(&(stack_t){.ss_sp = handler_stack, .ss_size = sizeof handler_stack}, NULL);
-  struct sigaction action = {.sa_sigaction = on_crash, .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
+  snprintf(stack_tool, sizeof stack_tool, "%s", tool);
+  prepare_unwinding();
+  own_module = locate((uintptr_t)on_crash).module;
   for (int number = 1; number < NSIG; number++) {
-    if (fatal_signals[number]) sigaction(number, &action, &before[number]);
+    if (fatal_signal_name(number)) catch_signal(number);
   }
   atexit(on_exit_call);
 }

@@ -83,7 +83,7 @@ int main(int count, char **arguments) {
   if (count != ARGUMENTS) return EXIT_FAILURE;
   requests = private_descriptor(arguments[1]);
   replies = private_descriptor(arguments[2]);
-  dso_report_crashes(private_descriptor(getenv("DBPMDA_WITNESS_FD")));
+  dso_catch_faults();
   if (dbpmda_probe_host) dbpmda_probe_host();
   struct dso_start start;
   dso_open(arguments[3], arguments[4], atoi(arguments[5]), arguments[6], &start);

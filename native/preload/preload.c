@@ -7,9 +7,11 @@
 #include <unistd.h>
 
 /* src/transports/agent_process.ts sets these. */
-#define PREFIX "DBPMDA_"
-#define PARENT PREFIX "PARENT"
-#define OWN_PRELOAD PREFIX "OWN_PRELOAD"
+#define PARENT "DBPMDA_PARENT"
+#define OWN_PRELOAD "DBPMDA_OWN_PRELOAD"
+#define IS_NO_WRAPPER "DBPMDA_IS_NO_WRAPPER"
+/* The names of all our variables, each between blanks. */
+#define VARIABLES "DBPMDA_VARIABLES"
 #define MAX_STARTS 16
 #define MAX_DESCRIPTORS 16
 /* Above what shells and agents choose for themselves, and below the usual limit. */
@@ -17,7 +19,11 @@
 
 static void (*waiting[MAX_STARTS])(void);
 static int waiting_count, originals[MAX_DESCRIPTORS], original_count;
-static int is_started, is_declared, is_forked;
+static int is_started, is_declared, is_forked, is_hidden, parent_pid;
+
+IF_LOADED void pmdaMain(void *dispatch);
+IF_LOADED int Py_IsInitialized(void);
+IF_LOADED int perl_run(void *interpreter);
 
 void *next_function(const char *name) {
   static const char *const libraries[] = {"libpcp_pmda.so.4", "libpcp_pmda.so.3", "libpcp.so.4", "libpcp.so.3"};
@@ -30,6 +36,10 @@ void *next_function(const char *name) {
 }
 
 int is_agent(void) { return is_started && !is_forked; }
+
+int is_known_agent(void) { return is_hidden; }
+
+int debugger_pid(void) { return parent_pid; }
 
 int uses_libpcp(void) { return is_declared; }
 
@@ -44,7 +54,8 @@ static void become_agent(void) {
 void when_agent(void (*start)(void)) {
   const char *parent = getenv(PARENT);
   if (!parent) return;
-  if (atoi(parent) == getppid()) {
+  parent_pid = atoi(parent);
+  if (parent_pid == getppid()) {
     become_agent();
     start();
   } else if (waiting_count < MAX_STARTS) waiting[waiting_count++] = start;
@@ -59,21 +70,39 @@ int inherited_descriptor(const char *variable) {
   return copy;
 }
 
+static int is_listed(const char *entry, const char *names) {
+  size_t length = strcspn(entry, "=");
+  for (const char *blank = names; (blank = strchr(blank, ' ')); blank++) {
+    if (strncmp(blank + 1, entry, length) == 0 && blank[1 + length] == ' ') return 1;
+  }
+  return 0;
+}
+
 /* Until now the process might have been a wrapper, whose exec had to take us along. */
 static void hide_from_helpers(void) {
-  const char *own = getenv(OWN_PRELOAD);
+  const char *own = getenv(OWN_PRELOAD), *names = getenv(VARIABLES);
+  if (is_hidden || !names) return;
+  is_hidden = 1;
   if (own && *own) setenv("LD_PRELOAD", own, 1);
   else unsetenv("LD_PRELOAD");
   char **kept = environ;
   for (char **entry = environ; *entry; entry++) {
-    if (strncmp(*entry, PREFIX, strlen(PREFIX)) != 0) *kept++ = *entry;
+    if (!is_listed(*entry, names)) *kept++ = *entry;
   }
   *kept = NULL;
   for (int i = 0; i < original_count; i++) fcntl(originals[i], F_SETFD, FD_CLOEXEC);
 }
 
+/* Runs after the library's other constructors, as this file is linked last. An interpreter copies the environment as
+ * it starts, so it cannot wait for the agent to declare itself. */
+__attribute__((constructor)) static void hide_if_agent(void) {
+  if (!is_started || !(getenv(IS_NO_WRAPPER) || pmdaMain || Py_IsInitialized || perl_run)) return;
+  hide_from_helpers();
+  for (int i = 0; i < original_count; i++) close(originals[i]);
+}
+
 static void declare_agent(void) {
-  if (is_declared || !getenv(PARENT)) return;
+  if (is_declared || !parent_pid) return;
   is_declared = 1;
   become_agent();
   for (int i = 0; i < waiting_count; i++) waiting[i]();

@@ -3,6 +3,8 @@
 
 /* Marks a function that stands in front of the C library's or PCP's own. */
 #define INTERPOSED __attribute__((visibility("default")))
+/* Marks what only some processes have. Its address is NULL in the others. */
+#define IF_LOADED __attribute__((weak, visibility("default")))
 
 /* The function that ours of this name hides. */
 #define REAL(name)                                                                                                     \
@@ -19,9 +21,12 @@ void *next_function(const char *name);
 void when_agent(void (*start)(void));
 /* False in a child that the agent has forked, too. */
 int is_agent(void);
+/* False while the process may still be a wrapper. */
+int is_known_agent(void);
+int debugger_pid(void);
 /* Whether the process has declared itself to libpcp_pmda as a daemon or a DSO. */
 int uses_libpcp(void);
 
-/* The descriptor whose number is in this variable, or -1. Only for `start`: a process that uses libpcp loses our
+/* The descriptor whose number is in this variable, or -1. Only for `start`, as getenv is: a known agent loses our
  * variables, so that its helpers go without us. The result is a copy out of the agent's way, which exec closes. */
 int inherited_descriptor(const char *variable);

@@ -13,9 +13,12 @@ struct search {
 
 static int match_function(const char *name, uint64_t start, uint64_t size, void *context) {
   struct search *search = context;
-  if (search->offset - start >= size) return 0;
-  search->name = strdup(name);
-  return 1;
+  /* Of a function's several names, the shortest is the one that people know. */
+  if (search->offset - start < size && (!search->name || strlen(name) < strlen(search->name))) {
+    free(search->name);
+    search->name = strdup(name);
+  }
+  return 0;
 }
 
 int find_symbol(const char *path, uint64_t offset, struct place places[MAX_PLACES]) {
@@ -96,9 +99,9 @@ static bool is_c_library(const char *path) { return strstr(path, "/libc.so.") ||
 int find_places(const char *path, uint64_t offset, struct place places[MAX_PLACES]) {
   dwfl_module *module = module_at(path);
   if (!module) return find_symbol(path, offset, places);
-  /* A library's public name for a function is better known than its private ones. */
   find_symbol(path, offset, places);
   struct place place = places[0];
+  /* libdw also has the symbols of a separate debug file. */
   if (!*place.function) places[0].function = place.function = or_empty(libdw.dwfl_module_addrname(module, offset));
   dwarf_die *unit = is_c_library(path) ? NULL : unit_of(module, &offset);
   if (!unit) return 1;

@@ -8,13 +8,17 @@ export interface Part {
   isProgram?: boolean;
 }
 
+const UNWINDING = ["witness/fatal.c", "witness/machine.c", "witness/unwind.c"];
+
 export const PARTS: readonly Part[] = [
-  { name: "libdbpmda.so", sources: ["system", "dso"] },
+  { name: "libdbpmda.so", sources: ["system", "dso", ...UNWINDING] },
   {
     name: "dbpmda-host",
-    sources: ["host", "dso", "system/call_clock.c", "system/elf_symbols.c", "system/waiting.c"],
+    sources: ["host", "dso", "system/call_clock.c", "system/waiting.c", ...UNWINDING],
     isProgram: true,
   },
   { name: "dbpmda-stack", sources: ["stack", "system/elf_symbols.c"], isProgram: true },
-  { name: "libdbpmda-probe.so", sources: ["preload", "probe"] },
+  // The constructor of preload must run last.
+  { name: "libdbpmda-witness.so", sources: ["witness", "preload"] },
+  { name: "libdbpmda-probe.so", sources: ["witness", "probe", "preload"] },
 ];

@@ -7,6 +7,7 @@ import type { Desc, Instance, LabelSet, Pdu, PduType, Profile, ValueSet } from "
 import { PduError } from "../codec/pdu_error.ts";
 import { SHAPES } from "../codec/shapes.ts";
 import type { AgentLog } from "../diagnosis/agent_log.ts";
+import type { LiveStack } from "../diagnosis/live_stack.ts";
 import { causeOfEnd, type Circumstances, type PastExchange, type Remains } from "../diagnosis/post_mortem.ts";
 import { AgentFailure, Refusal } from "../transports/failure.ts";
 import { REQUESTS } from "../transports/requests.ts";
@@ -39,6 +40,7 @@ export interface RawResult {
 
 export class Connection implements Agent {
   onExchange: ((exchange: Exchange) => void) | undefined;
+  onDeath: ((death: Circumstances) => void) | undefined;
   /** Set once the agent is known to have gone. */
   death: Circumstances | undefined;
   hasFailedRequest = false;
@@ -85,13 +87,19 @@ export class Connection implements Agent {
   }
 
   noteDeath(inFlight?: Uint8Array | string): void {
-    if (this.target.kind === "replay") return;
-    this.death ??= this.#circumstances(inFlight, this.surroundings.remainsOf(this.transport));
+    if (this.death || (this.target.kind === "replay" && !this.surroundings.hasEnded(this.transport))) return;
+    this.death = this.#circumstances(inFlight, this.surroundings.remainsOf(this.transport));
+    this.onDeath?.(this.death);
   }
 
   /** Passes on what the agent has printed, and looks for an ending that no request has run into yet. */
   checkPulse(): void {
-    if (this.transport.process?.ending() && !this.death) this.noteDeath();
+    if (this.surroundings.hasEnded(this.transport)) this.noteDeath();
+  }
+
+  /** The stack of an agent that runs, which this leaves undisturbed. Nothing if it has no process of its own. */
+  where(): LiveStack | undefined {
+    return this.surroundings.stackOf(this.transport);
   }
 
   #remember(request: Uint8Array, outcome: string): void {

@@ -34,7 +34,7 @@ export interface Opened {
 
 function openDso(target: DsoTarget, supervisor: Supervisor, surroundings: Surroundings): Transport {
   supervisor.beforeAgentRuns(true);
-  if (supervisor.isInProcess && !surroundings.hasProbe) return new InProcessDso(target, supervisor);
+  if (supervisor.isInProcess && !surroundings.needsHost) return new InProcessDso(target, supervisor);
   const dso = new IsolatedDso(target, supervisor, surroundings.launch());
   try {
     dso.start();
@@ -65,7 +65,7 @@ function openTransport(target: Target, supervisor: Supervisor, surroundings: Sur
       ? `${target.path} was cut short; it replays up to its last whole exchange`
       : undefined;
     const names = [...recording.names].map(([name, pmid]): Leaf => ({ name, pmid }));
-    return { names, warning, transport: new Replay(target.path, recording) };
+    return { names, warning, transport: new Replay(target.path, recording, (bytes) => surroundings.log.add(bytes)) };
   }
   if (target.kind === "dso") return { names: [], transport: openDso(target, supervisor, surroundings) };
   return { names: [], transport: openDaemon(target, supervisor, surroundings.launch()) };
@@ -73,6 +73,8 @@ function openTransport(target: Target, supervisor: Supervisor, surroundings: Sur
 
 /** Throws if the target's file is missing. The C tool checks this much before it closes the open agent. */
 export function checkExists(target: Target): void {
+  // An agent that we start makes its own socket.
+  if ("start" in target && target.start) return;
   const path = target.kind === "pipe" ? target.command[0] : "path" in target ? target.path : undefined;
   try {
     if (path !== undefined) Deno.statSync(path);

@@ -1,22 +1,40 @@
 // All that watches one agent's process from outside its conversation.
+import { AgentFile } from "../diagnosis/agent_file.ts";
 import { AgentLog } from "../diagnosis/agent_log.ts";
+import { type LiveStack, stackOf } from "../diagnosis/live_stack.ts";
 import type { Remains } from "../diagnosis/post_mortem.ts";
-import { sanitizerReportIn } from "../diagnosis/sanitizer_report.ts";
+import { recordedRemains } from "../diagnosis/recorded_post_mortem.ts";
+import { isFatalReport, sanitizerReportIn, withSourcePlaces } from "../diagnosis/sanitizer_report.ts";
+import { canLoadLate, hostSanitizerOptions, preloadOrder } from "../diagnosis/sanitizers.ts";
+import { NO_STACK, stackFrom } from "../diagnosis/stack.ts";
 import { Witness } from "../diagnosis/witness.ts";
 import { COPY_LOG, type Instrument } from "../probe/instrument.ts";
 import { bundledFile } from "../system/bundled.ts";
 import { DYING_MS, type Launch, type Stream } from "../transports/agent_process.ts";
+import { Replay } from "../transports/replay.ts";
 import type { Supervisor, Target, Transport } from "../transports/transport.ts";
+
+/** That of a daemon that we start. */
+function commandOf(target: Target): readonly string[] | undefined {
+  if (target.kind === "pipe") return target.command;
+  return "start" in target ? target.start as string[] | undefined : undefined;
+}
 
 export class Surroundings {
   readonly log: AgentLog;
+  readonly #isDso: boolean;
+  readonly #file: AgentFile | undefined;
   readonly #witness: Witness | undefined;
   readonly #instruments: Instrument[];
 
   /** Any of `probes` brings the probe into the process. They are closed with this. */
   constructor(target: Target, private readonly supervisor: Supervisor, private readonly probes: Instrument[]) {
-    this.log = new AgentLog(target.kind === "pipe" ? target.command : undefined);
-    this.#witness = target.kind === "dso" ? new Witness() : undefined;
+    const command = commandOf(target);
+    const path = target.kind === "dso" ? target.path : command?.[0];
+    this.log = new AgentLog(command);
+    this.#isDso = target.kind === "dso";
+    this.#file = path === undefined ? undefined : new AgentFile(path);
+    this.#witness = this.#isDso || this.#file?.takesLibraries ? new Witness() : undefined;
     this.#instruments = this.#witness ? [this.#witness, ...probes] : [...probes];
   }
 
@@ -24,30 +42,64 @@ export class Surroundings {
     return this.probes.length > 0;
   }
 
+  /** Whether a DSO needs what can only be put into a process at its start. */
+  get needsHost(): boolean {
+    return this.hasProbe || !canLoadLate(this.#file?.sanitizerRuntimes ?? []);
+  }
+
   launch(): Launch {
-    const libraries = this.hasProbe ? [bundledFile("libdbpmda-probe.so")] : [];
-    return {
-      libraries: libraries.map(({ path }): string => path),
-      environment: Object.assign({}, ...this.#instruments.map(({ environment }) => environment)),
-      descriptors: [...libraries, ...this.#instruments].flatMap(({ descriptors }): number[] => descriptors),
+    const output = {
       separatesStreams: this.probes.includes(COPY_LOG),
       onOutput: (stream: Stream, bytes: Uint8Array): void => {
         if (stream === "stderr") this.log.add(bytes);
         this.supervisor.agentWrote(stream, bytes);
       },
     };
+    if (!this.#file || !this.#witness) return { libraries: [], environment: {}, descriptors: [], ...output };
+    // The probe has a witness within it.
+    const library = bundledFile(this.hasProbe ? "libdbpmda-probe.so" : "libdbpmda-witness.so");
+    const runtimes = this.#file.sanitizerRuntimes;
+    const variables = this.#instruments.map(({ environment }) => environment);
+    if (this.#isDso || !this.#file.mayBeWrapper) variables.push({ DBPMDA_IS_NO_WRAPPER: "1" });
+    if (this.#isDso && runtimes.length > 0) variables.push(hostSanitizerOptions());
+    return {
+      libraries: preloadOrder(runtimes, library.path),
+      environment: Object.assign({}, ...variables),
+      descriptors: [library, ...this.#instruments].flatMap(({ descriptors }): number[] => descriptors),
+      ...output,
+    };
   }
 
-  remainsOf({ process, pid }: Transport): Remains {
-    const ending = process?.ending(DYING_MS);
-    this.log.locate(pid);
-    const backtrace = this.#witness?.backtrace() ?? [];
-    const sanitizerReport = sanitizerReportIn(this.log.recent());
-    return { ending, logPath: this.log.path, log: this.log.tail(), backtrace, frames: [], sanitizerReport };
+  /** Whether the agent is known to have ended. A replay's has if its recording says so by now. */
+  hasEnded(transport: Transport): boolean {
+    return (transport instanceof Replay ? transport.postMortem : transport.process?.ending()) !== undefined;
+  }
+
+  remainsOf(transport: Transport): Remains {
+    if (transport instanceof Replay) return recordedRemains(transport.postMortem ?? {});
+    const ending = transport.process?.ending(DYING_MS);
+    this.log.locate(transport.pid);
+    const testimony = this.#witness?.lastWords();
+    const sanitizerReport = withSourcePlaces(sanitizerReportIn(this.log.recent()));
+    const isByReport = testimony?.occasion === "sanitizer" || isFatalReport(sanitizerReport);
+    return {
+      ending,
+      ...testimony ? stackFrom(testimony, this.#file) : NO_STACK,
+      sanitizerReport,
+      logPath: this.log.path,
+      log: isByReport && sanitizerReport.length > 0 ? sanitizerReport : this.log.tail(),
+    };
+  }
+
+  /** Where the agent is now. It goes on as if nobody had looked. Nothing if it has no process of its own. */
+  stackOf({ pid, process }: Transport): LiveStack | undefined {
+    process?.drain();
+    return pid === undefined || pid === Deno.pid ? undefined : stackOf(pid, this.#witness, this.#file);
   }
 
   close(): void {
     this.log.close();
+    this.#file?.close();
     for (const instrument of this.#instruments.splice(0)) instrument.close();
   }
 }

@@ -29,14 +29,20 @@ function openLogOf(pid: number): string | undefined {
   }
 }
 
+/** How far a reader has got, in the file and in what was printed. */
+interface Cursor {
+  offset: number;
+  printedLength: number;
+}
+
 export class AgentLog {
   readonly #startedAt = Date.now();
   #path: string | undefined;
   #file: Deno.FsFile | undefined;
   #inode: number | null | undefined;
-  #offset = 0;
   #printed = "";
-  #printedAndUnread = "";
+  #printedLength = 0;
+  readonly #cursor: Cursor = { offset: 0, printedLength: 0 };
 
   /** `command` is that of a daemon that we start. */
   constructor(private readonly command?: readonly string[]) {}
@@ -45,7 +51,7 @@ export class AgentLog {
   add(bytes: Uint8Array): void {
     const text = bytesToText(bytes);
     this.#printed = (this.#printed + text).slice(-KEPT_BYTES);
-    this.#printedAndUnread = (this.#printedAndUnread + text).slice(-KEPT_BYTES);
+    this.#printedLength += text.length;
   }
 
   /** Looks for a log file, once the agent has started or has gone. */
@@ -73,20 +79,32 @@ export class AgentLog {
     return this.#path;
   }
 
-  #readFile(): string {
+  #readFile(cursor: Cursor): string {
     const size = this.#file?.seekSync(0, Deno.SeekMode.End) ?? 0;
-    const bytes = new Uint8Array(Math.min(Math.max(0, size - this.#offset), KEPT_BYTES));
-    this.#offset = size;
+    const bytes = new Uint8Array(Math.min(Math.max(0, size - cursor.offset), KEPT_BYTES));
+    cursor.offset = size;
     if (bytes.length === 0) return "";
     this.#file!.seekSync(size - bytes.length, Deno.SeekMode.Start);
     return bytesToText(bytes, 0, this.#file!.readSync(bytes) ?? 0);
   }
 
+  #linesAfter(cursor: Cursor): string[] {
+    const unread = this.#printedLength - cursor.printedLength;
+    const text = (unread > 0 ? this.#printed.slice(-unread) : "") + this.#readFile(cursor);
+    cursor.printedLength = this.#printedLength;
+    return text === "" ? [] : linesIn(text);
+  }
+
   /** The lines that have come since the last call. */
   newLines(): string[] {
-    const text = this.#printedAndUnread + this.#readFile();
-    this.#printedAndUnread = "";
-    return text === "" ? [] : linesIn(text);
+    return this.#linesAfter(this.#cursor);
+  }
+
+  /** A `newLines` that starts from now, and takes nothing away from other readers. */
+  follow(): () => string[] {
+    const cursor = { ...this.#cursor };
+    this.#linesAfter(cursor);
+    return (): string[] => this.#linesAfter(cursor);
   }
 
   /** The last lines. */

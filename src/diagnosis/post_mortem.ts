@@ -2,7 +2,8 @@
 import type { Namespace } from "../pmns/namespace.ts";
 import { describeEnding, type Ending } from "../system/child.ts";
 import { describeRequest } from "../transports/requests.ts";
-import type { Frame } from "./symbols.ts";
+import { sourceLines } from "./source_lines.ts";
+import type { Stack } from "./stack.ts";
 
 export interface PastExchange {
   request: Uint8Array;
@@ -10,7 +11,15 @@ export interface PastExchange {
   milliseconds: number;
 }
 
-export interface PostMortem {
+interface Evidence extends Stack {
+  /** The head of the report; empty if there is none. */
+  sanitizerReport: string[];
+  logPath?: string;
+  /** Its last lines. If a sanitizer's report ends it, the head of that. */
+  log: string[];
+}
+
+export interface PostMortem extends Evidence {
   agent: string;
   pid?: number;
   /** Completes "the agent ...". */
@@ -19,21 +28,14 @@ export interface PostMortem {
   status?: number;
   inFlight?: string;
   exchanges: string[];
-  backtrace: string[];
-  logPath?: string;
-  log: string[];
 }
 
 /** What an agent that has gone, or stopped talking, left behind. */
-export interface Remains {
+export interface Remains extends Evidence {
   /** Missing while it runs, and for an agent that is not our child. */
   ending?: Ending;
-  logPath?: string;
-  log: string[];
-  backtrace: string[];
-  frames: Frame[];
-  /** The head of the report; empty if there is none. */
-  sanitizerReport: string[];
+  /** For a replay: that of the agent that was recorded. */
+  original?: PostMortem;
 }
 
 export interface Circumstances {
@@ -50,32 +52,46 @@ export function causeOfEnd({ ending }: Remains): string {
 }
 
 export function examine({ agent, pid, remains, inFlight, history }: Circumstances, namespace: Namespace): PostMortem {
-  return {
+  const { ending, original, ...evidence } = remains;
+  return original ?? {
     agent,
     pid,
     cause: causeOfEnd(remains),
-    ...remains.ending,
+    ...ending,
     inFlight: inFlight instanceof Uint8Array ? describeRequest(inFlight, namespace) : inFlight,
     exchanges: history.map(({ request, outcome, milliseconds }): string =>
       `${describeRequest(request, namespace)} -> ${outcome} in ${milliseconds.toFixed(2)} ms`
     ),
-    backtrace: remains.backtrace,
-    logPath: remains.logPath,
-    log: remains.log,
+    ...evidence,
   };
 }
 
-export function postMortemLines(
-  { agent, pid, cause, inFlight, exchanges, backtrace, logPath, log }: PostMortem,
-): string[] {
-  const section = (heading: string, lines: string[]): string[] =>
-    lines.length > 0 ? [`  ${heading}:`, ...lines.map((line: string): string => `    ${line}`)] : [];
+function indented(lines: string[]): string[] {
+  return lines.map((line: string): string => `  ${line}`);
+}
+
+function section(heading: string, lines: string[]): string[] {
+  return lines.length > 0 ? [`${heading}:`, ...indented(lines)] : [];
+}
+
+/** The source is for a person to read. */
+export function stackLines(heading: string, { backtrace, frames, notes }: Stack, showsSource: boolean): string[] {
+  const [place, ...source] = showsSource ? sourceLines(frames) : [];
+  return [...section(heading, backtrace), ...section(`At ${place}`, source), ...notes];
+}
+
+export function postMortemLines(postMortem: PostMortem, showsSource: boolean = false): string[] {
+  const { agent, pid, cause, inFlight, exchanges, sanitizerReport, logPath, log } = postMortem;
+  // Without a file, the lines have just been shown.
+  const isLogNews = logPath !== undefined && log[0] !== sanitizerReport[0];
   return [
     `Post-mortem: ${agent}${pid ? ` (pid ${pid})` : ""} ${cause}`,
-    `  In flight: ${inFlight ?? "nothing"}`,
-    ...section("Last exchanges", exchanges),
-    ...section("Backtrace", backtrace),
-    // Without a file, the lines have just been shown.
-    ...section(`End of ${logPath}`, logPath ? log : []),
+    ...indented([
+      `In flight: ${inFlight ?? "nothing"}`,
+      ...section("Last exchanges", exchanges),
+      ...section(`Sanitizer's report${logPath ? `, in ${logPath}` : ""}`, sanitizerReport),
+      ...stackLines("Backtrace", postMortem, showsSource),
+      ...section(`End of ${logPath}`, isLogNews ? log : []),
+    ]),
   ];
 }

@@ -22,6 +22,8 @@ const RESOLVE_SECONDS = 30;
 /** Keeps a command line well below the kernel's limit. */
 const ADDRESSES_AT_ONCE = 500;
 const FIELDS_OF_PLACE = 6;
+/** A version, or the mark of a copy that the optimiser made. */
+const SYMBOL_SUFFIX = /(@|\.(cold|part|isra|constprop|lto_priv|llvm)\b).*/;
 
 const SYSTEM_MODULE = /^(ld-|ld64|linux-vdso|\[vdso|lib(c|m|dl|rt|pthread|gcc_s|stdc\+\+|ffi)[-.]|libpcp|(lib)?dbpmda)/;
 const INTERPRETER_MODULE =
@@ -29,6 +31,10 @@ const INTERPRETER_MODULE =
 const SANITIZER_MODULE = /^lib((a|ub|t|l|hwa)san\.|clang_rt\.)/;
 /** clang links its runtimes into the program. */
 const SANITIZER_FUNCTION = /^(_ZN?L?\d+)?_{2,3}((a|ub|t|l|m|hwa)san|sanitizer|interceptor)/;
+
+/** Inline functions in headers, and the libraries of scripts. */
+const SYSTEM_SOURCE =
+  /^\/usr\/(include|lib\/gcc)\/|\/lib(64)?\/python\d|\/(pcp\/pm\w+\.py|PCP\/\w+\.pm)$|^\/usr\/.*\/perl[\w-]*\/|^[<(]/;
 
 /** By the identity of a module's file, and then by offset. */
 const known = new Map<string, Map<number, Place[]>>();
@@ -42,7 +48,7 @@ function placesIn(module: string): Map<number, Place[]> {
 
 function placeFrom([isInlined, line, name, folder, file]: string[]): Place {
   const place: Place = { isInlined: isInlined === "1" };
-  if (name !== "") place.function = name.replace(/@.*/, "");
+  if (name !== "") place.function = name.replace(SYMBOL_SUFFIX, "");
   if (file === "" || line === "0") return place;
   const path = file.startsWith("/") || folder === "" ? file : `${folder}/${file}`;
   return { ...place, file: path.replace(/\/(\.\/)+/g, "/"), line: Number(line) };
@@ -97,8 +103,7 @@ export function isSanitizer(frame: Frame): boolean {
 /** Whether the agent's author is likely to have written it. */
 export function isOwnCode(frame: Frame): boolean {
   if (frame.module === "" || SYSTEM_MODULE.test(baseName(frame.module))) return false;
-  // The C library's headers have functions that are inlined into their callers.
-  if (frame.function === "_start" || /^\/usr\/(include|lib\/gcc)\//.test(frame.file ?? "")) return false;
+  if (frame.function === "_start" || SYSTEM_SOURCE.test(frame.file ?? "")) return false;
   return !isInterpreter(frame) && !isSanitizer(frame);
 }
 

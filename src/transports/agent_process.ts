@@ -1,5 +1,6 @@
 // The process of an agent that we start. What it prints comes to us, so that we can tell which request it was for, and
 // keep it in order with our own output.
+import { bytesToText, textToBytes } from "../codec/text.ts";
 import { Child, type Ending } from "../system/child.ts";
 import { closeDescriptor, fileBehind, makePipe, readSome, STDERR, STDOUT, UNPOLLED } from "../system/descriptors.ts";
 
@@ -8,6 +9,8 @@ const READ_BYTES = 1 << 16;
 const READS_AT_ONCE = 64;
 /** An agent closes its pipes a moment before it can be seen to have ended. */
 export const DYING_MS = 500;
+/** What a wrapper runs may be a 32-bit program, or run as a user who cannot read our library. */
+const LOADER_COMPLAINT = /ERROR: ld\.so: object '(.*\/libdbpmda-\w+\.so|\/proc\/self\/fd\/\d+)' from LD_PRELOAD .*\n/g;
 
 /** What goes into an agent's process besides the agent. */
 export interface Launch {
@@ -31,10 +34,17 @@ export interface StandardStreams {
 const buffer = new Uint8Array(READ_BYTES);
 
 /** native/preload reads these. */
-function preloadVariables({ libraries }: Launch): Record<string, string> {
-  if (libraries.length === 0) return {};
+function variablesFor({ libraries, environment }: Launch): Record<string, string> {
+  if (libraries.length === 0) return environment;
   const own = Deno.env.get("LD_PRELOAD") ?? "";
-  return { LD_PRELOAD: [...libraries, own].join(" ").trim(), DBPMDA_OWN_PRELOAD: own, DBPMDA_PARENT: String(Deno.pid) };
+  const ours = { ...environment, DBPMDA_OWN_PRELOAD: own, DBPMDA_PARENT: String(Deno.pid), DBPMDA_VARIABLES: "" };
+  ours.DBPMDA_VARIABLES = ` ${Object.keys(ours).filter((name): boolean => name.startsWith("DBPMDA_")).join(" ")} `;
+  return { ...ours, LD_PRELOAD: [...libraries, own].join(" ").trim() };
+}
+
+function withoutLoaderComplaints(bytes: Uint8Array): Uint8Array {
+  const text = bytesToText(bytes);
+  return text.includes("ld.so") ? textToBytes(text.replace(LOADER_COMPLAINT, "")) : bytes;
 }
 
 export class AgentProcess {
@@ -56,7 +66,7 @@ export class AgentProcess {
       const stderr = capture("stderr");
       // Only one pipe keeps the order between the two.
       stdout ??= !launch.separatesStreams && fileBehind(STDOUT) === fileBehind(STDERR) ? stderr : capture("stdout");
-      const environment = { ...launch.environment, ...preloadVariables(launch) };
+      const environment = variablesFor(launch);
       this.#child = new Child(command, { stdin, stdout, stderr, environment, inherited: launch.descriptors });
     } catch (error) {
       this.#closeStreams();
@@ -76,7 +86,7 @@ export class AgentProcess {
       let count = READ_BYTES;
       for (let reads = 0; count === READ_BYTES && reads < READS_AT_ONCE; reads++) {
         count = readSome(fd, buffer, 0, READ_BYTES, UNPOLLED);
-        if (count > 0) this.#onOutput(stream, buffer.subarray(0, count));
+        if (count > 0) this.#onOutput(stream, withoutLoaderComplaints(buffer.subarray(0, count)));
       }
       if (count !== 0) continue;
       closeDescriptor(fd);

@@ -2,10 +2,11 @@
 import { encode, typeOf } from "../codec/codec.ts";
 import type { PduType } from "../codec/pdu.ts";
 import { readRecording, type RecordedAgent, type RecordedExchange, type Recording } from "../codec/recording.ts";
+import { textToBytes } from "../codec/text.ts";
 import { errorText, statOf } from "../system/files.ts";
 import { AgentFailure, type FailureKind, OpenError } from "./failure.ts";
 import { describeRequest } from "./requests.ts";
-import type { AgentInfo, Transport } from "./transport.ts";
+import type { AgentInfo, Farewell, Transport } from "./transport.ts";
 
 const MAX_RECORDING_BYTES = 2 ** 31;
 
@@ -37,14 +38,34 @@ class RequestKeys {
   }
 }
 
+function hasEndedIn({ failure }: RecordedExchange): boolean {
+  return failure !== undefined && new AgentFailure(failure.kind as FailureKind, "").isAgentGone;
+}
+
+/** For a death that no request ran into: whether it came once this exchange was over. */
+function diedAfter({ exchanges, postMortem }: RecordedAgent, exchange: RecordedExchange | undefined): boolean {
+  if (postMortem?.inFlight === "start-up") return true;
+  return exchange === exchanges.at(-1) && postMortem?.inFlight !== "close";
+}
+
 export class Replay implements Transport {
   /** That of the recorded agent that answered last. */
   info: AgentInfo;
+  /** The recorded agent's, once the replay has come to its end. */
+  postMortem: RecordedAgent["postMortem"];
+  #agent: RecordedAgent | undefined;
   readonly #answers = new Map<string, Answers>();
   readonly #keys = new RequestKeys();
 
-  constructor(private readonly path: string, recording: Recording) {
-    this.info = this.#infoOf(recording.agents[0]);
+  /** `onLog` gets what the agent logged during each exchange. */
+  constructor(
+    private readonly path: string,
+    recording: Recording,
+    private readonly onLog: (bytes: Uint8Array) => void,
+  ) {
+    this.#agent = recording.agents[0];
+    this.info = this.#infoOf(this.#agent);
+    if (recording.agents.length === 1 && diedAfter(this.#agent, undefined)) this.postMortem = this.#agent.postMortem;
     for (const agent of recording.agents) {
       const keys = new RequestKeys();
       for (const exchange of agent.exchanges) {
@@ -78,12 +99,21 @@ export class Replay implements Transport {
         : "";
       throw new AgentFailure("not-recorded", `"${describeRequest(request)}" was not recorded${detail}`);
     }
-    const { agent, exchange: { reply, failure } } =
-      answers.recorded[Math.min(answers.used++, answers.recorded.length - 1)];
-    if (type !== "profile") this.info = this.#infoOf(agent);
+    const { agent, exchange } = answers.recorded[Math.min(answers.used++, answers.recorded.length - 1)];
+    const { reply, failure, log } = exchange;
+    if (type !== "profile") {
+      this.#agent = agent;
+      this.info = this.#infoOf(agent);
+    }
+    if (log) this.onLog(textToBytes(`${log.join("\n")}\n`));
+    if (hasEndedIn(exchange) || diedAfter(agent, exchange)) this.postMortem ??= agent.postMortem;
     if (failure) throw new AgentFailure(failure.kind as FailureKind, failure.message);
     return reply;
   }
 
-  close(): void {}
+  close(): Farewell {
+    const hasCrashed = this.#agent?.postMortem?.inFlight === "close";
+    if (hasCrashed) this.postMortem ??= this.#agent!.postMortem;
+    return { hasCrashed };
+  }
 }

@@ -67,6 +67,8 @@ export interface Supervisor {
   readonly handshakeSeconds: number;
   readonly isInProcess: boolean;
   readonly keepsDsoLoaded: boolean;
+  /** Whether a message may say more than the C tool's does. */
+  readonly isOutspoken?: boolean;
   readonly debugOptions: readonly string[];
   beforeAgentRuns(sharesOutput: boolean): void;
   /** What the agent printed, other than to a log of its own. */

@@ -3,8 +3,9 @@ import { CLOSE_COMMAND, OPEN_COMMAND, REOPEN_COMMAND } from "./open.ts";
 import { RECORD_COMMAND } from "./record.ts";
 import { STATUS_COMMAND } from "./status.ts";
 import { WATCH_COMMAND } from "./watch.ts";
+import { WHERE_COMMAND } from "./where.ts";
 
 export const AGENT_GROUP: CommandGroup = {
   title: "Opening and watching an agent",
-  commands: [OPEN_COMMAND, REOPEN_COMMAND, CLOSE_COMMAND, STATUS_COMMAND, WATCH_COMMAND, RECORD_COMMAND],
+  commands: [OPEN_COMMAND, REOPEN_COMMAND, CLOSE_COMMAND, STATUS_COMMAND, WHERE_COMMAND, WATCH_COMMAND, RECORD_COMMAND],
 };

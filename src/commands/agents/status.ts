@@ -21,6 +21,14 @@ function agentRows({ info, isDso, target, transport }: Connection): Row[] {
   ];
 }
 
+/** The C tool shows neither a DSO's process nor what the agent is doing. */
+function processRows({ isDso, transport, death }: Connection, { audience }: Session): Row[] {
+  const rows: Row[] = [];
+  if (isDso && transport.pid && audience.isOutspoken) rows.push(["Process", `pid ${transport.pid}`]);
+  if (!death && transport.isBusy?.()) rows.push(["Reply", "still owed; `where` shows what the agent is doing"]);
+  return rows;
+}
+
 function settingRows({ settings, recording, agent }: Session): Row[] {
   const state = (name: Switch): string => settings.isOn(name) ? "on" : "off";
   const rows: Row[] = [
@@ -59,13 +67,13 @@ function printStatus({ connection, postMortem }: Status, session: Session): void
   const { agent, names, out } = session;
   const rows: Row[] = [
     ["Namespace", names.file ?? "(default)"],
-    ...connection ? agentRows(connection) : [["PMDA", "none"] as Row],
+    ...connection ? [...agentRows(connection), ...processRows(connection, session)] : [["PMDA", "none"] as Row],
     ...settingRows(session),
   ];
   const sections = [
     rows.map(([label, value]: Row): string => `${label}:`.padEnd(LABEL_COLUMNS) + value),
     profileLines(agent.clients.current.profile),
-    ...postMortem ? [postMortemLines(postMortem)] : [],
+    ...postMortem ? [postMortemLines(postMortem, out.isTerminal)] : [],
   ];
   out.line();
   for (const section of sections) out.line(`${section.join("\n")}\n`);
@@ -75,6 +83,7 @@ function statusRecord({ connection, postMortem }: Status, { agent, names, record
   return {
     namespace: names.file ?? null,
     agent: connection ? agentRecord(connection) : null,
+    isReplyOwed: connection?.death === undefined && (connection?.transport.isBusy?.() ?? false),
     debug: settings.debugOptions,
     ...settings.switches,
     timeout: settings.timeoutSeconds < Infinity ? settings.timeoutSeconds : null,
@@ -87,9 +96,13 @@ function statusRecord({ connection, postMortem }: Status, { agent, names, record
 
 export const STATUS_COMMAND: Command = defineCommand({
   name: "status",
+  summary: "Show the agent, the settings and the profile",
   usage: ["status"],
   standsAlone: true,
-  help: ["Shows the namespace, the agent, the settings and the profile; and the post-mortem, if the agent has ended."],
+  help: [
+    "Shows the namespace, the agent and its pid, the settings and the profile. It says when the agent still owes the " +
+    "reply to a request that was given up on, and gives the post-mortem of one that has ended.",
+  ],
   examples: ["status"],
   run: (_, session): Status => takeStatus(session),
   plain: printStatus,

@@ -1,6 +1,6 @@
 // A DSO agent loaded into this process. native/dso/ calls it and flattens what it returns.
 import { type RecordResponder, respondThroughRecords } from "../../codec/codec.ts";
-import { STDERR } from "../../system/descriptors.ts";
+import { bundledFile } from "../../system/bundled.ts";
 import { cString, nativeFunctions } from "../../system/native.ts";
 import { catchSignals } from "../../system/signals.ts";
 import { AgentFailure, asDsoReply } from "../failure.ts";
@@ -8,7 +8,7 @@ import type { AgentInfo, DsoTarget, Supervisor, Transport } from "../transport.t
 import { infoFromStart, loaderPath, START_BYTES } from "./start.ts";
 
 const native = nativeFunctions({
-  dso_report_crashes: { parameters: ["i32"], result: "void" },
+  dso_report_crashes: { parameters: ["buffer"], result: "void" },
   dso_open: { parameters: ["buffer", "buffer", "i32", "buffer", "buffer"], result: "void" },
   dso_set_debug: { parameters: ["buffer"], result: "void" },
   dso_request: { parameters: ["buffer", "u32"], result: "i32" },
@@ -37,12 +37,12 @@ export class InProcessDso implements Transport {
   constructor(target: DsoTarget, private readonly supervisor: Supervisor) {
     const start = new Uint8Array(START_BYTES);
     const debug = cString(supervisor.debugOptions.join(","));
-    native().dso_report_crashes(STDERR);
+    native().dso_report_crashes(cString(bundledFile("dbpmda-stack").path));
     native().dso_open(cString(loaderPath(target)), cString(target.init), target.domain, debug, start);
     // The agent's init function may have put its own handlers in the place of ours.
     catchSignals();
     try {
-      this.info = infoFromStart(target, start);
+      this.info = infoFromStart(target, start, supervisor);
     } catch (error) {
       this.close([]);
       throw error;

@@ -59,7 +59,7 @@ export class IsolatedDso implements Transport {
     }
     this.process.drain();
     if (kindOfMessage(message) !== MessageKind.START) throw new OpenError("Error: the DSO did not start", "stdout");
-    this.info = infoFromStart(this.target, message.subarray(MESSAGE_HEADER_BYTES));
+    this.info = infoFromStart(this.target, message.subarray(MESSAGE_HEADER_BYTES), this.supervisor);
   }
 
   exchange(request: Uint8Array, type: PduType): Uint8Array {
