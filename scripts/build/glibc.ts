@@ -92,7 +92,7 @@ function buildStub(target: Target, path: string, symbols: DynamicSymbol[]): void
 /** The linker reads this script in place of the machine's libc.so. PROVIDE yields to a source's own definition. */
 function linkerScript(target: Target, folder: string, stubs: string[]): string {
   const provided = [...Deno.readTextFileSync(FALLBACKS).matchAll(/\bfallback_(\w+)\(/g)].map(([, name]): string =>
-    `PROVIDE_HIDDEN(${name} = fallback_${name});\n`
+    `PROVIDE(${name} = fallback_${name});\n`
   );
   const [libc, ...others] = stubs.map((name): string => `${folder}/${name}`);
   const always = `${libc} ${folder}/fallbacks.o "${fileOf(target, "libc_nonshared.a")}"`;

@@ -2,6 +2,7 @@
 import { AGENT_GROUP } from "./agents/group.ts";
 import type { Command, CommandGroup } from "./command.ts";
 import { controlGroup } from "./control/group.ts";
+import { INPUT_GROUP } from "./inputs/group.ts";
 import { MEASURING_GROUP } from "./measuring/group.ts";
 import { REQUEST_GROUP } from "./requests/group.ts";
 import { SETTING_GROUP } from "./settings/group.ts";
@@ -12,6 +13,7 @@ export const GROUPS: readonly CommandGroup[] = [
   REQUEST_GROUP,
   SETTING_GROUP,
   TESTING_GROUP,
+  INPUT_GROUP,
   MEASURING_GROUP,
   controlGroup({ groups: () => GROUPS, commands: () => COMMANDS, find: findCommand }),
 ];

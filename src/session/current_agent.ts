@@ -3,9 +3,14 @@ import { Clients } from "../connection/clients.ts";
 import type { Connection } from "../connection/connection.ts";
 import { checkExists, openAgent } from "../connection/open.ts";
 import { causeOfEnd } from "../diagnosis/post_mortem.ts";
+import type { InputBoard } from "../probe/inputs/board.ts";
+import { notEntered, requireStartable } from "../connection/probe_reach.ts";
+import type { Instrument } from "../probe/instrument.ts";
+import { ifAvailable } from "../transports/failure.ts";
 import type { Target } from "../transports/transport.ts";
 import type { Audience } from "./audience.ts";
 import { NoAgentError } from "./errors.ts";
+import type { Feeds } from "./feeds.ts";
 import type { Names } from "./names.ts";
 import type { SessionRecording } from "./recording.ts";
 import type { Reporter } from "./reporter.ts";
@@ -23,6 +28,7 @@ export interface Opening {
 /** The parts of the session that an agent's life touches. */
 interface Neighbours {
   audience: Audience;
+  feeds: Feeds;
   names: Names;
   recording: SessionRecording;
   reporter: Reporter;
@@ -35,6 +41,7 @@ export class CurrentAgent {
   #lastAttempt: Opening | undefined;
   #lastClosed: Connection | undefined;
   #clients = new Clients();
+  #takesFeeds = false;
 
   constructor(private readonly neighbours: Neighbours) {}
 
@@ -44,6 +51,7 @@ export class CurrentAgent {
 
   require(): Connection {
     if (!this.#connection) throw new NoAgentError();
+    this.neighbours.feeds.refresh();
     return this.#connection;
   }
 
@@ -86,7 +94,8 @@ export class CurrentAgent {
     this.#connection?.forgetProfile();
     this.#lastAttempt = opening;
     checkExists(opening.target);
-    const connection = this.#start(opening);
+    const { feeds } = this.neighbours;
+    const connection = feeds.all.length > 0 ? this.#startFed(opening) : this.#start(opening, []);
     this.#opening = opening;
     this.#clients = new Clients();
     return connection;
@@ -94,21 +103,49 @@ export class CurrentAgent {
 
   /** Starts the same agent afresh, and leaves the clients as the user set them. */
   restart(): Connection {
-    const connection = this.#start(this.#opening!);
+    const connection = this.#start(this.#opening!, this.neighbours.feeds.instruments());
     connection.client = this.#clients.current.number;
     return connection;
   }
 
-  #start({ target, domain }: Opening): Connection {
+  /** Whether the probe is in the open agent, so that feeds reach it. */
+  get takesFeeds(): boolean {
+    return this.#takesFeeds;
+  }
+
+  /** As `restart`, with the probe. The agent is told each client's attributes again. */
+  restartForFeeds(board: InputBoard): void {
+    const connection = this.#start(this.#opening!, [board.instrument]);
+    for (const { number, attributes } of this.#clients.all) {
+      connection.client = number;
+      for (const [key, value] of attributes) ifAvailable((): void => connection.attribute(key, value));
+    }
+    connection.client = this.#clients.current.number;
+  }
+
+  /** An agent that the feeds miss must not stay open, or a test would pass on the wrong input. */
+  #startFed(opening: Opening): Connection {
+    const { feeds } = this.neighbours;
+    const advice = "; `feed off` lets it be opened";
+    requireStartable(opening.target, advice);
+    const { entries } = feeds.board;
+    const connection = this.#start(opening, feeds.instruments());
+    if (feeds.board.entries > entries || !connection.transport.process) return connection;
+    this.close();
+    throw notEntered(advice);
+  }
+
+  #start({ target, domain }: Opening, probes: Instrument[]): Connection {
     const { names, recording, reporter, supervisor } = this.neighbours;
     // As in the C tool, a daemon stays open if a DSO fails to replace it.
     if (target.kind !== "dso" || this.#connection?.isDso) this.#closeForAnother();
-    const opened = openAgent(target, supervisor);
+    const opened = openAgent(target, supervisor, probes);
     const { connection } = opened;
     try {
       this.#closeForAnother();
     } finally {
       this.#connection = connection;
+      this.#takesFeeds = probes.length > 0;
     }
     connection.info.domain ??= domain;
     names.add(opened.names);

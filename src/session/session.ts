@@ -2,6 +2,7 @@
 import type { Output } from "../output/output.ts";
 import { Audience } from "./audience.ts";
 import { CurrentAgent } from "./current_agent.ts";
+import { Feeds } from "./feeds.ts";
 import type { Flow } from "./flow.ts";
 import { Names } from "./names.ts";
 import type { Options } from "./options.ts";
@@ -21,6 +22,7 @@ export class Session {
   readonly watchers: Watchers;
   readonly recording: SessionRecording;
   readonly supervisor: SessionSupervisor;
+  readonly feeds: Feeds = new Feeds();
   readonly agent: CurrentAgent;
 
   /** Throws a CommandError if the namespace is unusable. */

@@ -1,0 +1,3 @@
+#include "board.h"
+
+struct input_board *inputs;

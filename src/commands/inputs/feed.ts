@@ -1,0 +1,90 @@
+import { requireStartable } from "../../connection/probe_reach.ts";
+import { requireEntry } from "../../fuzz/observed_copy.ts";
+import { InputError } from "../../probe/inputs/errors.ts";
+import type { InputBoard } from "../../probe/inputs/board.ts";
+import type { Feed } from "../../session/feeds.ts";
+import type { Session } from "../../session/session.ts";
+import { type Command, defineCommand, type Fields } from "../command.ts";
+import { type FeedChange, readFeedChange } from "./read_feed.ts";
+
+const LISTED_CHARACTERS = 200;
+
+interface FeedListing {
+  feeds: Feed[];
+  /** Whether the user asked to see them. */
+  isWanted: boolean;
+  hasRestarted: boolean;
+}
+
+/** Returns whether that took a restart. An agent that the probe cannot enter is left as it is. */
+function bringProbe(board: InputBoard, { agent, reporter, settings, supervisor }: Session): boolean {
+  if (!agent.connection || agent.takesFeeds) return false;
+  requireStartable(agent.connection.target);
+  requireEntry(agent.connection.target);
+  const quietly = { timeoutSeconds: settings.timeoutSeconds, handshakeSeconds: 30, strayOutput(): void {} };
+  supervisor.intercept(quietly, (): void => agent.restartForFeeds(board));
+  reporter.warn("The agent was restarted to let the probe in; later feeds need no restart");
+  return true;
+}
+
+function changeFeeds(change: FeedChange, session: Session): FeedListing {
+  const { feeds } = session;
+  let hasRestarted = false;
+  if (change.kind === "add") feeds.add(change.feed, (board) => hasRestarted = bringProbe(board, session));
+  else if (change.kind === "end" && !change.subject) feeds.clear();
+  else if (change.kind === "end" && !feeds.remove(change.subject!)) {
+    throw new InputError(`${change.subject!.name} has no feed of its own`);
+  }
+  return { feeds: feeds.all, isWanted: change.kind === "list", hasRestarted };
+}
+
+function printFeeds({ feeds, isWanted }: FeedListing, { out }: Session, limit: number): void {
+  if (!isWanted) return;
+  if (feeds.length === 0) out.line("Nothing is fed");
+  for (const { command } of feeds) out.line(command.length > limit ? `${command.slice(0, limit)}...` : command);
+}
+
+function feedRecord({ subject, file, command }: Feed): Fields {
+  if (!subject) return { kind: "tree", name: "/", file, command };
+  return { kind: subject.isProgram ? "program" : "path", name: subject.name, file, command };
+}
+
+export const FEED_COMMAND: Command = defineCommand({
+  name: "feed",
+  isAdded: true,
+  isTest: true,
+  summary: "Give the agent other files and program output to read",
+  usage: [
+    "feed path file | folder",
+    "feed path text string[*count] ...",
+    "feed path error | read-error errno",
+    "feed path entries [ name ... ]",
+    "feed program command file [ status number ]",
+    "feed program command text string ... [ status number ]",
+    "feed program command status number | error errno",
+    "feed tarfile | folder",
+    "feed [ [ path | program command ] off ]",
+  ],
+  standsAlone: true,
+  help: [
+    "Changes what the agent reads, from now on and across `reopen`. Given before `open`, it also covers the agent's " +
+    "start. No real file is changed. The first feed restarts an open agent, to let the probe in.",
+    "A path gets the content of a file, or text such as $'1 2\\n'; or opening it fails; or it opens and reading " +
+    "fails; or it is a folder with these entries. A program is named by its command line as `sources` shows it, or " +
+    "by its first word. It is not run, and the agent gets this output and exit status.",
+    "With one operand, that is a file from `capture`, or any tar file or folder laid out by path. `feed` lists the " +
+    "feeds, and `feed off` ends them.",
+  ],
+  examples: [
+    "feed /proc/loadavg text $'9.5 2 1 1/99 7\\n'",
+    "feed /proc/stat error ENOENT",
+    "feed program lsblk disks.txt status 1",
+    "feed machine.tar",
+  ],
+  completion: ["off|program|<path>", "<path> text|error|read-error|entries|off|<path>"],
+  read: readFeedChange,
+  run: changeFeeds,
+  plain: (listing, session): void => printFeeds(listing, session, Infinity),
+  terminal: (listing, session): void => printFeeds(listing, session, LISTED_CHARACTERS),
+  json: ({ feeds, hasRestarted }): Fields => ({ feeds: feeds.map(feedRecord), restarted: hasRestarted || undefined }),
+});

@@ -1,0 +1,9 @@
+import type { CommandGroup } from "../command.ts";
+import { CAPTURE_COMMAND } from "./capture.ts";
+import { FEED_COMMAND } from "./feed.ts";
+import { SOURCES_COMMAND } from "./sources.ts";
+
+export const INPUT_GROUP: CommandGroup = {
+  title: "The agent's input",
+  commands: [SOURCES_COMMAND, FEED_COMMAND, CAPTURE_COMMAND],
+};

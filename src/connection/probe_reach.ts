@@ -1,0 +1,21 @@
+// Which agents the probe can get into.
+import { InputError } from "../probe/inputs/errors.ts";
+import type { Target } from "../transports/transport.ts";
+
+const NOT_OURS = "dbpmda does not start an agent on a socket, so the probe cannot enter it";
+const OBSTACLES: Partial<Record<Target["kind"], string>> = {
+  demo: "the demo agent is part of dbpmda, so the probe cannot enter it",
+  replay: "a recording has no process, so the probe cannot enter it",
+  unix: NOT_OURS,
+  inet: NOT_OURS,
+  ipv6: NOT_OURS,
+};
+
+export function requireStartable({ kind }: Target, advice: string = ""): void {
+  if (OBSTACLES[kind]) throw new InputError(OBSTACLES[kind] + advice);
+}
+
+export function notEntered(advice: string = ""): InputError {
+  const causes = "it is linked statically, is set-user-ID, or loses LD_PRELOAD on the way";
+  return new InputError(`the probe cannot enter this agent: ${causes}${advice}`);
+}

@@ -1,0 +1,217 @@
+// Finds out what an agent reads, and for which metrics.
+import { NO_INDOM } from "../codec/constants.ts";
+import { formatIndom } from "../codec/format.ts";
+import { clusterOf } from "../codec/identifiers.ts";
+import type { Desc } from "../codec/pdu.ts";
+import type { Connection } from "../connection/connection.ts";
+import { type Inventory, type Metric, takeInventory } from "../connection/inventory.ts";
+import { everyInstance } from "../connection/profile.ts";
+import { plural, singleLine } from "../output/escape.ts";
+import type { Namespace } from "../pmns/namespace.ts";
+import type { Source } from "../probe/inputs/sources.ts";
+import { AgentFailure, ifAvailable } from "../transports/failure.ts";
+import { ObservedCopy, type Specimen } from "./observed_copy.ts";
+
+const OTHER_READERS_MS = 15_000;
+const SMALL_GROUP = 6;
+const NAMED_FAILURES = 3;
+const PROFILE = everyInstance();
+
+export interface SurveyOptions {
+  namespace: Namespace;
+  subtrees: string[];
+  progress(subject: string): void;
+}
+
+export interface Reading {
+  source: Source;
+  isAtStart: boolean;
+  metrics: Metric[];
+  /** Whether a running agent reads it again. */
+  isRepeated: boolean;
+}
+
+export interface Survey {
+  inventory: Inventory;
+  /** By PMID. */
+  descs: Map<number, Desc>;
+  /** By name. */
+  readings: Reading[];
+  notes: string[];
+}
+
+class Surveyor {
+  readonly #copy: ObservedCopy;
+  readonly #atStart = new Set<Source>();
+  readonly #repeated = new Set<Source>();
+  readonly #readers = new Map<Source, Set<Metric>>();
+  readonly #descs = new Map<number, Desc>();
+  readonly #failures = new Set<string>();
+  readonly #notes = new Set<string>();
+  #agent: Connection | undefined;
+  #inventory: Inventory = { domain: undefined, metrics: [], subtrees: [], unmapped: [], isWhole: false };
+
+  constructor(specimen: Specimen, private readonly options: SurveyOptions) {
+    this.#copy = new ObservedCopy(specimen);
+  }
+
+  /** Nothing for an agent that does not start. */
+  #running(): Connection | undefined {
+    if (this.#agent) return this.#agent;
+    this.#agent = this.#copy.start();
+    for (const source of this.#copy.newlyRead()) this.#atStart.add(source);
+    if (!this.#agent) this.#notes.add("a copy of the agent did not start");
+    return this.#agent;
+  }
+
+  /** A failure costs only a fresh copy: what the agent read before it crashed is the most wanted of all. */
+  #ask<Answer>(subject: string, question: (agent: Connection) => Answer): Answer | undefined {
+    this.options.progress(subject);
+    const agent = this.#running();
+    try {
+      return agent && ifAvailable((): Answer => question(agent));
+    } catch (error) {
+      if (!(error instanceof AgentFailure)) throw error;
+      this.#failures.add(subject);
+      this.#agent = undefined;
+    }
+  }
+
+  #fetch(metrics: Metric[]): Set<Source> {
+    const subject = metrics.length === 1 ? metrics[0].name : plural(metrics.length, "metric");
+    this.#ask(subject, (agent: Connection): void => {
+      agent.profile(PROFILE);
+      agent.fetchRaw(metrics.map(({ pmid }): number => pmid));
+    });
+    return this.#copy.newlyRead();
+  }
+
+  #credit(sources: Iterable<Source>, metrics: Metric[]): void {
+    for (const source of sources) {
+      const readers = this.#readers.get(source) ?? new Set();
+      this.#readers.set(source, readers);
+      for (const metric of metrics) readers.add(metric);
+    }
+  }
+
+  /** An agent may read in order to know its names, which counts as part of its start. */
+  takeStock(): void {
+    const agent = this.#running();
+    if (!agent) return;
+    const { namespace, subtrees } = this.options;
+    this.#inventory = takeInventory(agent, namespace, subtrees, (subject, _, question) => this.#ask(subject, question));
+    for (const source of this.#copy.newlyRead()) this.#atStart.add(source);
+  }
+
+  fetchEach(): void {
+    for (const metric of this.#inventory.metrics) {
+      const first = this.#fetch([metric]);
+      const second = this.#agent && first.size > 0 ? this.#fetch([metric]) : first;
+      this.#credit(first.union(second), [metric]);
+      for (const source of second) this.#repeated.add(source);
+    }
+  }
+
+  /** What a copy that has kept nothing yet reads for these metrics, and will not read again. */
+  #readOnceFor(metrics: Metric[]): Set<Source> {
+    const once = new Set([...this.#fetch(metrics)].filter((source) => !source.isOwn && !this.#repeated.has(source)));
+    if (once.size > 0) this.#agent = undefined;
+    return once;
+  }
+
+  /** In a large group, the first, the middle and the last metric speak for all if they agree. */
+  #shareOut(group: Metric[], deadline: number): void {
+    if (performance.now() > deadline) {
+      this.#notes.add("what the agent reads only once may be listed for only some of its metrics; name fewer");
+      return;
+    }
+    const once = this.#readOnceFor(group);
+    if (once.size === 0) return;
+    const half = group.length >> 1;
+    const readsAll = (index: number): boolean => once.isSubsetOf(this.#readOnceFor([group[index]]));
+    const isAlike = group.length === 1 || (group.length > SMALL_GROUP && [0, half, group.length - 1].every(readsAll));
+    if (isAlike) return this.#credit(once, group);
+    const parts = group.length > SMALL_GROUP ? [group.slice(0, half), group.slice(half)] : group.map((one) => [one]);
+    for (const part of parts) this.#shareOut(part, deadline);
+  }
+
+  /** What is read only once has been seen for the first metric that needs it. Fresh copies show the others. */
+  findOtherReaders(): void {
+    const isReadOnce = (source: Source): boolean => !source.isOwn && !this.#repeated.has(source);
+    if (![...this.#readers.keys()].some(isReadOnce)) return;
+    const deadline = performance.now() + OTHER_READERS_MS;
+    this.#agent = undefined;
+    const clusters = Map.groupBy(this.#inventory.metrics, ({ pmid }): number => clusterOf(pmid));
+    for (const cluster of clusters.values()) this.#shareOut(cluster, deadline);
+  }
+
+  fetchTogether(): void {
+    const { metrics } = this.#inventory;
+    if (metrics.length > 0) this.#credit(this.#fetch(metrics), metrics);
+    if (!this.#agent) this.fetchEach();
+  }
+
+  /** Some sources are read only for the names of instances. */
+  listInstances(): void {
+    const { metrics } = this.#inventory;
+    for (const { name, pmid } of metrics) {
+      const desc = this.#ask(name, (agent: Connection): Desc => agent.desc(pmid));
+      if (desc) this.#descs.set(pmid, desc);
+    }
+    for (const source of this.#copy.newlyRead()) if (!this.#readers.has(source)) this.#atStart.add(source);
+    const fetched = new Set(this.#readers.keys());
+    for (const [indom, members] of Map.groupBy(metrics, ({ pmid }) => this.#descs.get(pmid)?.indom ?? NO_INDOM)) {
+      if (indom === NO_INDOM) continue;
+      this.#ask(`instance domain ${formatIndom(indom)}`, (agent: Connection) => agent.instancesRaw(indom));
+      this.#credit(this.#copy.newlyRead().difference(fetched), members);
+    }
+  }
+
+  #allNotes(): string[] {
+    const failures = [...this.#failures];
+    const more = failures.length > NAMED_FAILURES ? ` and ${failures.length - NAMED_FAILURES} more` : "";
+    const named = failures.slice(0, NAMED_FAILURES).map(singleLine).join(", ");
+    return [
+      ...this.#notes,
+      ...failures.length > 0 ? [`the agent died, hung or made no sense when asked for ${named}${more}`] : [],
+      ...this.#copy.hasLostNotes ? ["the agent read more for one request than can be kept; name fewer metrics"] : [],
+    ];
+  }
+
+  /** Ends the copy. */
+  run(steps: () => void): Survey {
+    try {
+      steps();
+      const readings = this.#copy.sources.all.map((source: Source): Reading => ({
+        source,
+        isAtStart: this.#atStart.has(source),
+        metrics: this.#inventory.metrics.filter((metric: Metric) => this.#readers.get(source)?.has(metric)),
+        isRepeated: this.#repeated.has(source),
+      }));
+      return { inventory: this.#inventory, descs: this.#descs, readings, notes: this.#allNotes() };
+    } finally {
+      this.#copy.close();
+    }
+  }
+}
+
+/** Fetches one metric at a time. */
+export function surveyEach(specimen: Specimen, options: SurveyOptions, isThorough: boolean): Survey {
+  const surveyor = new Surveyor(specimen, options);
+  return surveyor.run((): void => {
+    surveyor.takeStock();
+    surveyor.fetchEach();
+    if (isThorough) surveyor.findOtherReaders();
+    surveyor.listInstances();
+  });
+}
+
+/** Fetches them all at once, so that what is read belongs to one moment. */
+export function surveyWhole(specimen: Specimen, options: SurveyOptions): Survey {
+  const surveyor = new Surveyor(specimen, options);
+  return surveyor.run((): void => {
+    surveyor.takeStock();
+    surveyor.listInstances();
+    surveyor.fetchTogether();
+  });
+}
