@@ -1,14 +1,16 @@
 // Lines from a descriptor, as they arrive, in any encoding and with any line ending that a script may have.
+import type { FileEncoding } from "../codec/encoding.ts";
 import { bytesToText, textToBytes } from "../codec/text.ts";
 import { readSome, SLICE_MS, SystemError } from "../system/descriptors.ts";
 import { Errno } from "../system/native.ts";
 import { throwIfSignalled } from "../system/signals.ts";
-import { detectEncoding } from "../system/text_file.ts";
+import { readableEncodingOf } from "../system/text_file.ts";
 
 export const MAX_LINE_BYTES = 16 << 20;
 /** Input with no line end in this much has none at all, like /dev/zero. */
 const MAX_SKIPPED_BYTES = 1 << 30;
 const CHUNK_BYTES = 1 << 16;
+const LONGEST_MARK = 4;
 const NEWLINE = 0x0a;
 const RETURN = 0x0d;
 
@@ -51,21 +53,31 @@ export class LineReader {
     return this.#chunk.subarray(0, length);
   }
 
+  #encodingOf(first: Uint8Array): FileEncoding {
+    try {
+      return readableEncodingOf(first);
+    } catch (error) {
+      this.#hasEnded = true;
+      throw error;
+    }
+  }
+
   #readUtf8(): Uint8Array {
     if (this.#toUtf8) return this.#toUtf8(this.#read(1));
-    const first = this.#read(3);
-    const { utf16, markLength } = detectEncoding(first);
-    const decoder = utf16 && new TextDecoder(utf16);
+    const first = this.#read(LONGEST_MARK);
+    const { name, markLength } = this.#encodingOf(first);
+    const decoder = name === "utf-8" ? undefined : new TextDecoder(name);
     this.#toUtf8 = decoder ? (bytes) => textToBytes(decoder.decode(bytes, { stream: true })) : (bytes) => bytes;
     return this.#toUtf8(first.subarray(markLength));
   }
 
   #takePartial(last: Uint8Array): string {
     const whole = new Uint8Array(this.#partialBytes + last.length);
-    [...this.#partial, last].reduce(
-      (at: number, part: Uint8Array): number => (whole.set(part, at), at + part.length),
-      0,
-    );
+    let at = 0;
+    for (const part of [...this.#partial, last]) {
+      whole.set(part, at);
+      at += part.length;
+    }
     this.#partial = [];
     this.#partialBytes = 0;
     return bytesToText(whole);

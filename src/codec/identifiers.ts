@@ -27,6 +27,11 @@ export function makeDynamicRoot(domain: number): number {
   return makePmid(DYNAMIC_DOMAIN, domain, 0);
 }
 
+/** The PMID that libpcp gives its derived metric number `index`, from 0. They skip item 0, a dynamic subtree's. */
+export function makeDerivedPmid(index: number): number {
+  return makePmid(DYNAMIC_DOMAIN, Math.floor(index / MAX_ITEM), index % MAX_ITEM + 1);
+}
+
 /** Of a PMID or an instance domain. */
 export function domainOf(identifier: number): number {
   return identifier >>> 22 & MAX_DOMAIN;
@@ -38,6 +43,10 @@ export function clusterOf(pmid: number): number {
 
 export function isDynamicRoot(pmid: number): boolean {
   return domainOf(pmid) === DYNAMIC_DOMAIN && (pmid & MAX_ITEM) === 0;
+}
+
+export function isDerived(pmid: number): boolean {
+  return domainOf(pmid) === DYNAMIC_DOMAIN && !isDynamicRoot(pmid);
 }
 
 /** The domain of the agent that serves a namespace entry. */

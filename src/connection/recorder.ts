@@ -1,6 +1,7 @@
 // Writes a recording. Each line goes out whole and at once, so that a crash loses at most the last.
 import { decode } from "../codec/codec.ts";
 import { isDynamicRoot } from "../codec/identifiers.ts";
+import type { Pdu } from "../codec/pdu.ts";
 import { RECORDING_FORMAT, RECORDING_VERSION } from "../codec/recording.ts";
 import type { Namespace } from "../pmns/namespace.ts";
 import { writeWhole } from "../system/files.ts";
@@ -12,6 +13,11 @@ function inSeconds(milliseconds: number): number {
   return Math.round(milliseconds * 1000) / 1e6;
 }
 
+function nameAskedIn(pdu: Pdu): string {
+  if ("names" in pdu) return pdu.names[0];
+  return "subtype" in pdu ? pdu.name : "";
+}
+
 export class Recorder {
   readonly #file: Deno.FsFile;
   readonly #started = performance.now();
@@ -21,7 +27,12 @@ export class Recorder {
   /** Throws if the file exists. */
   constructor(readonly path: string) {
     this.#file = Deno.openSync(path, { write: true, createNew: true });
-    this.#write({ format: RECORDING_FORMAT, version: RECORDING_VERSION, started: new Date().toISOString() });
+    try {
+      this.#write({ format: RECORDING_FORMAT, version: RECORDING_VERSION, started: new Date().toISOString() });
+    } catch (error) {
+      this.abandon();
+      throw error;
+    }
   }
 
   #write(entry: object): void {
@@ -34,8 +45,7 @@ export class Recorder {
 
   #writeNames(request: Uint8Array, namespace: Namespace): void {
     const pdu = decode(request);
-    const asked = "names" in pdu ? pdu.names[0] : "subtype" in pdu ? pdu.name : "";
-    const root = namespace.pmidOf(asked);
+    const root = namespace.pmidOf(nameAskedIn(pdu));
     const names: Record<string, number> = {};
     for (const pmid of root !== undefined && isDynamicRoot(root) ? [root] : pmidsIn(pdu)) {
       if (this.#namedPmids.has(pmid)) continue;
@@ -62,5 +72,15 @@ export class Recorder {
 
   close(): void {
     this.#file.close();
+  }
+
+  /** Closes it after a failure to write. A file without any exchange would only be in the way of the next try. */
+  abandon(): void {
+    this.close();
+    try {
+      if (this.exchanges === 0) Deno.removeSync(this.path);
+    } catch {
+      // The failure to write is the one to report.
+    }
   }
 }

@@ -1,9 +1,27 @@
 // pcp.conf: where PCP keeps things on this machine.
-import { statOf } from "../system/files.ts";
+import { errorText, statOf } from "../system/files.ts";
 import { readTextFile } from "../system/text_file.ts";
+
+const SETTING = /^\s*(?:export\s+)?(\w+)\s*=([^\0]*)$/;
 
 function configPath(): string {
   return Deno.env.get("PCP_CONF") ?? `${Deno.env.get("PCP_DIR") ?? ""}/etc/pcp.conf`;
+}
+
+/** As the shell reads it, for the file is also a script: without quotes, or a comment or blanks at the end. */
+function valueOf(spelled: string): string {
+  const quoted = /^(["'])(.*?)\1(\s+#.*)?$/s.exec(spelled.trim());
+  return quoted ? quoted[2] : spelled.replace(/\s#.*/s, "").trim();
+}
+
+function configText(): string {
+  try {
+    return readTextFile(configPath());
+  } catch (error) {
+    // A machine without PCP has no such file.
+    if (statOf(configPath())) console.error("%s", `Warning: cannot read ${configPath()}: ${errorText(error)}`);
+    return "";
+  }
 }
 
 /**
@@ -11,14 +29,9 @@ function configPath(): string {
  * read their paths from nowhere else.
  */
 export function exportPcpConfig(): void {
-  let text: string;
-  try {
-    text = readTextFile(configPath());
-  } catch {
-    return;
-  }
-  for (const [, name, value] of text.matchAll(/^(\w+)=([^\0\n]*)$/gm)) {
-    if (!Deno.env.has(name)) Deno.env.set(name, /^(["']).*\1$/.test(value) ? value.slice(1, -1) : value);
+  for (const line of configText().split("\n")) {
+    const setting = SETTING.exec(line);
+    if (setting && !Deno.env.has(setting[1])) Deno.env.set(setting[1], valueOf(setting[2]));
   }
 }
 
@@ -33,4 +46,12 @@ export function defaultNamespacePath(): string | undefined {
   const named = Deno.env.get("PMNS_DEFAULT");
   const folder = pmnsFolder();
   return named || (folder && statOf(`${folder}/root`) ? `${folder}/root` : undefined);
+}
+
+/** The files and folders that define derived metrics. */
+export function derivedConfigPaths(): string[] {
+  const named = Deno.env.get("PCP_DERIVED_CONFIG");
+  if (named !== undefined) return named.split(":").filter(Boolean);
+  const folder = Deno.env.get("PCP_VAR_DIR");
+  return folder ? [`${folder}/config/derived`] : [];
 }

@@ -1,5 +1,7 @@
-// The names of metrics: the namespace, and what the current command has learnt beyond it.
+// The names of metrics: the namespace, the derived metrics, and what the current command has learnt beyond it.
+import { isDerived } from "../codec/identifiers.ts";
 import { defaultNamespacePath } from "../pmns/config.ts";
+import { DerivedMetrics } from "../pmns/derived/derived_metrics.ts";
 import { loadNamespace } from "../pmns/load.ts";
 import { type Leaf, Namespace } from "../pmns/namespace.ts";
 import { NamespaceError } from "../pmns/namespace_error.ts";
@@ -20,6 +22,7 @@ function loadNamespaceOrExplain(path: string | undefined): Namespace {
 export class Names {
   #namespace: Namespace;
   #file: string | undefined;
+  #derived: DerivedMetrics | undefined;
   /** The names that the current command gave, which the namespace lacks if they are dynamic. */
   readonly #typed = new Map<number, string>();
 
@@ -30,6 +33,11 @@ export class Names {
 
   get namespace(): Namespace {
     return this.#namespace;
+  }
+
+  /** Read when first needed, which in most runs is never. */
+  get derived(): DerivedMetrics {
+    return this.#derived ??= new DerivedMetrics();
   }
 
   /** As in the C tool, the one that was last asked for, even in vain. */
@@ -58,14 +66,20 @@ export class Names {
     if (this.#typed.size > 0) this.#typed.clear();
   }
 
+  /** What the namespace or the derived metrics call a PMID. */
+  definedFor(pmid: number): readonly string[] {
+    const derivedName = isDerived(pmid) ? this.derived.nameOf(pmid) : undefined;
+    return derivedName === undefined ? this.#namespace.namesOf(pmid) : [derivedName];
+  }
+
   /** All that a PMID is called. */
   of(pmid: number): readonly string[] {
-    const known = this.#namespace.namesOf(pmid);
+    const known = this.definedFor(pmid);
     return known.length === 0 && this.#typed.has(pmid) ? [this.#typed.get(pmid)!] : known;
   }
 
   /** The name that the user gave, or else the first. */
   bestOf(pmid: number): string | undefined {
-    return this.#typed.get(pmid) ?? this.#namespace.namesOf(pmid)[0];
+    return this.#typed.get(pmid) ?? this.definedFor(pmid)[0];
   }
 }

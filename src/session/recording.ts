@@ -48,7 +48,8 @@ export class SessionRecording {
       try {
         if (this.#recorder === recorder) write();
       } catch (error) {
-        this.stop();
+        this.#recorder = undefined;
+        recorder.abandon();
         const problem = `Error: the recording ${recorder.path} has stopped: ${errorText(error)}`;
         this.reporter.fail(new CommandError(problem, "stderr"));
       }

@@ -1,25 +1,19 @@
 // Text as people save it: UTF-8 or UTF-16, with or without a byte-order mark, with any line ending.
+import { encodingOf, type FileEncoding } from "../codec/encoding.ts";
 import { bytesToText } from "../codec/text.ts";
 
 export const MAX_TEXT_FILE_BYTES = 256 << 20;
 
-export interface Encoding {
-  utf16?: "utf-16le" | "utf-16be";
-  markLength: number;
-}
-
-/** Judges by the first bytes. Without a mark, a NUL beside the first character gives UTF-16 away. */
-export function detectEncoding([first, second, third]: Uint8Array): Encoding {
-  if (first === 0xef && second === 0xbb && third === 0xbf) return { markLength: 3 };
-  if (first === 0xff && second === 0xfe) return { utf16: "utf-16le", markLength: 2 };
-  if (first === 0xfe && second === 0xff) return { utf16: "utf-16be", markLength: 2 };
-  if (first > 0 && second === 0) return { utf16: "utf-16le", markLength: 0 };
-  return first === 0 && second > 0 ? { utf16: "utf-16be", markLength: 0 } : { markLength: 0 };
+/** As `encodingOf`, but throws for one that we do not read. */
+export function readableEncodingOf(bytes: Uint8Array): FileEncoding {
+  const encoding = encodingOf(bytes);
+  if (encoding.name.startsWith("utf-32")) throw new RangeError("the text is in UTF-32; save it as UTF-8");
+  return encoding;
 }
 
 export function decodeTextFile(bytes: Uint8Array): string {
-  const { utf16, markLength } = detectEncoding(bytes);
-  const text = utf16 ? new TextDecoder(utf16).decode(bytes) : bytesToText(bytes, markLength);
+  const { name, markLength } = readableEncodingOf(bytes);
+  const text = name === "utf-8" ? bytesToText(bytes, markLength) : new TextDecoder(name).decode(bytes);
   return text.includes("\r") ? text.replace(/\r+\n|\r/g, "\n") : text;
 }
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { masked } from "../support/compare.js";
-import { dbpmda, FAULTY, ROOT, SAMPLE, SIMPLE, TRANSPORTS } from "../support/run.js";
+import { BINARY, dbpmda, execute, FAULTY, ROOT, SAMPLE, SIMPLE, TRANSPORTS } from "../support/run.js";
 
 const NO_PCP = { PCP_CONF: "/absent", PCP_DIR: undefined, PMNS_DEFAULT: undefined, LD_LIBRARY_PATH: undefined };
 const KEPT = Deno.readFileSync(`${ROOT}/tests/fixtures/version-1.rec`);
@@ -61,7 +61,8 @@ Deno.test("a recording of format version 1 replays", async () => {
 });
 
 Deno.test("a recording that was cut short, or saved with CRLF, opens; a damaged one says where", async () => {
-  const text = new TextDecoder().decode(KEPT), commands = ["getiname on", "fetch simple.color"];
+  const text = new TextDecoder().decode(KEPT);
+  const commands = ["getiname on", "fetch simple.color"];
   assert.match(await replay(commands, { files: { file: text.slice(0, -20) } }), /cut short[^]*value 101/);
   assert.match(
     await replay(commands, { files: { file: `\ufeff${text.replaceAll("\n", "\r\n")}` } }),
@@ -76,4 +77,31 @@ Deno.test("an existing file is not overwritten", async () => {
   const { output, cwd } = await dbpmda(["record file", "open demo"], { files: { file: "precious" } });
   assert.match(output, /already exists/);
   assert.equal(Deno.readTextFileSync(`${cwd}/file`), "precious");
+});
+
+/** A limit on the size of files stands for a full disk, which only root could make. */
+function withRoomFor(bytes, commands) {
+  const flags = commands.flatMap((command) => ["-c", command]);
+  return execute(["sh", "-c", `trap "" XFSZ; exec prlimit --fsize=${bytes} "$@"`, "sh", BINARY, ...flags]);
+}
+
+Deno.test("a recording that got no exchange for lack of room leaves no file", async () => {
+  await dbpmda([]);
+  for (const bytes of [0, 20, 100]) {
+    const { output, cwd } = await withRoomFor(bytes, ["record file", "open demo", "desc demo.load"]);
+    assert.match(output, /^.*Error: .*file.*: File too large$/m);
+    assert.deepEqual([...Deno.readDirSync(cwd)], []);
+  }
+});
+
+Deno.test("a recording that runs out of room keeps what it has", async () => {
+  const commands = ["record file", "open demo", ...Array(20).fill("fetch demo.setting")];
+  const { output, cwd } = await withRoomFor(1000, commands);
+  assert.match(output, /the recording file has stopped: File too large/);
+  assert.match(await replay(["fetch demo.setting"], { cwd }), /value 42/);
+});
+
+Deno.test("a recording with a blank first line opens", async () => {
+  const files = { file: `\n${new TextDecoder().decode(KEPT)}` };
+  assert.match(await replay(["getiname on", "fetch simple.color"], { files }), /^PMID[^]*value 101/);
 });

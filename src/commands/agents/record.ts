@@ -4,6 +4,7 @@ import { type Command, defineCommand } from "../command.ts";
 
 export const RECORD_COMMAND: Command = defineCommand({
   name: "record",
+  summary: "Record the exchanges with agents in a file",
   isAdded: true,
   usage: ["record file | off"],
   help: [

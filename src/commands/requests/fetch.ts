@@ -60,6 +60,7 @@ function fetchRecord({ pmids, bytes, descs }: FetchResult, session: Session): Fi
 
 export const FETCH_COMMAND: Command = defineCommand({
   name: "fetch",
+  summary: "Fetch the values of metrics",
   usage: ["fetch metric [ metric ... ]"],
   help: [
     "Fetches the metrics in one request, within the profile, and prints the result. Without `getdesc`, the type of " +

@@ -2,6 +2,7 @@ import { type Command, defineCommand, type Fields } from "../command.ts";
 
 export const NAMESPACE_COMMAND: Command = defineCommand({
   name: "namespace",
+  summary: "Load another namespace",
   usage: ["namespace fname"],
   help: ["Replaces the namespace with the one in a PMNS file. If that fails, the one from the start is loaded again."],
   examples: ["namespace root"],

@@ -12,7 +12,7 @@ import { hintsForName } from "./hints.ts";
 export function pmidOfName(name: string, session: Session): number {
   const { namespace } = session.names;
   const { connection } = session.agent;
-  const pmid = namespace.pmidOf(name);
+  const pmid = namespace.pmidOf(name) ?? session.names.derived.pmidOf(name);
   if (pmid === undefined) throw new AgentError(namespace.isBranch(name) ? ErrorCode.NON_LEAF : ErrorCode.NAME);
   return isDynamicRoot(pmid) && connection?.supports("names") ? connection.pmid(name) : pmid;
 }
@@ -21,7 +21,7 @@ export function metricOperand(args: Arguments, session: Session): number {
   const name = args.takeName();
   if (name === undefined) {
     const pmid = numericPmid(args);
-    if (session.names.namespace.namesOf(pmid).length > 0) return pmid;
+    if (session.names.definedFor(pmid).length > 0) return pmid;
     args.echoSoFar();
     session.reporter.warn(`PMID (${formatPmid(pmid)}) is not defined in the PMNS`);
     return pmid;
@@ -33,6 +33,7 @@ export function metricOperand(args: Arguments, session: Session): number {
     return pmid;
   } catch (error) {
     if (!(error instanceof AgentError)) throw error;
+    for (const problem of session.names.derived.problemsWith(name)) session.reporter.warn(problem);
     args.fail(formatError(error.code), () => hintsForName(name, session));
   }
 }
