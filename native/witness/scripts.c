@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #define COPY_SECONDS 1
+#define USUAL_DESCRIPTORS 1024
 
 IF_LOADED int Py_IsInitialized(void);
 IF_LOADED void *PyGILState_GetThisThreadState(void);
@@ -68,8 +69,10 @@ static _Noreturn void serve_as_copy(int fd) {
   }
   sigprocmask(SIG_SETMASK, &others, NULL);
   alarm(COPY_SECONDS);
-  /* The agent's channel and its log. */
-  for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++) close(stream);
+  /* Such as the agent's channel, its log and its debugger's console. */
+  for (int other = 0; other < USUAL_DESCRIPTORS; other++) {
+    if (other != fd) close(other);
+  }
   if (Py_IsInitialized) write_python_frames(fd);
   else write_perl_frames(fd);
   _exit(0);

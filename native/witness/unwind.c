@@ -82,6 +82,7 @@ static int visit_frame(void *frame, void *context) {
   if (walk->is_whole) return STOP;
   walk->reached = base_of(frame);
   if (walk->depth < INNER_FRAMES && !is_code(address - 1)) return STOP;
+  if (walk->depth == 1) walk->stack->innermost_end = walk->reached;
   if (is_exact && !walk->stack->struck && walk->depth < INNER_FRAMES) walk->stack->struck = walk->depth;
   add_frame(walk, is_exact ? address : address - 1);
   return walk->depth < DEEPEST_STACK ? GO_ON : STOP;

@@ -15,6 +15,8 @@ struct stack {
   int count, omitted;
   /* If the stack is that of a signal's handler, the index of the frame that the signal struck. */
   int struck;
+  /* The stack pointer of the innermost frame's caller, or 0. */
+  uintptr_t innermost_end;
   /* Where the chain of callers is broken: words on the stack that look like return addresses. */
   uintptr_t guesses[MAX_GUESSES];
   int guess_count;

@@ -4,6 +4,7 @@
 #include "fatal.h"
 #include "machine.h"
 #include "question.h"
+#include "script_debuggers.h"
 #include "scripts.h"
 #include "threads.h"
 #include "unwind.h"
@@ -50,8 +51,9 @@ static void say_address(const char *kind, uintptr_t address) {
   say("%s %lx %s\n", kind, (unsigned long)place.offset, place.module);
 }
 
-/* With `skips_handler`, a stack that leads into a signal's handler starts where the signal struck. */
-static void say_frames(ucontext_t *context, bool skips_handler) {
+/* With `skips_handler`, a stack that leads into a signal's handler starts where the signal struck. Returns where the
+ * innermost frame ends, or 0. */
+static uintptr_t say_frames(ucontext_t *context, bool skips_handler) {
   struct stack stack;
   take_stack(&stack, context);
   for (int i = skips_handler ? stack.struck : 0; i < stack.count; i++) {
@@ -60,6 +62,7 @@ static void say_frames(ucontext_t *context, bool skips_handler) {
   }
   if (stack.is_broken) say("broken\n");
   for (int i = 0; i < stack.guess_count; i++) say_address("guess", stack.guesses[i]);
+  return stack.innermost_end;
 }
 
 /* True for the first thread to ask. Any other waits for the end, which must not come before the report is out. */
@@ -70,12 +73,17 @@ static bool claim_last_report(void) {
   return false;
 }
 
-static void say_fault(const siginfo_t *info, const ucontext_t *context) {
+/* A large frame can reach far past the end of the stack before any of it is touched. */
+static bool is_overflow(uintptr_t address, uintptr_t stack_pointer, uintptr_t frame_end) {
+  return labs((long)(address - stack_pointer)) < OVERFLOW_DISTANCE || (address > stack_pointer && address < frame_end);
+}
+
+static void say_fault(const siginfo_t *info, const ucontext_t *context, uintptr_t frame_end) {
   bool has_address = info->si_code > 0 && info->si_code != SI_KERNEL;
   if (!has_address || (info->si_signo != SIGSEGV && info->si_signo != SIGBUS)) return;
   uintptr_t address = (uintptr_t)info->si_addr;
   if (address == instruction_of(context)) say("fault jump %lx\n", (unsigned long)address);
-  else if (labs((long)(address - stack_pointer_of(context))) < OVERFLOW_DISTANCE) say("fault overflow 0\n");
+  else if (is_overflow(address, stack_pointer_of(context), frame_end)) say("fault overflow 0\n");
   else say("fault access %lx\n", (unsigned long)address);
 }
 
@@ -84,8 +92,8 @@ static void on_crash(int number, siginfo_t *info, void *context) {
   if (can_report() && claim_last_report()) {
     limit_report(number);
     say("stack crash\n");
-    say_fault(info, context);
-    say_frames(context, false);
+    uintptr_t frame_end = say_frames(context, false);
+    say_fault(info, context, frame_end);
     write_script_frames(channel);
   }
   let_signal_strike(number);
@@ -146,6 +154,7 @@ static void start(void) {
     return;
   }
   prepare_unwinding();
+  redirect_script_debuggers();
   if (__sanitizer_set_death_callback) follow_sanitizers();
   /* ASan gives threads their signal stacks itself. */
   if (is_unclaimed(SIGSEGV)) watch_new_threads();

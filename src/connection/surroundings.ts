@@ -6,6 +6,7 @@ import type { Remains } from "../diagnosis/post_mortem.ts";
 import { recordedRemains } from "../diagnosis/recorded_post_mortem.ts";
 import { isFatalReport, sanitizerReportIn, withSourcePlaces } from "../diagnosis/sanitizer_report.ts";
 import { canLoadLate, hostSanitizerOptions, preloadOrder } from "../diagnosis/sanitizers.ts";
+import { ScriptConsole } from "../diagnosis/script_console.ts";
 import { NO_STACK, stackFrom } from "../diagnosis/stack.ts";
 import { Witness } from "../diagnosis/witness.ts";
 import { COPY_LOG, type Instrument } from "../probe/instrument.ts";
@@ -25,6 +26,7 @@ export class Surroundings {
   readonly #isDso: boolean;
   readonly #file: AgentFile | undefined;
   readonly #witness: Witness | undefined;
+  readonly #console: ScriptConsole | undefined;
   readonly #instruments: Instrument[];
 
   /** Any of `probes` brings the probe into the process. They are closed with this. */
@@ -35,7 +37,11 @@ export class Surroundings {
     this.#isDso = target.kind === "dso";
     this.#file = path === undefined ? undefined : new AgentFile(path);
     this.#witness = this.#isDso || this.#file?.takesLibraries ? new Witness() : undefined;
-    this.#instruments = this.#witness ? [this.#witness, ...probes] : [...probes];
+    // An interpreter is among the programs that can start others.
+    if (supervisor.lendsTerminal && this.#witness && !this.#isDso && this.#file?.mayBeWrapper) {
+      this.#console = new ScriptConsole((bytes: Uint8Array): void => supervisor.agentWrote("stderr", bytes));
+    }
+    this.#instruments = [this.#witness, this.#console, ...probes].filter((instrument) => instrument !== undefined);
   }
 
   get hasProbe(): boolean {
@@ -66,6 +72,7 @@ export class Surroundings {
       libraries: preloadOrder(runtimes, library.path),
       environment: Object.assign({}, ...variables),
       descriptors: [library, ...this.#instruments].flatMap(({ descriptors }): number[] => descriptors),
+      attend: (started: number): boolean => this.#console?.attend(started) ?? false,
       ...output,
     };
   }

@@ -90,8 +90,9 @@ export function postMortemLines(postMortem: PostMortem, showsSource: boolean = f
       `In flight: ${inFlight ?? "nothing"}`,
       ...section("Last exchanges", exchanges),
       ...section(`Sanitizer's report${logPath ? `, in ${logPath}` : ""}`, sanitizerReport),
-      ...stackLines("Backtrace", postMortem, showsSource),
       ...section(`End of ${logPath}`, isLogNews ? log : []),
+      // Last, so that it is still on the screen.
+      ...stackLines("Backtrace", postMortem, showsSource),
     ]),
   ];
 }

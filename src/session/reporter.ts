@@ -111,6 +111,7 @@ export class Reporter {
     if (!this.isNews(death) || !(isDso || this.audience.isOutspoken)) return;
     this.acknowledge(death);
     const postMortem = this.#outcome.postMortem = examine(death, this.names.namespace);
-    if (!this.out.isJson || this.flow.isEnding) this.out.errorLine(postMortemLines(postMortem).join("\n"));
+    if (this.out.isJson && !this.flow.isEnding) return;
+    this.out.errorLine(postMortemLines(postMortem, Deno.stderr.isTerminal()).join("\n"));
   }
 }

@@ -69,6 +69,15 @@ export class SessionSupervisor implements Supervisor {
     return !this.#interception?.isIsolated && (inProcess || valgrind || isUnderDebugger());
   }
 
+  get isOutspoken(): boolean {
+    return this.session.audience.isOutspoken;
+  }
+
+  get lendsTerminal(): boolean {
+    return !this.#interception && this.session.audience.hasPerson && Deno.stdin.isTerminal() &&
+      Deno.stderr.isTerminal();
+  }
+
   get keepsDsoLoaded(): boolean {
     return this.session.options.valgrind;
   }

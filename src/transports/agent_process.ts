@@ -21,6 +21,8 @@ export interface Launch {
   /** Whether stdout and stderr must be told apart, even where ours are one file. */
   separatesStreams?: boolean;
   onOutput(stream: Stream, bytes: Uint8Array): void;
+  /** Serves a debugger within the agent, during the wait that began at `started`. Returns whether that holds the agent. */
+  attend?(started: number): boolean;
 }
 
 export type Stream = "stdout" | "stderr";
@@ -48,12 +50,14 @@ function withoutLoaderComplaints(bytes: Uint8Array): Uint8Array {
 }
 
 export class AgentProcess {
+  readonly attend: Launch["attend"];
   readonly #child: Child;
   readonly #open = new Map<Stream, number>();
   readonly #onOutput: Launch["onOutput"];
 
   /** Throws a SystemError if the program cannot be run. */
   constructor(command: readonly string[], { stdin, stdout }: StandardStreams, launch: Launch) {
+    this.attend = launch.attend;
     this.#onOutput = launch.onOutput;
     const given: number[] = [];
     const capture = (stream: Stream): number => {

@@ -31,6 +31,8 @@ export class Channel {
   /** Half of a request went out, so nothing that follows it can make sense. */
   #isJammed = false;
   #hasHungUp = false;
+  /** When the agent was last seen at a breakpoint. A wait is timed from then. */
+  #heldAt = 0;
   /** The text that the last wait met in place of a PDU. */
   lastText: string | undefined;
 
@@ -65,7 +67,8 @@ export class Channel {
   #keepWaiting(awaited: string, started: number, limit: number): void {
     throwIfSignalled();
     this.process?.drain();
-    const seconds = (performance.now() - started) / 1000;
+    if (this.process?.attend?.(started)) this.#heldAt = performance.now();
+    const seconds = (performance.now() - Math.max(started, this.#heldAt)) / 1000;
     if (seconds >= limit) throw timedOut(awaited, limit);
     this.supervisor.whileWaiting(awaited, this.process?.pid, seconds);
   }

@@ -69,6 +69,8 @@ export interface Supervisor {
   readonly keepsDsoLoaded: boolean;
   /** Whether a message may say more than the C tool's does. */
   readonly isOutspoken?: boolean;
+  /** Whether someone can answer a debugger within the agent. */
+  readonly lendsTerminal?: boolean;
   readonly debugOptions: readonly string[];
   beforeAgentRuns(sharesOutput: boolean): void;
   /** What the agent printed, other than to a log of its own. */
