@@ -2,7 +2,7 @@
 import { NO_INDOM } from "../codec/constants.ts";
 import { formatIndom } from "../codec/format.ts";
 import { clusterOf } from "../codec/identifiers.ts";
-import type { Desc } from "../codec/pdu.ts";
+import type { Desc, Instance } from "../codec/pdu.ts";
 import type { Connection } from "../connection/connection.ts";
 import { type Inventory, type Metric, takeInventory } from "../connection/inventory.ts";
 import { everyInstance } from "../connection/profile.ts";
@@ -14,6 +14,7 @@ import { ObservedCopy, type Specimen } from "./observed_copy.ts";
 
 const OTHER_READERS_MS = 15_000;
 const SMALL_GROUP = 6;
+const KEPT_INSTANCES = 20;
 const NAMED_FAILURES = 3;
 const PROFILE = everyInstance();
 
@@ -35,6 +36,10 @@ export interface Survey {
   inventory: Inventory;
   /** By PMID. */
   descs: Map<number, Desc>;
+  /** The first few of each instance domain. */
+  instances: Map<number, Instance[]>;
+  /** The PMIDs whose fetch alone ended or stalled the agent. */
+  broken: Set<number>;
   /** By name. */
   readings: Reading[];
   notes: string[];
@@ -46,6 +51,8 @@ class Surveyor {
   readonly #repeated = new Set<Source>();
   readonly #readers = new Map<Source, Set<Metric>>();
   readonly #descs = new Map<number, Desc>();
+  readonly #instances = new Map<number, Instance[]>();
+  readonly #broken = new Set<number>();
   readonly #failures = new Set<string>();
   readonly #notes = new Set<string>();
   #agent: Connection | undefined;
@@ -83,6 +90,7 @@ class Surveyor {
       agent.profile(PROFILE);
       agent.fetchRaw(metrics.map(({ pmid }): number => pmid));
     });
+    if (!this.#agent && metrics.length === 1) this.#broken.add(metrics[0].pmid);
     return this.#copy.newlyRead();
   }
 
@@ -162,7 +170,8 @@ class Surveyor {
     const fetched = new Set(this.#readers.keys());
     for (const [indom, members] of Map.groupBy(metrics, ({ pmid }) => this.#descs.get(pmid)?.indom ?? NO_INDOM)) {
       if (indom === NO_INDOM) continue;
-      this.#ask(`instance domain ${formatIndom(indom)}`, (agent: Connection) => agent.instancesRaw(indom));
+      const listed = this.#ask(`instance domain ${formatIndom(indom)}`, (agent: Connection) => agent.instance(indom));
+      this.#instances.set(indom, listed?.slice(0, KEPT_INSTANCES) ?? []);
       this.#credit(this.#copy.newlyRead().difference(fetched), members);
     }
   }
@@ -188,7 +197,8 @@ class Surveyor {
         metrics: this.#inventory.metrics.filter((metric: Metric) => this.#readers.get(source)?.has(metric)),
         isRepeated: this.#repeated.has(source),
       }));
-      return { inventory: this.#inventory, descs: this.#descs, readings, notes: this.#allNotes() };
+      const known = { inventory: this.#inventory, descs: this.#descs, instances: this.#instances };
+      return { ...known, broken: this.#broken, readings, notes: this.#allNotes() };
     } finally {
       this.#copy.close();
     }

@@ -166,3 +166,16 @@ Deno.test("`expect` tests the linux agent on another kernel's files", async () =
     assert.equal(status, 0, output);
   }
 });
+
+Deno.test("the instances of fed input are not saved with the machine's own", async () => {
+  const cwd = scratch({ "config/pmda/.keep": "" });
+  const { pipe } = realAgent("linux", 60);
+  const asked = [pipe, "fetch network.interface.in.bytes", "instance 60.3"];
+  const saved = () => [...Deno.readDirSync(`${cwd}/config/pmda`)].some(({ name }) => name === "60.3");
+  const options = { cwd, env: { PCP_VAR_DIR: cwd } };
+  const { output } = await dbpmda([String.raw`feed /proc/net/dev text $'a\nb\nfed0: 1 2\n'`, ...asked], options);
+  assert.match(output, /"fed0"/);
+  assert.equal(saved(), false);
+  await dbpmda(asked, options);
+  assert.equal(saved(), true);
+});

@@ -1,6 +1,7 @@
 /* Opening files. Only what is opened for reading alone is input. */
 #include "files.h"
 #include "../descriptors.h"
+#include "board.h"
 #include "interpose.h"
 #include "journal.h"
 #include "place.h"
@@ -100,8 +101,14 @@ static FILE *open_fed_stream(struct feed feed, const char *mode, FILE *old) {
   return stream;
 }
 
+/* libpcp_pmda saves the names of instances for good, and those of fed input must not join this machine's own. */
+static int is_saving_instances(const char *path, const char *mode) {
+  return inputs && path && mode[0] == 'w' && strstr(path, "/config/pmda/");
+}
+
 static FILE *open_stream(const char *path, const char *mode, FILE *old, const void *caller) {
   struct place place;
+  if (is_saving_instances(path, mode)) path = "/dev/null";
   int is_input = find_place(&place, AT_FDCWD, path) && mode[0] == 'r' && !strchr(mode, '+');
   struct feed feed = is_input ? feed_at(place.name, NULL) : (struct feed){.kind = FEED_NONE};
   if (feed.kind > FEED_READ_ERROR) feed = (struct feed){.kind = FEED_NONE};
