@@ -17,6 +17,7 @@ struct child {
   /* The three standard streams, and then those that keep their numbers. */
   const int *descriptors;
   int descriptor_count;
+  /* NULL for a child that stays in our job. */
   const int *lifeline;
 };
 
@@ -37,7 +38,6 @@ static void tie_to_lifeline(const int *lifeline) {
     fcntl(lifeline[end], F_SETSIG, SIGKILL);
     fcntl(lifeline[end], F_SETFL, O_ASYNC);
   }
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
 }
 
 static void reset_signals(void) {
@@ -54,8 +54,11 @@ static void reset_signals(void) {
 
 /* Returns only if it fails. */
 static void become(const struct child *child) {
-  setsid();
-  tie_to_lifeline(child->lifeline);
+  if (child->lifeline) {
+    setsid();
+    tie_to_lifeline(child->lifeline);
+  }
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
   for (int i = 0; i < child->descriptor_count; i++) {
     int fd = child->descriptors[i] < 0 ? open("/dev/null", O_RDWR | O_CLOEXEC) : child->descriptors[i];
     if (i < STREAMS) dup2(fd, i);
@@ -98,10 +101,11 @@ static char **environment_with(char **added, int count) {
 }
 
 /* `texts` holds the arguments and then the added variables, each with its NUL. A descriptor of -1 is /dev/null.
- * Returns the pid of the leader of a new session, or a negated errno. Closing `lifeline` kills its group. */
+ * Returns the pid of the leader of a new session, or a negated errno. Closing `lifeline` kills its group.
+ * Without a `lifeline` the child stays in our own group. */
 EXPORT int sys_spawn(char *texts, int argument_count, int variable_count, const int *descriptors, int descriptor_count,
                      int lifeline[2]) {
-  if (pipe2(lifeline, O_CLOEXEC) < 0) return -errno;
+  if (lifeline && pipe2(lifeline, O_CLOEXEC) < 0) return -errno;
   char **words = split(texts, argument_count + variable_count);
   char **variables = words ? environment_with(words + argument_count, variable_count) : NULL;
   int result = -ENOMEM;
@@ -109,7 +113,7 @@ EXPORT int sys_spawn(char *texts, int argument_count, int variable_count, const 
     words[argument_count] = NULL;
     result = start(&(struct child){words, variables, descriptors, descriptor_count, lifeline});
   }
-  for (int end = 0; result < 0 && end < 2; end++) close(lifeline[end]);
+  for (int end = 0; lifeline && result < 0 && end < 2; end++) close(lifeline[end]);
   free(variables);
   free(words);
   return result;
@@ -126,5 +130,5 @@ EXPORT int sys_child_state(int pid) {
 EXPORT void sys_reap(int pid) { waitpid(pid, NULL, WNOHANG); }
 
 EXPORT void sys_signal_group(int leader, int number) {
-  if (leader > 1) kill(-leader, number);
+  if (leader > 1) kill(getpgid(leader) == getpgrp() ? leader : -leader, number);
 }

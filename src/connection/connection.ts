@@ -30,6 +30,8 @@ export interface Exchange {
   failure?: AgentFailure;
   startedAt: number;
   milliseconds: number;
+  /** What the agent logged meanwhile, if anyone wants to know. */
+  log?: string[];
 }
 
 /** A result as it came, checked but not decoded. */
@@ -123,9 +125,16 @@ export class Connection implements Agent {
     return failure;
   }
 
+  #skipEarlierLog(): void {
+    this.transport.process?.drain();
+    this.log.newLines();
+  }
+
   #exchange(request: Uint8Array, type: PduType): Uint8Array | undefined {
     this.supervisor.trace("Sent", request);
     this.supervisor.beforeAgentRuns(this.transport.sharesOutput ?? false);
+    const keepsLog = this.supervisor.wantsLog || this.onExchange !== undefined;
+    if (keepsLog) this.#skipEarlierLog();
     const exchange: Exchange = {
       client: this.client,
       request,
@@ -143,6 +152,10 @@ export class Connection implements Agent {
     this.lastMilliseconds = exchange.milliseconds = performance.now() - exchange.startedAt;
     this.transport.process?.drain();
     if (exchange.failure) this.#explain(exchange.failure, request);
+    if (keepsLog) {
+      exchange.log = this.log.newLines();
+      this.supervisor.agentLogged?.(exchange.log, exchange.failure ?? exchange.reply);
+    }
     if (exchange.reply) this.supervisor.trace("Received", exchange.reply);
     this.onExchange?.(exchange);
     if (exchange.failure) throw exchange.failure;

@@ -30,11 +30,13 @@ export interface ChildSetup {
   environment?: Record<string, string>;
   /** Descriptors that the child gets under the numbers that they have here. */
   inherited?: number[];
+  /** It stays in our own group, and so has our terminal and the signals of its keys. */
+  isInOurJob?: boolean;
 }
 
 export class Child {
   readonly pid: number;
-  readonly #lifeline = new Int32Array(2);
+  readonly #lifeline: Int32Array<ArrayBuffer> | null;
   #ending: Ending | undefined;
   #isStopped = false;
 
@@ -47,6 +49,7 @@ export class Child {
     const descriptors = Int32Array.of(stdin, stdout, stderr, ...inherited);
     const texts = cString(words.join("\0"));
     const { length } = descriptors;
+    this.#lifeline = setup.isInOurJob ? null : new Int32Array(2);
     this.pid = native().sys_spawn(texts, command.length, variables.length, descriptors, length, this.#lifeline);
     if (this.pid < 0) throw new SystemError(this.pid);
   }
@@ -76,7 +79,7 @@ export class Child {
       this.ending(AFTER_TERM_MS);
     }
     native().sys_signal_group(this.pid, Signal.KILL);
-    this.#lifeline.forEach((end: number): void => closeDescriptor(end));
+    this.#lifeline?.forEach((end: number): void => closeDescriptor(end));
     // One that a debugger holds, or that is stuck in the kernel, is not worth waiting for.
     if (this.ending(AFTER_TERM_MS)) native().sys_reap(this.pid);
   }

@@ -7,7 +7,7 @@ const always = nativeFunctions({
 });
 const rarely = nativeFunctions({ sys_die_by_signal: { parameters: ["i32"], result: "void" } });
 
-export const Signal = { INT: 2, KILL: 9, PIPE: 13, TERM: 15, CONT: 18 } as const;
+export const Signal = { INT: 2, QUIT: 3, KILL: 9, PIPE: 13, TERM: 15, CONT: 18 } as const;
 const NAMES = "HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT STOP TSTP TTIN " +
   "TTOU URG XCPU XFSZ VTALRM PROF WINCH IO PWR SYS";
 

@@ -33,6 +33,7 @@ export class Channel {
   #hasHungUp = false;
   /** When the agent was last seen at a breakpoint. A wait is timed from then. */
   #heldAt = 0;
+  #isInputClosed = false;
   /** The text that the last wait met in place of a PDU. */
   lastText: string | undefined;
 
@@ -175,7 +176,9 @@ export class Channel {
   hangUp(graceMs: number): Ending | undefined {
     if (this.#hasHungUp) return undefined;
     this.#hasHungUp = true;
-    if (this.output !== this.input) closeDescriptor(this.output);
+    // A socket has one descriptor for both directions.
+    this.#isInputClosed = this.output === this.input && this.process !== undefined;
+    if (this.output !== this.input || this.#isInputClosed) closeDescriptor(this.output);
     return this.process?.ending(graceMs);
   }
 
@@ -185,6 +188,7 @@ export class Channel {
     this.process?.stop();
     this.#strayText = "";
     this.#strayBytes = 0;
+    if (this.#isInputClosed) return "";
     if (this.#read(0) > 0) this.#takeText();
     closeDescriptor(this.input);
     return this.#strayText;

@@ -1,18 +1,11 @@
 // Starts or connects to a daemon, with the C tool's messages.
-import {
-  closeDescriptor,
-  connectLoopback,
-  connectUnix,
-  makePipe,
-  peerPid,
-  SystemError,
-} from "../system/descriptors.ts";
+import { closeDescriptor, makePipe } from "../system/descriptors.ts";
 import { baseName, errorText } from "../system/files.ts";
 import { AgentProcess, type Launch } from "./agent_process.ts";
 import { Channel } from "./channel.ts";
 import { optionValue } from "./command_line.ts";
 import { Daemon } from "./daemon.ts";
-import { OpenError } from "./failure.ts";
+import { openSocket } from "./open_socket.ts";
 import type { DaemonTarget, Supervisor } from "./transport.ts";
 
 function startOnPipes(command: string[], supervisor: Supervisor, launch: Launch): Daemon {
@@ -35,23 +28,10 @@ function startOnPipes(command: string[], supervisor: Supervisor, launch: Launch)
   return new Daemon(info, channel, supervisor, process?.pid, process);
 }
 
-function connect(target: Exclude<DaemonTarget, { kind: "pipe" }>, supervisor: Supervisor): Daemon {
-  let socket: number;
-  try {
-    socket = target.kind === "unix" ? connectUnix(target.path) : connectLoopback(target.kind, target.port);
-  } catch (error) {
-    throw error instanceof SystemError ? new OpenError(`opensocket: connect: ${error.message}`) : error;
-  }
-  const name = target.kind === "unix" ? target.path : `${target.kind} port ${target.port}`;
-  supervisor.announce(`Connect to PMDA on ${target.kind === "unix" ? "socket " : ""}${name}`);
-  supervisor.beforeAgentRuns(true);
-  return new Daemon({ name }, new Channel(socket, socket, supervisor), supervisor, peerPid(socket));
-}
-
 export function openDaemon(target: DaemonTarget, supervisor: Supervisor, launch: Launch): Daemon {
   const daemon = target.kind === "pipe"
     ? startOnPipes(target.command, supervisor, launch)
-    : connect(target, supervisor);
+    : openSocket(target, supervisor, launch);
   try {
     daemon.shakeHands();
     return daemon;

@@ -9,10 +9,12 @@ export interface DsoTarget {
   domain: number;
 }
 
-export type DaemonTarget =
-  | { kind: "pipe"; command: string[] }
-  | { kind: "unix"; path: string }
-  | { kind: "inet" | "ipv6"; port: number };
+/** `start` is the command that starts the agent, if none is listening. */
+export type SocketTarget =
+  | { kind: "unix"; path: string; start?: string[] }
+  | { kind: "inet" | "ipv6"; port: number; start?: string[] };
+
+export type DaemonTarget = { kind: "pipe"; command: string[] } | SocketTarget;
 
 /** Enough to open an agent, again and again. */
 export type Target = DsoTarget | DaemonTarget | { kind: "demo" } | { kind: "replay"; path: string };
@@ -72,6 +74,10 @@ export interface Supervisor {
   /** Whether someone can answer a debugger within the agent. */
   readonly lendsTerminal?: boolean;
   readonly debugOptions: readonly string[];
+  /** Whether to call `agentLogged`, which costs each request a look at the log. */
+  readonly wantsLog?: boolean;
+  /** What the agent logged during one request, and how that ended. */
+  agentLogged?(lines: string[], outcome: Uint8Array | Error | undefined): void;
   beforeAgentRuns(sharesOutput: boolean): void;
   /** What the agent printed, other than to a log of its own. */
   agentWrote(stream: Stream, bytes: Uint8Array): void;
