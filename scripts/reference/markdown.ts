@@ -2,8 +2,9 @@
 import { RULE_FAMILIES } from "../../src/check/rules/table.ts";
 import { FLAGS, flagSpelling, SYNOPSIS } from "../../src/cli/flag_table.ts";
 import type { Command } from "../../src/commands/command.ts";
-import { allUsage, wrap } from "../../src/commands/control/help.ts";
+import { allUsage } from "../../src/commands/control/help.ts";
 import { COMMANDS } from "../../src/commands/table.ts";
+import { wrap } from "../../src/output/layout.ts";
 
 const COLUMNS = 120;
 const MARKER = "<!-- Below this line, `npm run docs` writes the page from the tables in the source. -->";

@@ -29,6 +29,7 @@ export const FLAGS: readonly Flag[] = [
     isAdded: true,
   },
   { name: "strict", help: "stop at the first command that fails", isAdded: true },
+  { name: "keep-going", help: "fail as --strict does, but run every command", isAdded: true },
   { name: "json", help: "print one JSON object for each command", isAdded: true },
   { name: "junit", value: "FILE", help: "write expect and check results as JUnit XML", isAdded: true },
   { name: "skip", value: "RULES", help: "leave these rules out of check, separated by commas", isAdded: true },
@@ -43,7 +44,7 @@ export const EXIT_STATUS = { OK: 0, USAGE: 1, FAILED_COMMAND: 2, FAILED_TEST: 3 
 export const EXIT_MEANINGS: readonly string[] = [
   "The input was read to its end or to quit, and no test failed.",
   "A flag was wrong, or a file that one names could not be used.",
-  "A command failed under --strict, or the output could not be written.",
+  "A command failed under --strict or --keep-going, or the output could not be written.",
   "An expect failed, or check found an error or could not run.",
 ];
 

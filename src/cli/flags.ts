@@ -7,6 +7,17 @@ import type { Options } from "../session/options.ts";
 import { type Flag, FLAGS, flagSpelling, SYNOPSIS } from "./flag_table.ts";
 
 const REPEATABLE = ["debug", "command", "skip"];
+const DEFAULTS = {
+  echoInput: false,
+  norc: false,
+  interactive: false,
+  valgrind: false,
+  inProcess: false,
+  keepGoing: false,
+  json: false,
+  version: false,
+  command: [],
+};
 
 /** An empty message asks for the usage alone. */
 export class UsageError extends Error {}
@@ -72,9 +83,8 @@ function debugOptions(lists: string[]): string[] {
 }
 
 function positive(text: string | undefined, pattern: RegExp, flag: string): number | undefined {
-  if (text === undefined || (pattern.test(text) && Number(text) > 0)) {
-    return text === undefined ? undefined : Number(text);
-  }
+  if (text === undefined) return undefined;
+  if (pattern.test(text) && Number(text) > 0) return Number(text);
   throw new UsageError(`${flag} requires a positive numeric argument`);
 }
 
@@ -88,9 +98,9 @@ export async function parseFlags(words: string[]): Promise<Options & { version: 
   const isGiven = ({ name }: Flag): boolean =>
     name.replace(/-(.)/, (_, letter: string): string => letter.toUpperCase()) in given;
   return {
-    ...{ echoInput: false, norc: false, interactive: false, valgrind: false, inProcess: false, strict: false },
-    ...{ json: false, version: false, command: [] },
+    ...DEFAULTS,
     ...given,
+    strict: Boolean(given.strict || given.keepGoing),
     debug: debugOptions(given.debug ?? []),
     credsTimeout: positive(given.credsTimeout, /^\s*\+?\d+$/, "-q") ?? 3,
     timeout: positive(given.timeout, /^[\d.]+$/, "--timeout") ?? Infinity,

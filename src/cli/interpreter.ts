@@ -1,21 +1,34 @@
 // Runs one line, and says how it went.
-import { textToBytes } from "../codec/text.ts";
 import type { Command, Fields } from "../commands/command.ts";
 import { allUsage } from "../commands/control/help.ts";
 import { perform } from "../commands/perform.ts";
+import { showBlamedLog } from "../commands/shared/log.ts";
 import { COMMANDS, findCommand } from "../commands/table.ts";
 import { Arguments, ParseError } from "../language/arguments.ts";
 import { didYouMean } from "../language/spelling.ts";
 import { toJson } from "../output/json.ts";
 import type { Session } from "../session/session.ts";
 import type { Input } from "./inputs.ts";
+import { reportParseError, SHOWN_CHARACTERS } from "./parse_errors.ts";
 
-const SHOWN_CHARACTERS = 1000;
+/** After a command and at most one word, so that `open pipe PROGRAM --help` stays the program's. */
+const HELP_OPTION = /([A-Za-z][\w.]*\s+)?--help\s*(#.*)?$/y;
+/** What other tools call `info`. */
+const WORDS_FOR_INFO = ["ls", "list", "show", "metrics", "pminfo"];
 
-function readCommand(args: Arguments): Command {
-  const word = args.line.includes("?") && args.match(/\?/y) ? "?" : args.take("word") ?? "";
-  return findCommand(word) ??
-    args.fail("Unrecognized command", () => didYouMean(word, COMMANDS.map(({ name }) => name)));
+function hintsForCommand(word: string): string[] {
+  if (WORDS_FOR_INFO.includes(word)) return ["Did you mean info?"];
+  return didYouMean(word, COMMANDS.map(({ name }): string => name).filter((name: string): boolean => name !== "!"));
+}
+
+function readCommand(args: Arguments, { audience }: Session): Command {
+  // To the C tool, ! is an illegal character.
+  const word = args.match(audience.isOutspoken ? /[?!]/y : /\?/y)?.[0] ?? args.take("word") ?? "";
+  return findCommand(word) ?? args.fail("Unrecognized command", () => hintsForCommand(word));
+}
+
+function asksForHelp(command: Command, args: Arguments): boolean {
+  return args.line.includes("--help") && command.name !== "!" && args.match(HELP_OPTION) !== undefined;
 }
 
 function showUsage(command: Command, session: Session): void {
@@ -23,36 +36,34 @@ function showUsage(command: Command, session: Session): void {
   session.reporter.markFailed(`${command.name} needs operands: ${allUsage(command).join("; ")}`);
 }
 
-function reportParseError(
-  error: ParseError,
-  command: Command | undefined,
-  line: string,
-  input: Input,
-  session: Session,
-): void {
-  const { out } = session;
-  const { kind, name, line: number } = input.origin;
-  session.reporter.markFailed(error.message);
-  if (out.isJson) return;
-  // The C tool counts bytes, and a terminal shows characters.
-  const before = line.slice(0, error.mark);
-  const width = out.isTerminal ? 0 : textToBytes(before).length - before.length;
-  if (!input.isVisible) out.line(" ".repeat(input.prompt.length) + line.slice(0, SHOWN_CHARACTERS));
-  out.line(
-    `${" ".repeat(input.prompt.length - 1)}${before.replace(/[^\t]/g, " ")}${" ".repeat(width)}^ at or near here`,
-  );
-  const heading = kind === "rc"
-    ? `Error [${name}, line ${number}]`
-    : kind === "script"
-    ? `${name}:${number}: Error`
-    : "Error";
-  out.errorLine(`${heading}: ${error.message}`, "red");
-  const usage = error.message === "syntax error" && command ? allUsage(command).map((form) => `Usage: ${form}`) : [];
-  const hints = Deno.stdin.isTerminal() ? [...error.hints?.() ?? [], ...usage] : [];
-  out.errorLine(hints.join("\n") || "Type 'help' for a list of commands.");
+function showAftermath(session: Session): void {
+  const { agent: { connection }, audience, out, reporter } = session;
+  if (audience.hasPerson) connection?.checkPulse();
+  const hasDied = reporter.isNews(connection?.death);
+  // A post-mortem has the end of the log.
+  if (hasDied) reporter.reportDeath(connection!.death, connection!.isDso);
+  else showBlamedLog(session);
+  reporter.showHints();
+  out.clearStatus();
 }
 
-/** Completes the current command: its post-mortem, its place if it failed, and its record. */
+/** A test that could not run, and under --strict any command that failed, is a case in the report. */
+function countFailure(command: string, line: string, error: string, { options, tests }: Session): void {
+  const isTest = findCommand(command)?.isTest;
+  if (tests.hasCurrentFailed || !(isTest || options.strict)) return;
+  tests.addLine(line, error);
+  if (isTest && !options.strict) tests.fail(error);
+}
+
+function printRecord(command: string, line: string, result: Fields | undefined, { out, reporter }: Session): void {
+  const { log, origin, outcome } = reporter;
+  const ok = outcome.error === undefined;
+  const logged = log.isEmpty ? {} : { log: log.take() };
+  const where = ok ? {} : { file: origin.name, line: origin.line };
+  out.raw(`${toJson({ command, ok, input: line.trim(), ...result, ...outcome, ...logged, ...where })}\n`);
+}
+
+/** Completes the current command. With `isLocated`, its error has said where in its script it stands. */
 export function conclude(
   command: string,
   line: string,
@@ -60,35 +71,29 @@ export function conclude(
   isLocated: boolean,
   session: Session,
 ): void {
-  const { out, options, agent: { connection }, reporter: { origin, outcome } } = session;
-  const { error } = outcome;
-  if (session.audience.hasPerson) connection?.checkPulse();
-  if (connection?.death) session.reporter.reportDeath(connection.death, connection.isDso);
-  out.clearStatus();
-  const place = error !== undefined && (origin.kind === "script" || options.strict)
-    ? `${origin.name}:${origin.line}`
-    : undefined;
-  if (place && !out.isJson && !(isLocated && origin.kind === "script")) {
-    out.errorLine(`${place}: failed: ${line.trim().slice(0, SHOWN_CHARACTERS)}`, "red");
+  const { out, options, reporter: { origin, outcome: { error } } } = session;
+  if (error !== undefined) countFailure(command, line, error, session);
+  showAftermath(session);
+  if (out.isJson) return printRecord(command, line, result, session);
+  const needsPlace = origin.kind === "script" ? !isLocated : options.strict;
+  if (error !== undefined && needsPlace) {
+    out.errorLine(`${origin.name}:${origin.line}: failed: ${line.trim().slice(0, SHOWN_CHARACTERS)}`, "red");
   }
-  const isTest = error !== undefined && findCommand(command)?.isTest;
-  if (error !== undefined && !session.tests.hasCurrentFailed && (isTest || options.strict)) {
-    session.tests.addLine(line, error);
-    if (isTest && !options.strict) session.tests.fail(error);
-  }
-  if (!out.isJson) return;
-  const where = error === undefined ? {} : { file: origin.name, line: origin.line };
-  out.raw(`${toJson({ command, ok: error === undefined, input: line.trim(), ...result, ...outcome, ...where })}\n`);
 }
 
 export function interpret(line: string, input: Input, session: Session): void {
-  const args = new Arguments(line, input.echoes ? (text: string): void => session.out.write(text) : undefined);
+  let args = new Arguments(line, input.echoes ? (text: string): void => session.out.write(text) : undefined);
   if (args.atEnd()) return args.echoRest();
   let command: Command | undefined;
   let result: Fields | undefined;
   let isLocated = false;
   try {
-    command = readCommand(args);
+    command = readCommand(args, session);
+    if (asksForHelp(command, args)) {
+      args.echoRest();
+      args = new Arguments(command.name);
+      command = findCommand("help")!;
+    }
     if (command.standsAlone || !args.atEnd()) result = perform(command, args, session);
     else {
       args.end();

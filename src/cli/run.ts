@@ -1,4 +1,5 @@
 // A whole run: the inputs in turn, and then the clean-up.
+import { plural } from "../output/escape.ts";
 import { junitReport } from "../output/junit.ts";
 import type { Output } from "../output/output.ts";
 import { CommandError } from "../session/errors.ts";
@@ -14,6 +15,7 @@ import { terminalInput } from "./prompt/prompt.ts";
 import { rcInput } from "./rc_file.ts";
 
 const MAX_SOURCE_DEPTH = 32;
+const LISTED_FAILURES = 20;
 
 export class Run {
   readonly #session: Session;
@@ -22,7 +24,8 @@ export class Run {
   readonly #sourced = new WeakSet<Input>();
   /** The prompt at a terminal, to which Ctrl-C returns. */
   #home: Input | undefined;
-  #hasStopped = false;
+  /** Under --strict, where each failed command stands. */
+  readonly #failures: string[] = [];
 
   constructor(private readonly options: Options, out: Output) {
     this.#session = new Session(options, out, new Flow((path: string): void => this.#source(path)));
@@ -30,7 +33,11 @@ export class Run {
 
   get status(): number {
     if (this.#session.tests.hasFailed) return EXIT_STATUS.FAILED_TEST;
-    return this.#hasStopped ? EXIT_STATUS.FAILED_COMMAND : EXIT_STATUS.OK;
+    return this.#failures.length > 0 ? EXIT_STATUS.FAILED_COMMAND : EXIT_STATUS.OK;
+  }
+
+  get #hasStopped(): boolean {
+    return this.#failures.length > 0 && !this.options.keepGoing;
   }
 
   #source(path: string): void {
@@ -111,13 +118,32 @@ export class Run {
       if (session.reporter.wasInterrupted) {
         if (!this.#home) throw new Signalled(Signal.INT);
         this.#unwind((input: Input): boolean => input !== this.#home);
-      } else this.#hasStopped = this.options.strict && session.reporter.hasFailed;
+      } else if (this.options.strict && session.reporter.hasFailed) {
+        const { name, line } = session.reporter.origin;
+        this.#failures.push(`${name}:${line}`);
+      }
     }
+  }
+
+  /** An agent may crash as it closes, after the last command. */
+  #closeAgent(): void {
+    const { agent, reporter, tests } = this.#session;
+    agent.close();
+    if (!this.options.strict || !reporter.hasFailed) return;
+    this.#failures.push("the closing of the agent");
+    tests.add([{ suite: "dbpmda", name: "closing the agent", seconds: 0, failure: reporter.outcome.error }]);
+  }
+
+  #sumUp(): void {
+    const { length } = this.#failures;
+    if (!this.options.keepGoing || this.options.json || length === 0) return;
+    const places = this.#failures.slice(0, LISTED_FAILURES).join(", ") + (length > LISTED_FAILURES ? ", ..." : "");
+    this.#session.out.errorLine(`dbpmda: ${plural(length, "failure")}, at ${places}`, "red");
   }
 
   /** Reads all the commands, and leaves nothing behind. Throws the first error that no command could survive. */
   complete(): void {
-    const { agent, flow, out, recording, reporter, watchers } = this.#session;
+    const { flow, out, recording, reporter, watchers } = this.#session;
     const errors: unknown[] = [];
     const steps = [
       (): void => this.#readAll(),
@@ -125,11 +151,12 @@ export class Run {
       (): void => reporter.begin(),
       (): void => this.#unwind((): boolean => true),
       (): void => out.flush(),
-      (): void => agent.close(),
+      (): void => this.#closeAgent(),
       (): void => watchers.show(),
       (): void => watchers.stop(),
       (): void => void recording.stop(),
       (): void => out.flush(),
+      (): void => this.#sumUp(),
       (): void => this.#writeReport(errors.length > 0 ? (errors[0] as Error).message : undefined),
     ];
     for (const step of steps) {
@@ -139,7 +166,6 @@ export class Run {
         errors.push(error);
       }
     }
-    this.#hasStopped ||= this.options.strict && reporter.hasFailed;
     if (errors.length > 0) throw errors[0];
   }
 }

@@ -191,6 +191,21 @@ export class Arguments {
     return words;
   }
 
+  takeRest(): string {
+    return this.match(/.*/sy)![0];
+  }
+
+  /** Adds hints to any error in what `read` reads. They are given the text that it started at. */
+  withHints<Operand>(read: () => Operand, hints: (rest: string) => string[]): Operand {
+    const start = this.#skipSpace();
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof ParseError) || error.hints) throw error;
+      throw new ParseError(error.message, error.mark, () => hints(this.line.slice(start)));
+    }
+  }
+
   /** A whole or fractional number of seconds. */
   seconds(): number {
     return Number((this.match(/(\d+\.?\d*|\.\d+)(?![\w.])/y) ?? this.match(/0x[\da-f]+/iy) ?? this.failAtNext())[0]);

@@ -21,16 +21,11 @@ function editDistance(from: string, to: string): number {
 export function didYouMean(word: string, known: readonly string[]): string[] {
   const wanted = word.toLowerCase();
   const limit = Math.min(3, Math.ceil(word.length / 3));
-  const distanceTo = (name: string): number =>
-    name.endsWith(`.${wanted}`)
-      ? 1
-      : Math.abs(name.length - wanted.length) > limit
-      ? Infinity
-      : editDistance(wanted, name.toLowerCase());
-  const near = known.map((name: string) => ({ name, distance: distanceTo(name) })).filter(({ distance }) =>
-    distance <= limit
-  )
-    .sort((a, b): number => a.distance - b.distance);
-  const best = near.filter(({ distance }): boolean => distance === near[0].distance).slice(0, SHOWN_SUGGESTIONS);
-  return best.length > 0 ? [`Did you mean ${best.map(({ name }): string => name).join(" or ")}?`] : [];
+  const distanceTo = (name: string): number => {
+    if (name.endsWith(`.${wanted}`)) return 1;
+    return Math.abs(name.length - wanted.length) > limit ? Infinity : editDistance(wanted, name.toLowerCase());
+  };
+  const byDistance = Map.groupBy(new Set(known), distanceTo);
+  const least = Math.min(...byDistance.keys());
+  return least <= limit ? [`Did you mean ${byDistance.get(least)!.slice(0, SHOWN_SUGGESTIONS).join(" or ")}?`] : [];
 }

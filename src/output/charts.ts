@@ -1,4 +1,5 @@
 // Tables and one-line charts.
+import { widthOf } from "./layout.ts";
 
 const BARS = "▁▂▃▄▅▆▇█";
 
@@ -31,12 +32,15 @@ export function histogramBars(counts: readonly number[]): string {
   return counts.map((count: number): string => count > 0 ? bar(count / most) : "·").join("");
 }
 
-/** `alignment` has an "l" or "r" for each column. */
+/** `alignment` has an "l" or "r" for each column. A column with nothing in it takes no room. */
 export function tableLines(rows: readonly string[][], alignment: string): string[] {
-  const widths = [...alignment].map((_, column) => rows.reduce((width, row) => Math.max(width, row[column].length), 0));
-  const padded = (cell: string, column: number): string =>
-    alignment[column] === "r" ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
-  return rows.map((row: string[]): string => row.map(padded).join("  ").trimEnd());
+  const widths = [...alignment].map((_, column) => rows.reduce((most, row) => Math.max(most, widthOf(row[column])), 0));
+  const aligned = (cell: string, column: number): string[] => {
+    if (widths[column] === 0) return [];
+    const gap = " ".repeat(widths[column] - widthOf(cell));
+    return [alignment[column] === "r" ? gap + cell : cell + gap];
+  };
+  return rows.map((row: string[]): string => row.flatMap(aligned).join("  ").trimEnd());
 }
 
 export function formatDuration(seconds: number): string {

@@ -6,6 +6,7 @@ import { claimStdout, STDERR, STDOUT, writeAll } from "../system/descriptors.ts"
 import { escapeControls } from "./escape.ts";
 
 const BUFFER_BYTES = 1 << 16;
+const NEWLINE = 0x0a;
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 } as const;
 export const CLEAR_LINE = "\r\x1b[K";
 
@@ -28,6 +29,7 @@ export class Output {
   #length = 0;
   #hasFailed = false;
   #hasStatus = false;
+  #isAgentMidLine = false;
 
   /** With `isJson`, stdout takes records alone: text is dropped, and what agents print goes to stderr. */
   constructor(readonly isJson: boolean) {
@@ -42,6 +44,7 @@ export class Output {
   #send(bytes: Uint8Array, start: number, length: number): void {
     if (this.#hasFailed) return;
     this.clearStatus();
+    this.#isAgentMidLine = false;
     const code = writeAll(this.#fd, bytes, start, length);
     this.#hasFailed = code < 0;
     if (code < 0) throw new OutputError(code);
@@ -96,12 +99,25 @@ export class Output {
   }
 
   #toStderr(text: string): void {
+    this.#isAgentMidLine = false;
     const bytes = textToBytes(text);
     writeAll(STDERR, bytes, 0, bytes.length);
   }
 
   /** What an agent printed goes where it would have gone, after what we have said so far. */
   relay(stream: "stdout" | "stderr", bytes: Uint8Array): void {
+    this.#relayBytes(stream, bytes);
+    if (!this.isTerminal) return;
+    this.flush();
+    this.#isAgentMidLine = bytes.at(-1) !== NEWLINE && (stream === "stdout" || this.#isErrorTerminal);
+  }
+
+  /** Ends a line that an agent left unfinished, which the prompt would be drawn over. */
+  endAgentLine(): void {
+    if (this.#isAgentMidLine && this.#length === 0) this.line();
+  }
+
+  #relayBytes(stream: "stdout" | "stderr", bytes: Uint8Array): void {
     if (stream === "stdout" && !this.isJson) return this.bytes(bytes, 0, bytes.length);
     this.flush();
     this.clearStatus();

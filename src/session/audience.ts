@@ -12,11 +12,14 @@ export class Audience {
   readonly hasPerson: boolean;
   /** A plain redirected run says no more about a daemon than the C tool does. */
   readonly isOutspoken: boolean;
+  /** Whether to find out what the agent logged, which costs each request a little. */
+  readonly wantsReasons: boolean;
   #progressShownAt = -Infinity;
 
-  constructor(private readonly out: Output, { usesAdditions }: Options) {
+  constructor(private readonly out: Output, { usesAdditions, json, strict, junit }: Options) {
     this.hasPerson = Deno.stdin.isTerminal() || out.isTerminal;
     this.isOutspoken = this.hasPerson || usesAdditions;
+    this.wantsReasons = this.hasPerson || json || strict || junit !== undefined;
   }
 
   /** For a long command: shows how far it has got, and lets Ctrl-C in. */

@@ -13,7 +13,10 @@ export interface Options {
   timeout: number;
   command: string[];
   script?: string;
+  /** Whether a command that fails makes the run fail. */
   strict: boolean;
+  /** Whether a strict run goes on after a failure. */
+  keepGoing: boolean;
   json: boolean;
   junit?: string;
   skip: string[];

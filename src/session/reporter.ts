@@ -5,10 +5,12 @@ import { InitFailure } from "../connection/open.ts";
 import { type Circumstances, examine, type PostMortem, postMortemLines } from "../diagnosis/post_mortem.ts";
 import type { Output } from "../output/output.ts";
 import { isInterrupt } from "../system/signals.ts";
+import { AgentFailure } from "../transports/failure.ts";
 import type { Audience } from "./audience.ts";
 import { NoAgentError } from "./errors.ts";
 import type { Flow } from "./flow.ts";
 import type { Names } from "./names.ts";
+import { RequestLog } from "./request_log.ts";
 import { complaintAbout } from "./wording.ts";
 
 /** Where a command came from. */
@@ -28,6 +30,8 @@ export interface Outcome {
 }
 
 export class Reporter {
+  readonly log: RequestLog = new RequestLog();
+  readonly #hints: string[] = [];
   #origin: Origin = { kind: "stdin", name: "stdin", line: 0 };
   #outcome: Outcome = {};
   #wasInterrupted = false;
@@ -45,6 +49,7 @@ export class Reporter {
     this.#origin = origin;
     this.#outcome = {};
     this.#wasInterrupted = false;
+    this.log.clear();
   }
 
   get origin(): Readonly<Origin> {
@@ -74,19 +79,31 @@ export class Reporter {
     else this.out.errorLine(this.#warningText(text), "yellow");
   }
 
+  /** For a person, under all else that the command says. */
+  hint(text: string): void {
+    if (this.audience.hasPerson && !this.out.isJson) this.#hints.push(text);
+  }
+
+  showHints(): void {
+    if (this.#hints.length > 0) this.out.errorLine(this.#hints.splice(0).join("\n"));
+  }
+
   /** Marks the command as failed, and says nothing. */
   markFailed(summary: string): void {
     this.#outcome.error ??= summary;
+    this.log.blameLastIfFailed();
   }
 
   /** Reports an error and marks the command as failed. Throws again what no command can survive. */
   fail(error: unknown, summary?: string): void {
     if (error instanceof NoAgentError) {
       if (!this.out.isJson) this.warn(error.message);
+      this.hint("`open agent NAME` opens one by its name, folder or file, and `open demo` the built-in one.");
       return this.markFailed(error.message);
     }
     const complaint = complaintAbout(error);
     if (!complaint) throw error;
+    if (error instanceof AgentFailure) this.log.blameLast();
     this.#wasInterrupted ||= isInterrupt(error);
     if (!this.hasFailed && error instanceof AgentError) {
       Object.assign(this.#outcome, { errorCode: error.code, errorName: errorName(error.code) || undefined });

@@ -25,7 +25,12 @@ export interface Interception {
   handshakeSeconds?: number;
   isIsolated?: boolean;
   strayOutput(text: string): void;
+  /** Neither what the agent prints nor our trace is shown. */
+  isMuted?: boolean;
 }
+
+/** Takes what the agent prints, in place of our own streams. */
+export type OutputListener = (stream: Stream, bytes: Uint8Array) => void;
 
 /** The parts of the session that an agent's requests touch. */
 interface Neighbours {
@@ -39,6 +44,7 @@ interface Neighbours {
 
 export class SessionSupervisor implements Supervisor {
   #interception: Interception | undefined;
+  #listener: OutputListener | undefined;
 
   constructor(private readonly session: Neighbours) {}
 
@@ -54,6 +60,24 @@ export class SessionSupervisor implements Supervisor {
     } finally {
       this.#interception = outer;
     }
+  }
+
+  divertOutput<Answer>(listener: OutputListener, action: () => Answer): Answer {
+    const outer = this.#listener;
+    this.#listener = listener;
+    try {
+      return action();
+    } finally {
+      this.#listener = outer;
+    }
+  }
+
+  get wantsLog(): boolean {
+    return this.session.audience.wantsReasons && !this.#interception;
+  }
+
+  agentLogged(lines: string[], outcome: Uint8Array | Error | undefined): void {
+    if (this.wantsLog) this.session.reporter.log.note(lines, outcome);
   }
 
   get timeoutSeconds(): number {
@@ -88,7 +112,9 @@ export class SessionSupervisor implements Supervisor {
   }
 
   agentWrote(stream: Stream, bytes: Uint8Array): void {
-    this.session.out.relay(stream, bytes);
+    if (this.#interception?.isMuted) return;
+    if (this.#listener) this.#listener(stream, bytes);
+    else this.session.out.relay(stream, bytes);
   }
 
   whileWaiting(awaited: string, pid: number | undefined, seconds: number): void {
@@ -123,7 +149,7 @@ export class SessionSupervisor implements Supervisor {
   }
 
   trace(direction: string, pdu: Uint8Array): void {
-    if (!this.debugOptions.includes("pdu")) return;
+    if (!this.debugOptions.includes("pdu") || this.#interception?.isMuted) return;
     const heading = `${direction} ${wireName(typeNumberOf(pdu)) || "unknown"} PDU, ${pdu.length} bytes`;
     this.session.out.errorLine(`${heading}\n${formatPdu(pdu, TRACED_LINES).trimEnd()}`, "dim");
   }

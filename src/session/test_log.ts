@@ -27,8 +27,9 @@ export class TestLog {
 
   /** A case for the current command. */
   addLine(line: string, failure: string | undefined, seconds: number = 0): void {
-    const { origin } = this.reporter;
-    this.#cases.push({ suite: origin.name, name: `line ${origin.line}: ${line.trim()}`, seconds, failure });
+    const { log, origin } = this.reporter;
+    const output = log.lines.join("\n");
+    this.#cases.push({ suite: origin.name, name: `line ${origin.line}: ${line.trim()}`, seconds, failure, output });
   }
 
   /** Marks the command as failed, and the run with it. The test adds its own cases. */

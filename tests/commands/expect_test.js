@@ -22,12 +22,21 @@ const PASSING = [
   "sample.bad.unknown error",
   "sample.bad.unknown error PM_ERR_PMID",
   'sample.absent error "Unknown metric name"',
+  "sample.absent error PM_ERR_NAME",
+  'sample.bin["absent"] error PM_ERR_INST',
+  "sample.long.ten type != u32",
   "sample.long.ten type 32",
   "sample.ulonglong.one type == PM_TYPE_U64",
   "sample.seconds semantics counter",
   'sample.rapid units "count"',
 ];
+const typo = (name, text) => `error ${name} (${text}), which may be a typo; if it is meant, expect error ${name}`;
 const FAILING = {
+  "sample.absent error": typo("PM_ERR_NAME", "Unknown metric name"),
+  "sample.secret.absent error": typo("PM_ERR_NAME", "Unknown metric name"),
+  "sample.long error": typo("PM_ERR_NONLEAF", "Metric name is not a leaf in PMNS"),
+  'sample.bin["absent"] error': typo("PM_ERR_INST", "Unknown or illegal instance identifier"),
+  "sample.seconds semantics != instnat": 'counter; "instnat" is none of counter, instant, discrete',
   "sample.ulonglong.write_me == 18446744073709551614": "18446744073709551615",
   "sample.bin < 900": '["bin-900"] 900',
   'sample.bin["absent"] == 1': "error PM_ERR_INST (Unknown or illegal instance identifier)",

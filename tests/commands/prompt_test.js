@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { FAULTY, isRunning, SAMPLE, scratch, SIMPLE, until } from "../support/run.js";
-import { atTerminal, PROMPT } from "../support/terminal.js";
+import { dbpmda, FAULTY, isRunning, outputOf, ROOT, SAMPLE, scratch, SIMPLE, until } from "../support/run.js";
+import { atTerminal, PROMPT, screenOf } from "../support/terminal.js";
 
 const [UP, LEFT, HOME, SEARCH, INTERRUPT] = ["\x1b[A", "\x1b[D", "\x01", "\x12", "\x03"];
 
@@ -107,4 +107,91 @@ Deno.test("monitor redraws in place, and check shows progress", async () => {
   );
   assert.match(await terminal.enter("check"), /Checking demo\.[^]*0 errors/);
   await terminal.quit();
+});
+
+Deno.test("open says what it found, without a request, and Tab offers that agent's names", async () => {
+  const terminal = await atTerminal({ flags: ["-D", "pdu"] });
+  const opened = await terminal.enter(SIMPLE.pipe);
+  assert.match(opened, /Opened simple \(daemon, domain 253, 5 metrics\)\. Try info/);
+  assert.deepEqual(opened.match(/Sent \w+/g), ["Sent CREDS"]);
+  assert.match(await terminal.enter("desc \tc\t"), /PMID: 253\.0\.1/);
+  await terminal.enter(`open pipe python3 ${ROOT}/examples/dice/pmdadice.python`);
+  assert.match(await terminal.enter("desc \tf\t"), /PMID: 450\.0\.0/);
+  await terminal.quit();
+});
+
+Deno.test("a command that was nearly right gets the one that was meant", async () => {
+  const terminal = await atTerminal();
+  assert.match(await terminal.enter("desc simple.color"), /`open agent NAME`/);
+  await terminal.enter(SIMPLE.pipe);
+  const meant = {
+    "fetch simple.time": "`info simple.time`",
+    "fetch simple.*": "`info simple`",
+    "traverse simple": "`info simple`",
+    "instance simple.color": "`instance 253.0`",
+    "label instances simple.now": "`label instances 253.1`",
+    "instance simple.numfetch": "has no instances",
+    "store simple.numfetch 3": '`store simple.numfetch "3"`',
+    "store 253.0.0 /a b # note": '`store simple.numfetch "/a b"`',
+    "info simple.colr": "Did you mean simple.color?",
+    "ls": "Did you mean info?",
+  };
+  for (const [typed, hint] of Object.entries(meant)) assert.ok((await terminal.enter(typed)).includes(hint), typed);
+  await terminal.quit();
+  assert.doesNotMatch((await dbpmda([SIMPLE.pipe, ...Object.keys(meant)])).output, /`|Did you mean|Opened/);
+});
+
+Deno.test("! runs a shell on our terminal, and only when it is typed there", async () => {
+  const terminal = await atTerminal({ cwd: scratch({ script: "!touch made\n" }), env: { SHELL: undefined } });
+  await terminal.enter(SIMPLE.pipe);
+  assert.match(await terminal.enter("!echo $((6 * 7)) --help > /dev/tty; exit 3"), /42 --help\n.*exited with status 3/);
+  terminal.type("!echo $((6 * 9)); exec sleep 1000\r");
+  await terminal.sees(/54/);
+  terminal.type(INTERRUPT);
+  await terminal.sees(/killed by SIGINT[^]*dbpmda> /);
+  assert.match(await terminal.enter("desc simple.color"), /InDom: 253\.0/);
+  assert.match(await terminal.enter("source script"), /only when it is typed at a terminal/);
+  await terminal.quit();
+  const { cwd } = terminal;
+  assert.match((await dbpmda(["!touch made"], { cwd })).output, /Illegal character/);
+  assert.equal((await dbpmda(["!touch made"], { cwd, flags: ["--strict"] })).status, 2);
+  assert.throws(() => Deno.statSync(`${cwd}/made`), Deno.errors.NotFound);
+});
+
+Deno.test("what an agent prints while a line is typed goes above that line", async () => {
+  const terminal = await atTerminal();
+  await terminal.enter(`${SIMPLE.pipe} -l -`);
+  const [, pid] = /pid: (\d+)/.exec(await terminal.enter("status"));
+  terminal.type("desc simple.co");
+  await terminal.sees(/simple\.co/);
+  Deno.writeTextFileSync(`/proc/${pid}/fd/2`, "news\nand more");
+  const [drawn] = await terminal.sees(/[^]*and more[^]*simple\.co/);
+  assert.deepEqual(screenOf(`dbpmda> desc simple.co${drawn}`), ["news", "and more", "dbpmda> desc simple.co"]);
+  assert.match(await terminal.enter("lor"), /InDom: 253\.0/);
+  await terminal.quit();
+});
+
+Deno.test("monitor starts on a clear screen after a resize, without waiting for a sample", async () => {
+  const terminal = await atTerminal();
+  await terminal.enter("open demo");
+  terminal.type("monitor -t 1000 demo.load\r");
+  await terminal.sees(/Ctrl-C stops/);
+  await outputOf(["stty", "-F", `/proc/${terminal.pid}/fd/0`, "cols", "20"]);
+  const [, drawn] = await terminal.sees(/\x1b\[H\x1b\[2J([^]*)\x1b\[J/);
+  assert.deepEqual(screenOf(drawn).map(({ length }) => length), [19, 19, 19, 19, 0]);
+  terminal.type(INTERRUPT);
+  await terminal.sees(PROMPT);
+  await terminal.quit();
+});
+
+Deno.test("a history that an editor has saved is read, and added to", async () => {
+  const utf16 = (text) => new Uint8Array(Uint16Array.from(text, (unit) => unit.charCodeAt(0)).buffer);
+  const text = "\ufeffopen demo\r\n \r\nwait 0";
+  for (const history of [text, utf16(text)]) {
+    const cwd = scratch({ "dbpmda/history": history });
+    const terminal = await atTerminal({ cwd });
+    assert.match(await terminal.enter(UP.repeat(2)), /Opened demo/);
+    await terminal.quit();
+    assert.match(Deno.readTextFileSync(`${cwd}/dbpmda/history`), /open demo\s+wait 0\nopen demo\n$/);
+  }
 });

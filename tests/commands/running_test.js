@@ -148,3 +148,28 @@ Deno.test("the example scripts pass", async () => {
     assert.match(output, /^ok: expect[^]*0 errors/m);
   }
 });
+
+Deno.test("--keep-going runs every command, reports each failure, and fails as --strict does", async () => {
+  const commands = [SIMPLE.pipe, "fecth simple.color", "desc 253.9.9", "expect simple.numfetch == 1"];
+  const flags = ["--keep-going", "--junit", "r.xml"];
+  const { status, output, cwd } = await dbpmda(commands, { flags });
+  assert.equal(status, 2);
+  assert.match(output, /stdin:2: failed[^]*stdin:3: failed[^]*ok: expect[^]*2 failures, at stdin:2, stdin:3\n$/);
+  assert.match(Deno.readTextFileSync(`${cwd}/r.xml`), /tests="3" failures="2"/);
+  assert.equal((await dbpmda([...commands, "expect simple.numfetch == 1"], { flags })).status, 3);
+  assert.equal((await dbpmda([commands[0], commands[3]], { flags })).status, 0);
+  const closing = await dbpmda([FAULTY.dso, "fetch faulty.number"], { flags, fault: "crash:end" });
+  assert.equal(closing.status, 2);
+  assert.match(Deno.readTextFileSync(`${closing.cwd}/r.xml`), /name="closing the agent"[^]*SIGSEGV/);
+});
+
+Deno.test("help gives each command a line, and explains a rule, and --help a command", async () => {
+  const asked = ["help", "help desc-missing", "help rules", "check --help", "open agent --help", "help open"];
+  const [list, rule, rules, check, agent, open] = (await records(asked)).map(({ text }) => text);
+  for (const { name } of COMMANDS) assert.match(list, new RegExp(`^  ${name} +[A-Z].{9,64}$`, "m"));
+  assert.match(rule, /Rule desc-missing \(error\)[^]*Fix: /);
+  assert.match(rules, /desc-missing/);
+  assert.match(check, /Example:\n +check/);
+  assert.equal(agent, open);
+  assert.match((await dbpmda(["help"])).output, /^help \[ command \]\n\nattr name \[value\]\n/);
+});

@@ -22,3 +22,16 @@ export async function atTerminal({ flags = [], env = {}, cwd = scratch() } = {})
     },
   });
 }
+
+/** Output as text, without its colours. */
+export function withoutStyles(output) {
+  const bytes = Uint8Array.from(output, (byte) => byte.charCodeAt(0));
+  return new TextDecoder().decode(bytes).replace(/\x1b\[\d*m/g, "");
+}
+
+/** The lines that output leaves on a screen, if it moves only within a line. */
+export function screenOf(output) {
+  return withoutStyles(output).split(/\r*\n/).map((line) =>
+    line.split(/\x1b\[1G\x1b\[0J|\r\x1b\[K/).at(-1).replace(/\x1b\[\d*\w/g, "")
+  );
+}

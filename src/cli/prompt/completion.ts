@@ -2,19 +2,20 @@
 import { RULE_NAMES } from "../../check/rules/table.ts";
 import { NO_INDOM } from "../../codec/constants.ts";
 import { formatIndom } from "../../codec/format.ts";
+import { isWithin } from "../../codec/identifiers.ts";
 import type { Instance } from "../../codec/pdu.ts";
-import { askAside, namesBelow } from "../../commands/shared/hints.ts";
+import { askAside, isDynamic, namesBelow } from "../../commands/shared/hints.ts";
 import { pmidOfName } from "../../commands/shared/operands.ts";
+import { learnNames, likelyLeaves } from "../../commands/shared/own_names.ts";
 import { COMMANDS, findCommand } from "../../commands/table.ts";
 import type { Connection } from "../../connection/connection.ts";
-import { InventoryError, takeInventory } from "../../connection/inventory.ts";
 import { Arguments, ParseError } from "../../language/arguments.ts";
 import { indomOperand } from "../../language/operands.ts";
-import { commandWord, isBareName } from "../../language/quoting.ts";
+import { commandWord, isBareName, quoteText } from "../../language/quoting.ts";
 import { singleLine } from "../../output/escape.ts";
 import { DEBUG_OPTIONS } from "../../session/debug_options.ts";
 import type { Session } from "../../session/session.ts";
-import { namesIn, statOf } from "../../system/files.ts";
+import { isExecutable, namesIn, statOf } from "../../system/files.ts";
 import { ifAvailable } from "../../transports/failure.ts";
 
 /** `earlier` are the whole words before the one being typed, after the command. */
@@ -26,7 +27,7 @@ function indoms(session: Session): string[] {
   return askAside(session, (): string[] => {
     const agent = session.agent.require();
     if (!knownIndoms.has(agent)) {
-      const { metrics } = takeInventory(agent, session.names.namespace, []);
+      const { metrics } = learnNames([], session);
       const found = new Set(metrics.map(({ pmid }): number => ifAvailable(() => agent.desc(pmid))?.indom ?? NO_INDOM));
       knownIndoms.set(agent, [...found].filter((indom: number): boolean => indom !== NO_INDOM).map(formatIndom));
     }
@@ -38,14 +39,25 @@ function instances(indom: string, session: Session): Instance[] {
   return askAside(session, () => session.agent.require().instance(indomOperand(new Arguments(indom))));
 }
 
+/** Without an agent, or any way to tell its names, those of the whole namespace. */
+function ownNamesBelow(parent: string, session: Session): string[] {
+  if (!session.agent.connection || isDynamic(parent, session)) return namesBelow(parent, session);
+  const likely = likelyLeaves(session);
+  const own = likely.length > 0 ? likely : askAside(session, () => learnNames([], session).metrics);
+  const below = own.map(({ name }): string => name).filter((name: string): boolean => isWithin(name, parent));
+  const depth = parent === "" ? 1 : parent.split(".").length + 1;
+  const children = new Set(below.map((name: string): string => name.split(".", depth).join(".")));
+  return namesBelow(parent, session).filter((name) => own.length === 0 || children.has(name.replace(/\.$/, "")));
+}
+
 function metrics(partial: string, _: string[], session: Session): string[] {
   const [metric, instance] = partial.split("[");
-  if (instance === undefined) return namesBelow(partial.slice(0, Math.max(0, partial.lastIndexOf("."))), session);
+  if (instance === undefined) return ownNamesBelow(partial.slice(0, Math.max(0, partial.lastIndexOf("."))), session);
   const all = askAside(
     session,
     () => session.agent.require().instance(session.agent.require().desc(pmidOfName(metric, session)).indom),
   );
-  return all.map(({ name }): string => `${metric}["${name}"]`);
+  return all.map(({ name }): string => `${metric}[${quoteText(name)}]`);
 }
 
 function paths(partial: string): string[] {
@@ -60,20 +72,22 @@ function paths(partial: string): string[] {
   );
 }
 
+function mayBeAgent(path: string): boolean {
+  return /(\/|\.(so|py|python|pl|perl|mjs))["']?$/.test(path) || isExecutable(path);
+}
+
 const SOURCES: Record<string, Source> = {
-  "<command>": () => COMMANDS.map(({ name }): string => name),
+  "<command>": () => COMMANDS.map(({ name }): string => name).filter(isBareName),
   "<metric>": metrics,
   "<indom>": (_partial, _earlier, session) => indoms(session),
   "<instance>": (partial, [indom], session) =>
-    instances(indom, session).map(({ name }) => isBareName(name) && !/^["']/.test(partial) ? name : `"${name}"`),
+    instances(indom, session).map(({ name }) => isBareName(name) && !/^["']/.test(partial) ? name : quoteText(name)),
   "<inst>": (_, [indom], session) => instances(indom, session).map(({ inst }): string => String(inst)),
   "<debug>": (partial) =>
     DEBUG_OPTIONS.map((option: string): string => partial.startsWith("-") ? `-${option}` : option),
   "<rule>": () => [...RULE_NAMES],
   "<path>": paths,
-  "<agent>": (
-    partial,
-  ) => [...namesIn(Deno.env.get("PCP_PMDAS_DIR") ?? ""), ...paths(partial).filter((path) => path.endsWith("/"))],
+  "<agent>": (partial) => [...namesIn(Deno.env.get("PCP_PMDAS_DIR") ?? ""), ...paths(partial).filter(mayBeAgent)],
 };
 
 /** The choices that a pattern has for the word after `earlier`. */
@@ -91,7 +105,7 @@ function expand(choice: string, partial: string, earlier: string[], session: Ses
   try {
     return SOURCES[choice]?.(partial, earlier, session) ?? [choice];
   } catch (error) {
-    if (error instanceof ParseError || error instanceof InventoryError) return [];
+    if (error instanceof ParseError) return [];
     throw error;
   }
 }

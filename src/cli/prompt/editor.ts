@@ -1,7 +1,7 @@
 // node:readline, driven by hand: we read the keys, so that signals and logs are noticed while we wait for them.
 import type { EventEmitter } from "node:events";
 import type { Interface } from "node:readline";
-import type { Output } from "../../output/output.ts";
+import { CLEAR_LINE, type Output } from "../../output/output.ts";
 import { STDOUT } from "../../system/descriptors.ts";
 import { terminalColumns } from "../../system/terminal.ts";
 import { HISTORY_LINES } from "./history.ts";
@@ -56,8 +56,11 @@ export class Editor {
   interrupt(isErased: boolean, print: () => void): void {
     const { line, cursor } = this.readline;
     const prompt = this.readline.getPrompt();
-    if (isErased) this.show("", "");
-    else {
+    if (isErased) {
+      this.show("", "");
+      // readline draws an empty line as a space.
+      this.out.raw(CLEAR_LINE);
+    } else {
       this.show(prompt, line);
       this.out.raw("\n");
     }

@@ -1,8 +1,11 @@
 // The commands of earlier runs: a text file with one on each line, oldest first.
-import { folderOf, statOf } from "../../system/files.ts";
+import { encodingOf } from "../../codec/encoding.ts";
+import { textToBytes } from "../../codec/text.ts";
+import { folderOf, readPart, statOf } from "../../system/files.ts";
 import { readTextFile } from "../../system/text_file.ts";
 
 export const HISTORY_LINES = 5000;
+const NEWLINE = 0x0a;
 
 function historyPath(): string | undefined {
   const state = Deno.env.get("XDG_STATE_HOME");
@@ -22,23 +25,30 @@ function quietly<Answer>(action: (path: string) => Answer): Answer | undefined {
   }
 }
 
-/** Newest first. */
-export function loadHistory(): string[] {
-  return quietly((path: string): string[] => {
-    const all = readTextFile(path).split("\n").filter(Boolean);
-    const kept = all.slice(-HISTORY_LINES);
-    if (all.length > HISTORY_LINES * 2) {
-      Deno.writeTextFileSync(`${path}.${Deno.pid}`, `${kept.join("\n")}\n`, { mode: 0o600 });
-      Deno.renameSync(`${path}.${Deno.pid}`, path);
-    }
-    return kept.reverse();
-  }) ?? [];
+function linesOf(path: string): string[] {
+  return readTextFile(path).split("\n").filter((line: string): boolean => line.trim() !== "");
 }
 
-/** Appending lets two runs share the file. */
+function rewrite(path: string, lines: string[]): void {
+  const text = lines.map((line: string): string => `${line}\n`).join("");
+  Deno.writeFileSync(`${path}.${Deno.pid}`, textToBytes(text), { mode: 0o600 });
+  Deno.renameSync(`${path}.${Deno.pid}`, path);
+}
+
+/** Newest first. */
+export function loadHistory(): string[] {
+  const all = quietly(linesOf) ?? [];
+  const kept = all.slice(-HISTORY_LINES);
+  if (all.length > HISTORY_LINES * 2) quietly((path: string): void => rewrite(path, kept));
+  return kept.reverse();
+}
+
+/** Appending lets two runs share the file. An editor may have saved it in UTF-16, or without its last newline. */
 export function appendHistory(line: string): void {
   quietly((path: string): void => {
     Deno.mkdirSync(folderOf(path), { recursive: true, mode: 0o700 });
-    Deno.writeTextFileSync(path, `${line}\n`, { append: true, mode: 0o600 });
+    if (encodingOf(readPart(path, 0, 4)).name !== "utf-8") rewrite(path, linesOf(path));
+    const [last = NEWLINE] = readPart(path, -1, 1);
+    Deno.writeFileSync(path, textToBytes(`${last === NEWLINE ? "" : "\n"}${line}\n`), { append: true, mode: 0o600 });
   });
 }

@@ -1,4 +1,5 @@
 // The prompt at a terminal: editing, history, reverse search and completion.
+import { HeldOutput } from "../../output/held_output.ts";
 import type { Origin } from "../../session/reporter.ts";
 import type { Session } from "../../session/session.ts";
 import { STDOUT } from "../../system/descriptors.ts";
@@ -34,6 +35,7 @@ class Prompt implements Input {
   readonly echoes = false;
   readonly isVisible = true;
   readonly #styled: string;
+  readonly #held = new HeldOutput();
   #lastSaved: string | undefined;
 
   constructor(private readonly editor: Editor, private readonly history: string[], private readonly session: Session) {
@@ -41,15 +43,22 @@ class Prompt implements Input {
     this.#lastSaved = history[0];
   }
 
+  #showPrinted(lines: string[]): void {
+    if (lines.length > 0) this.session.out.errorLine(lines.join("\n"));
+  }
+
   /** Shows what happened by itself while nobody typed. */
   #showNews(): void {
     const { session } = this;
     const { connection } = session.agent;
     connection?.checkPulse();
-    const lines = session.watchers.newLines();
-    if (lines.length === 0 && !session.reporter.isNews(connection?.death)) return;
+    const hasDied = session.reporter.isNews(connection?.death);
+    const printed = this.#held.takeLines(hasDied);
+    const watched = session.watchers.newLines();
+    if (printed.length === 0 && watched.length === 0 && !hasDied) return;
     this.editor.interrupt(true, (): void => {
-      for (const line of lines) session.out.line(line, "dim");
+      this.#showPrinted(printed);
+      for (const line of watched) session.out.line(line, "dim");
       session.reporter.reportDeath(connection?.death, true);
     });
   }
@@ -84,8 +93,10 @@ class Prompt implements Input {
     while (true) {
       editor.show(`(${isFailing ? "failed " : ""}reverse-i-search)\`${query}': `, history[found] ?? original);
       const key = this.#nextKey();
-      if (key !== undefined && BACKSPACES.includes(key)) [query, found] = [query.slice(0, -1), -1];
-      else if (key !== undefined && key >= " ") query += key;
+      if (key !== undefined && BACKSPACES.includes(key)) {
+        query = query.slice(0, -1);
+        found = -1;
+      } else if (key !== undefined && key >= " ") query += key;
       else if (key !== Key.SEARCH) {
         editor.show(this.#styled, key === Key.CANCEL ? original : editor.line);
         return key === Key.CANCEL ? Key.ESCAPE : key;
@@ -127,9 +138,11 @@ class Prompt implements Input {
 
   next(): string | undefined {
     this.origin.line++;
+    this.session.out.endAgentLine();
     setRaw(true);
     try {
-      const line = this.#edit();
+      const line = this.session.supervisor.divertOutput((_, bytes) => this.#held.add(bytes), () => this.#edit());
+      this.#showPrinted(this.#held.takeLines(true));
       if (line?.trim() && line !== this.#lastSaved) appendHistory(this.#lastSaved = line);
       return line;
     } finally {

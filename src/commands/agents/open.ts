@@ -2,8 +2,9 @@
 import { MAX_DOMAIN, owningDomain } from "../../codec/identifiers.ts";
 import type { Connection } from "../../connection/connection.ts";
 import { discoverAgent } from "../../connection/discovery/discover.ts";
+import { stalenessWarning } from "../../connection/discovery/freshness.ts";
 import { openCommandFor } from "../../connection/open_command.ts";
-import type { Arguments } from "../../language/arguments.ts";
+import { Arguments } from "../../language/arguments.ts";
 import { inRange, word32 } from "../../language/operands.ts";
 import { commandWord } from "../../language/quoting.ts";
 import type { Opening } from "../../session/current_agent.ts";
@@ -13,7 +14,10 @@ import { servicePort } from "../../system/descriptors.ts";
 import { findOnPath, statOf } from "../../system/files.ts";
 import type { Target } from "../../transports/transport.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
+import { askAside } from "../shared/hints.ts";
+import { learnNames } from "../shared/own_names.ts";
 import { agentRecord } from "../shared/records.ts";
+import { printWelcome } from "./welcome.ts";
 
 function pipeTarget(args: Arguments): Target {
   const hasEscapes = args.isAtEscapedString();
@@ -53,18 +57,14 @@ function socketTarget(args: Arguments, session: Session): Target {
   return { kind, port };
 }
 
-function discover(operand: string, { names, out }: Session): Opening {
-  out.flush();
-  const hasNamesFor = (domain: number): boolean =>
-    names.namespace.leaves().some(({ pmid }): boolean => owningDomain(pmid) === domain);
-  const found = discoverAgent(operand, hasNamesFor);
-  out.narrate(openCommandFor(found.target));
-  names.add(found.names);
-  return { target: found.target, domain: found.domain, command: `open agent ${commandWord(operand)}`, agent: operand };
+function readWords(args: Arguments): string[] {
+  const words = [args.rawWord()];
+  while (!args.atEnd()) words.push(args.rawWord());
+  return words;
 }
 
-/** A target, or the operand of `open agent`. */
-function readTarget(args: Arguments, session: Session): Target | string {
+/** A target, or the operands of `open agent`. */
+function readTarget(args: Arguments, session: Session): Target | string[] {
   switch (args.requireKeyword("dso", "pipe", "socket", "agent", "demo", "replay")) {
     case "dso":
       return dsoTarget(args);
@@ -73,7 +73,7 @@ function readTarget(args: Arguments, session: Session): Target | string {
     case "socket":
       return socketTarget(args, session);
     case "agent":
-      return args.rawWord();
+      return readWords(args);
     case "demo":
       return { kind: "demo" };
     case "replay":
@@ -81,11 +81,44 @@ function readTarget(args: Arguments, session: Session): Target | string {
   }
 }
 
-function open(wanted: Target | string, session: Session): Connection {
-  const opening = typeof wanted === "string"
-    ? discover(wanted, session)
-    : { target: wanted, command: openCommandFor(wanted) };
-  return session.agent.open(opening);
+/** Whatever the agent has logged by the time that its handshake fails is the likely reason. */
+function start(opening: Opening, { agent, reporter, supervisor }: Session): Connection {
+  const connection = agent.open(opening);
+  if (reporter.hasFailed && supervisor.wantsLog) reporter.log.blame(connection.log.newLines());
+  return connection;
+}
+
+function warnIfStale(target: Target, { reporter }: Session): void {
+  const warning = stalenessWarning(target);
+  if (warning) reporter.warn(warning);
+}
+
+function openTarget(target: Target, session: Session): Connection {
+  if (session.audience.hasPerson) warnIfStale(target, session);
+  return start({ target, command: openCommandFor(target) }, session);
+}
+
+function openDiscovered(words: string[], session: Session): Connection {
+  const { names, out, reporter } = session;
+  out.flush();
+  const hasNamesFor = (domain: number): boolean =>
+    names.namespace.leaves().some(({ pmid }): boolean => owningDomain(pmid) === domain);
+  const found = discoverAgent(words, hasNamesFor);
+  const { target, domain } = found;
+  out.narrate(openCommandFor(target));
+  warnIfStale(target, session);
+  names.add(found.names);
+  const operands = words.map(commandWord).join(" ");
+  const connection = start({ target, domain, command: `open agent ${operands}`, agent: operands }, session);
+  if (found.mustAskForNames && !reporter.hasFailed) {
+    const [inventory] = askAside(session, () => [learnNames([], session)]);
+    connection.info.domain ??= inventory?.domain;
+  }
+  return connection;
+}
+
+function open(wanted: Target | string[], session: Session): Connection {
+  return Array.isArray(wanted) ? openDiscovered(wanted, session) : openTarget(wanted, session);
 }
 
 function openedRecord(connection: Connection): Fields {
@@ -94,6 +127,7 @@ function openedRecord(connection: Connection): Fields {
 
 export const OPEN_COMMAND: Command = defineCommand({
   name: "open",
+  summary: "Open an agent: by name, folder or file, a DSO, pipe or socket",
   usage: [
     "open dso dsoname init_routine [ domain# ]",
     "open pipe execname [ arg ... ]",
@@ -101,16 +135,25 @@ export const OPEN_COMMAND: Command = defineCommand({
     "open socket inet port#|service",
     "open socket ipv6 port#|service",
   ],
-  addedUsage: ["open agent name | folder", "open demo", "open replay file"],
+  addedUsage: ["open agent name | folder | file [ arg ... ]", "open demo", "open replay file"],
   help: [
     "Opens an agent in place of the present one, and resets the profile.",
     "`dso` loads a shared object into a child process and calls its init function. `pipe` starts a program, from the " +
     "current folder or else the PATH; quotes group its arguments, and no shell sees them. `socket` connects to an " +
     "agent that is listening on this machine.",
-    "`agent` works the command out from pmcd.conf, or else from the agent's folder, prints it, and adds the agent's " +
-    "names to the namespace. `demo` opens the built-in agent, and `replay` a file that `record` wrote.",
+    "`agent` works the command out, prints it, and adds the agent's names to the namespace. A name is looked up in " +
+    "pmcd.conf, whose command starts a socket agent that is not yet listening, and then as a folder or a file. A " +
+    "file is an executable, a DSO, or a Python, Perl or .mjs script. The arguments go to the agent.",
+    "In a folder with a daemon and a DSO it takes the DSO only if that is a later build, and it warns if a source " +
+    "file is newer still.",
+    "`demo` opens the built-in agent, and `replay` a file that `record` wrote.",
   ],
-  examples: ["open dso pmda_simple.so simple_init 253", "open pipe pmdasimple -d 253", "open agent simple"],
+  examples: [
+    "open dso pmda_simple.so simple_init 253",
+    "open pipe pmdasimple -d 253",
+    "open agent simple",
+    "open agent ./pmdafoo.python -x",
+  ],
   completion: [
     "dso|replay <path>",
     "pipe <path> ...",
@@ -121,11 +164,13 @@ export const OPEN_COMMAND: Command = defineCommand({
   ],
   read: readTarget,
   run: open,
+  terminal: printWelcome,
   json: openedRecord,
 });
 
 export const REOPEN_COMMAND: Command = defineCommand({
   name: "reopen",
+  summary: "Open the same agent afresh, as after a new build",
   isAdded: true,
   usage: ["reopen"],
   standsAlone: true,
@@ -136,13 +181,15 @@ export const REOPEN_COMMAND: Command = defineCommand({
   run(_, session): Connection {
     const { lastAttempt } = session.agent;
     if (!lastAttempt) throw new CommandError("Error: there has been no open to repeat", "stderr");
-    return open(lastAttempt.agent ?? lastAttempt.target, session);
+    return open(lastAttempt.agent ? readWords(new Arguments(lastAttempt.agent)) : lastAttempt.target, session);
   },
+  terminal: printWelcome,
   json: openedRecord,
 });
 
 export const CLOSE_COMMAND: Command = defineCommand({
   name: "close",
+  summary: "Close the agent",
   usage: ["close"],
   standsAlone: true,
   help: ["Closes the agent. One that we started has two seconds to leave by itself before it is ended."],

@@ -4,6 +4,7 @@ import { type Command, defineCommand, type Fields } from "../command.ts";
 
 export const WATCH_COMMAND: Command = defineCommand({
   name: "watch",
+  summary: "Follow a log file",
   usage: ["watch logfilename"],
   help: [
     "Follows a file, such as the agent's log, until dbpmda ends: in an xterm where there is a display, and " +

@@ -4,6 +4,7 @@ import { type Command, defineCommand, type Fields } from "../command.ts";
 
 export const QUIT_COMMAND: Command = defineCommand({
   name: "quit",
+  summary: "Close the agent and leave",
   aliases: ["exit", "q"],
   usage: ["quit"],
   standsAlone: true,
@@ -14,6 +15,7 @@ export const QUIT_COMMAND: Command = defineCommand({
 
 export const WAIT_COMMAND: Command = defineCommand({
   name: "wait",
+  summary: "Do nothing for some seconds",
   usage: ["wait seconds"],
   help: ["Does nothing for a while. Ctrl-C ends the wait."],
   examples: ["wait 2"],
@@ -26,6 +28,7 @@ export const WAIT_COMMAND: Command = defineCommand({
 
 export const SOURCE_COMMAND: Command = defineCommand({
   name: "source",
+  summary: "Run the commands in a file",
   isAdded: true,
   usage: ["source file"],
   help: ["Runs the commands in a file, and then goes on. Errors give the file and line."],

@@ -170,6 +170,7 @@ function bench({ names, count }: BenchPlan, session: Session): BenchResult {
 
 export const BENCH_COMMAND: Command = defineCommand({
   name: "bench",
+  summary: "Time fetches, and find the slow metrics",
   isAdded: true,
   usage: ["bench [ --count number ] [ name ... ]"],
   standsAlone: true,

@@ -1,81 +1,30 @@
-import { ValueType } from "../../codec/constants.ts";
-import { formatNumber, formatPmid, formatValue } from "../../codec/format.ts";
-import { isDynamicRoot } from "../../codec/identifiers.ts";
+import { formatPmid } from "../../codec/format.ts";
 import { takeInventory } from "../../connection/inventory.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { inRange } from "../../language/operands.ts";
-import { sparkline, tableLines } from "../../output/charts.ts";
-import { singleLine } from "../../output/escape.ts";
-import type { Output } from "../../output/output.ts";
 import type { Leaf } from "../../pmns/namespace.ts";
 import type { Session } from "../../session/session.ts";
-import { sleep, STDOUT } from "../../system/descriptors.ts";
-import { utcOffset } from "../../system/libc.ts";
+import { sleep } from "../../system/descriptors.ts";
 import { isInterrupt, throwIfSignalled } from "../../system/signals.ts";
-import { terminalColumns, terminalRows } from "../../system/terminal.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
-import { metricOperand } from "../shared/operands.ts";
-import { type Reading, Sampler } from "./sampler.ts";
-
-const SPARKLINE_SAMPLES = 30;
-const SIGNIFICANT_DIGITS = 6;
-
-function labelOf({ metric, inst, instance }: Reading): string {
-  return inst === undefined ? metric : `${metric}[${instance === undefined ? inst : `"${singleLine(instance)}"`}]`;
-}
-
-function valueText({ value, type, error }: Reading): string {
-  if (value === undefined) return error ?? "?";
-  if (type !== ValueType.FLOAT && type !== ValueType.DOUBLE) return singleLine(formatValue(value, type));
-  const number = Number(value);
-  return Math.abs(number) >= 1e5 && Math.abs(number) < 1e15
-    ? number.toFixed(0)
-    : formatNumber(number, SIGNIFICANT_DIGITS);
-}
-
-function clockText(now: number): string {
-  return new Date(now + utcOffset(Math.floor(now / 1000)) * 1000).toISOString().slice(11, 23);
-}
-
-/** Redraws the same lines of a terminal. */
-class Dashboard {
-  #histories = new Map<string, number[]>();
-  #linesDrawn = 0;
-
-  constructor(private readonly out: Output) {}
-
-  draw(readings: Reading[], now: number): void {
-    const shown = readings.slice(0, Math.max(1, terminalRows(STDOUT) - 3));
-    const columns = terminalColumns(STDOUT) - 1;
-    this.#histories = new Map(shown.map((reading: Reading): [string, number[]] => {
-      const point = typeof reading.value === "number" || typeof reading.value === "bigint"
-        ? Number(reading.value)
-        : NaN;
-      return [labelOf(reading), [...this.#histories.get(labelOf(reading)) ?? [], point].slice(-SPARKLINE_SAMPLES)];
-    }));
-    const table = tableLines(shown.map((reading) => [labelOf(reading), valueText(reading), reading.units]), "lrl");
-    const width = Math.max(...table.map(({ length }): number => length));
-    const room = Math.max(1, columns - width - 2);
-    const lines = table.map((line, index) =>
-      `${line.padEnd(width)}  ${sparkline(this.#histories.get(labelOf(shown[index]))!.slice(-room))}`
-    );
-    const more = readings.length > shown.length ? `, ${readings.length - shown.length} more values do not fit` : "";
-    lines.push(`${clockText(now)}${more}; Ctrl-C stops`);
-    const body = lines.map((line: string): string => `${line.slice(0, columns)}\x1b[K\n`).join("");
-    this.out.raw(`${this.#linesDrawn > 0 ? `\r\x1b[${this.#linesDrawn}A` : ""}${body}\x1b[J`);
-    this.#linesDrawn = lines.length;
-  }
-}
+import { isDynamic } from "../shared/hints.ts";
+import { metricOperand, pmidOfOperand } from "../shared/operands.ts";
+import { Dashboard } from "./dashboard.ts";
+import { clockText, labelOf, valueText } from "./reading_text.ts";
+import { type Sample, Sampler } from "./sampler.ts";
 
 function metricsNamed(args: Arguments, session: Session): Leaf[] {
-  const { kind, text } = args.peek();
   const { namespace } = session.names;
   const { connection } = session.agent;
-  if (kind === "word" && connection && (namespace.isBranch(text) || isDynamicRoot(namespace.pmidOf(text) ?? 0))) {
-    return takeInventory(connection, namespace, [args.require(kind)]).metrics;
+  const name = args.takeName();
+  if (name === undefined) {
+    const pmid = metricOperand(args, session);
+    return [{ name: namespace.namesOf(pmid)[0] ?? formatPmid(pmid), pmid }];
   }
-  const pmid = metricOperand(args, session);
-  return [{ name: kind === "word" ? text : namespace.namesOf(pmid)[0] ?? formatPmid(pmid), pmid }];
+  if (connection && (namespace.isBranch(name) || isDynamic(name, session))) {
+    return takeInventory(connection, namespace, [name]).metrics;
+  }
+  return [{ name, pmid: pmidOfOperand(name, args, session) }];
 }
 
 interface MonitorPlan {
@@ -84,9 +33,9 @@ interface MonitorPlan {
   count: number;
 }
 
-interface Sample {
-  time: number;
-  readings: Reading[];
+interface Monitoring {
+  sampler: Sampler;
+  plan: MonitorPlan;
 }
 
 function readMonitor(args: Arguments, session: Session): MonitorPlan {
@@ -100,7 +49,12 @@ function readMonitor(args: Arguments, session: Session): MonitorPlan {
 }
 
 /** Each sample is taken as a view asks for it. Ctrl-C is the usual end. */
-function* samplesOf(sampler: Sampler, { intervalSeconds, count }: MonitorPlan, session: Session): Generator<Sample> {
+function* samplesOf(
+  { sampler, plan }: Monitoring,
+  session: Session,
+  whileWaiting: () => void = (): void => session.showNews(),
+): Generator<Sample> {
+  const { intervalSeconds, count } = plan;
   let due = performance.now();
   try {
     // A rate needs an earlier value.
@@ -109,7 +63,7 @@ function* samplesOf(sampler: Sampler, { intervalSeconds, count }: MonitorPlan, s
       if (taken > 0 || sampler.hasCounters) due = Math.max(due + intervalSeconds * 1000, performance.now());
       session.out.flush();
       throwIfSignalled();
-      sleep(due - performance.now(), session.out.isScreen ? undefined : (): void => session.showNews());
+      sleep(due - performance.now(), whileWaiting);
       yield { readings: sampler.sample(), time: Date.now() };
     }
   } catch (error) {
@@ -117,18 +71,25 @@ function* samplesOf(sampler: Sampler, { intervalSeconds, count }: MonitorPlan, s
   }
 }
 
-function printLines(samples: Iterable<Sample>, { out }: Session): void {
-  for (const { time, readings } of samples) {
+function printLines(monitoring: Monitoring, session: Session): void {
+  for (const { time, readings } of samplesOf(monitoring, session)) {
     for (const reading of readings) {
-      out.line(`${clockText(time)} ${labelOf(reading)} ${valueText(reading)} ${reading.units}`.trimEnd());
+      session.out.line(`${clockText(time)} ${labelOf(reading)} ${valueText(reading)} ${reading.units}`.trimEnd());
     }
   }
 }
 
-function drawDashboard(samples: Iterable<Sample>, session: Session): void {
-  if (!session.out.isScreen) return printLines(samples, session);
+function drawDashboard(monitoring: Monitoring, session: Session): void {
+  if (!session.out.isScreen) return printLines(monitoring, session);
   const dashboard = new Dashboard(session.out);
-  for (const { time, readings } of samples) dashboard.draw(readings, time);
+  const whileWaiting = (): void => {
+    session.agent.connection?.checkPulse();
+    dashboard.refresh();
+  };
+  session.supervisor.divertOutput((_, bytes) => dashboard.printed.add(bytes), (): void => {
+    for (const sample of samplesOf(monitoring, session, whileWaiting)) dashboard.add(sample);
+  });
+  dashboard.finish();
 }
 
 function sampleRecord({ time, readings }: Sample): Fields {
@@ -137,6 +98,7 @@ function sampleRecord({ time, readings }: Sample): Fields {
 
 export const MONITOR_COMMAND: Command = defineCommand({
   name: "monitor",
+  summary: "Watch values and rates live",
   isAdded: true,
   usage: ["monitor [ --interval seconds ] [ --count number ] metric [ metric ... ]"],
   help: [
@@ -147,12 +109,12 @@ export const MONITOR_COMMAND: Command = defineCommand({
   examples: ["monitor simple.time", "monitor --interval 0.5 --count 10 simple.color"],
   completion: ["--interval|--count|<metric> ..."],
   read: readMonitor,
-  run(plan, session): Iterable<Sample> {
+  run(plan, session): Monitoring {
     const sampler = new Sampler(session.agent.require(), plan.metrics);
     session.agent.sendProfile();
-    return samplesOf(sampler, plan, session);
+    return { sampler, plan };
   },
   plain: printLines,
   terminal: drawDashboard,
-  json: (samples): Fields => ({ samples: Array.from(samples, sampleRecord) }),
+  json: (monitoring, session): Fields => ({ samples: Array.from(samplesOf(monitoring, session), sampleRecord) }),
 });

@@ -18,6 +18,11 @@ export interface Reading {
   error?: string;
 }
 
+export interface Sample {
+  time: number;
+  readings: Reading[];
+}
+
 interface Watched extends Leaf {
   desc: Desc;
   isCounter: boolean;
@@ -29,8 +34,9 @@ interface Watched extends Leaf {
 function increase(before: number | bigint, after: number | bigint, type: number): number | undefined {
   if (type >= ValueType.FLOAT) return after >= before ? Number(after) - Number(before) : undefined;
   const bits = type <= ValueType.U32 ? 32 : 64;
-  const step = BigInt.asIntN(bits, BigInt(after) - BigInt(before));
-  return after >= before ? Number(BigInt(after) - BigInt(before)) : step >= 0n ? Number(step) : undefined;
+  const difference = BigInt(after) - BigInt(before);
+  const step = difference >= 0n ? difference : BigInt.asIntN(bits, difference);
+  return step >= 0n ? Number(step) : undefined;
 }
 
 export class Sampler {

@@ -13,6 +13,7 @@ function attributeKey(args: Arguments): number {
 
 export const ATTRIBUTE_COMMAND: Command = defineCommand({
   name: "attr",
+  summary: "Send an attribute of the client, such as its user",
   aliases: ["attribute"],
   usage: ["attr name [value]", "attr attr# [value]"],
   help: [

@@ -18,6 +18,7 @@ function warnOfOtherPmid({ pmid, desc }: Described, { audience, reporter }: Sess
 
 export const DESC_COMMAND: Command = defineCommand({
   name: "desc",
+  summary: "Show a metric's type, instance domain, semantics and units",
   usage: ["desc metric"],
   help: ["Shows a metric's descriptor: its type, instance domain, semantics and units."],
   examples: ["desc simple.color"],

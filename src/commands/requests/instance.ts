@@ -1,9 +1,10 @@
 import { NO_INSTANCE } from "../../codec/constants.ts";
 import { formatIndom } from "../../codec/format.ts";
 import type { Instance } from "../../codec/pdu.ts";
-import { indomOperand, word32 } from "../../language/operands.ts";
+import { word32 } from "../../language/operands.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
 import { numbered } from "../shared/layout.ts";
+import { indomOperandOf } from "../shared/operands.ts";
 
 interface InstanceQuestion {
   indom: number;
@@ -26,6 +27,7 @@ function completed({ inst, name }: Instance, wanted: InstanceQuestion["wanted"])
 
 export const INSTANCE_COMMAND: Command = defineCommand({
   name: "instance",
+  summary: "List an instance domain, or look up one instance",
   usage: ['instance indom# [ number | name | "name" ]'],
   help: [
     "Lists an instance domain, or looks one instance up by its number or its name. An instance domain is " +
@@ -34,8 +36,8 @@ export const INSTANCE_COMMAND: Command = defineCommand({
   examples: ["instance 253.0", 'instance 253.0 "red"'],
   completion: ["<indom> <instance>"],
   isRequest: true,
-  read(args): InstanceQuestion {
-    const indom = indomOperand(args);
+  read(args, session): InstanceQuestion {
+    const indom = indomOperandOf("instance", args, session);
     if (args.atEnd()) return { indom };
     return { indom, wanted: args.take("string") ?? args.take("word") ?? word32(args, "Instance") };
   },

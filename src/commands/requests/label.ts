@@ -2,13 +2,14 @@ import { LabelLevel, NO_INSTANCE } from "../../codec/constants.ts";
 import { formatIndom, formatPmid } from "../../codec/format.ts";
 import type { LabelSet } from "../../codec/pdu.ts";
 import type { Arguments } from "../../language/arguments.ts";
-import { clusterOperand, indomOperand } from "../../language/operands.ts";
+import { clusterOperand } from "../../language/operands.ts";
 import { CommandError } from "../../session/errors.ts";
 import type { Session } from "../../session/session.ts";
 import { formatCluster } from "../../transports/requests.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
 import { numbered } from "../shared/layout.ts";
-import { metricOperand } from "../shared/operands.ts";
+import { indomOperandOf, metricOperand } from "../shared/operands.ts";
+import { labelsRecord } from "../shared/records.ts";
 
 interface LabelSubject {
   ident: number;
@@ -21,28 +22,12 @@ function labelSubject(level: string, args: Arguments, session: Session): LabelSu
     const ident = level === "item" ? metricOperand(args, session) : clusterOperand(args);
     return { ident, heading: level === "item" ? `PMID: ${formatPmid(ident)}` : `Cluster: ${formatCluster(ident)}` };
   }
-  const ident = indomOperand(args);
+  const ident = indomOperandOf(`label ${level}`, args, session);
   return { ident, heading: `${level === "instances" ? "Instances of " : ""}pmInDom: ${formatIndom(ident)}` };
 }
 
 function labelSetRecord({ inst, json, labels }: LabelSet): Fields {
-  const parsed = (value: string): unknown => {
-    try {
-      // A number keeps its digits.
-      return JSON.parse(
-        value,
-        (_, item, context?: { source?: string }) =>
-          typeof item === "number" && Number.isInteger(item) && !Number.isSafeInteger(item) ? context?.source : item,
-      );
-    } catch {
-      return value;
-    }
-  };
-  return {
-    inst: inst === NO_INSTANCE ? null : inst,
-    labels: Object.fromEntries(labels.map(({ name, value }) => [name, parsed(value)])),
-    json,
-  };
+  return { inst: inst === NO_INSTANCE ? null : inst, labels: labelsRecord(labels), json };
 }
 
 interface LabelQuestion extends LabelSubject {
@@ -78,6 +63,7 @@ function printLabels({ sets }: LabelAnswer, { agent, out }: Session): void {
 
 export const LABEL_COMMAND: Command = defineCommand({
   name: "label",
+  summary: "Show the labels at one level",
   usage: [
     "label context",
     "label domain",

@@ -2,6 +2,8 @@ import { decode } from "../../codec/codec.ts";
 import { INTEGER_RANGES, NO_INSTANCE, TYPE_NAMES, ValueType } from "../../codec/constants.ts";
 import { formatError, formatPmid, formatValues } from "../../codec/format.ts";
 import type { Desc, InstanceValue, Pdu, Value, ValueSet } from "../../codec/pdu.ts";
+import type { Arguments } from "../../language/arguments.ts";
+import { quoteName, quoteText } from "../../language/quoting.ts";
 import type { Output } from "../../output/output.ts";
 import { CommandError } from "../../session/errors.ts";
 import type { Session } from "../../session/session.ts";
@@ -97,8 +99,20 @@ function storeRecord({ pmid, desc, value, previous }: Stored, session: Session):
   };
 }
 
+function readStore(args: Arguments, session: Session): [number, string] {
+  const pmid = metricOperand(args, session);
+  const withQuotes = (rest: string): string[] => {
+    const value = rest.replace(/(^|\s)#.*/, "").replace(/^=\s*/, "").trim();
+    if (value === "" || /^["']/.test(value)) return [];
+    const name = session.names.bestOf(pmid);
+    return [`The value needs quotes: \`store ${name ? quoteName(name) : formatPmid(pmid)} ${quoteText(value)}\``];
+  };
+  return [pmid, args.withHints(() => args.require("string"), withQuotes)];
+}
+
 export const STORE_COMMAND: Command = defineCommand({
   name: "store",
+  summary: "Store a value in a metric",
   usage: ['store metric "value"'],
   help: [
     "Stores a value in every instance of the metric that the profile allows. The value is quoted, whatever its " +
@@ -107,7 +121,7 @@ export const STORE_COMMAND: Command = defineCommand({
   examples: ['store simple.numfetch "42"'],
   completion: ["<metric>"],
   isRequest: true,
-  read: (args, session): [number, string] => [metricOperand(args, session), args.require("string")],
+  read: readStore,
   run: ([pmid, text], session): Stored => store(pmid, text, session),
   json: storeRecord,
 });

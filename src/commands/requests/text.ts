@@ -1,11 +1,10 @@
 import { AgentError } from "../../agent/agent.ts";
 import { TextKind } from "../../codec/constants.ts";
 import { formatIndom, formatPmid } from "../../codec/format.ts";
-import { indomOperand } from "../../language/operands.ts";
 import type { Session } from "../../session/session.ts";
 import { AgentFailure, isUnavailable } from "../../transports/failure.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
-import { metricOperand } from "../shared/operands.ts";
+import { indomOperandOf, metricOperand } from "../shared/operands.ts";
 import { metricRecord } from "../shared/records.ts";
 
 interface TextQuestion {
@@ -48,13 +47,14 @@ function askTexts(question: TextQuestion, session: Session): Texts {
 
 export const TEXT_COMMAND: Command = defineCommand({
   name: "text",
+  summary: "Show the help text of a metric or an instance domain",
   usage: ["text metric", "text indom indom#"],
   help: ["Shows the one-line and the long help text of a metric or an instance domain."],
   examples: ["text simple.color"],
   completion: ["<metric>", "indom <indom>"],
   isRequest: true,
   read(args, session): TextQuestion {
-    if (args.keyword("indom")) return { subject: TextKind.INDOM, ident: indomOperand(args) };
+    if (args.keyword("indom")) return { subject: TextKind.INDOM, ident: indomOperandOf("text indom", args, session) };
     return { subject: TextKind.PMID, ident: metricOperand(args, session) };
   },
   run: askTexts,

@@ -68,6 +68,7 @@ function clientRecord({ number, profile, attributes }: Readonly<Client>): Fields
 
 export const CLIENT_COMMAND: Command = defineCommand({
   name: "client",
+  summary: "Speak as another of pmcd's clients, or list them",
   isAdded: true,
   usage: ["client [ number [ close ] ]"],
   standsAlone: true,

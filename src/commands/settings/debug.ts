@@ -20,6 +20,7 @@ function readDebugOption(args: Arguments, session: Session): void {
 
 export const DEBUG_COMMAND: Command = defineCommand({
   name: "debug",
+  summary: "Set debug options, such as pdu",
   usage: ["debug all | none", "debug [-]flag [ [-]flag ... ] (- prefix to clear)"],
   help: [
     "Sets or clears libpcp's debug options, by name or by old number, in a DSO. A daemon takes its own -D instead. " +

@@ -3,11 +3,13 @@ import { formatError } from "../../codec/format.ts";
 import type { Profile } from "../../codec/pdu.ts";
 import { withAllInstances, withInstance } from "../../connection/profile.ts";
 import type { Arguments } from "../../language/arguments.ts";
-import { indomOperand, word32 } from "../../language/operands.ts";
+import { word32 } from "../../language/operands.ts";
+import type { Session } from "../../session/session.ts";
 import { type Command, defineCommand } from "../command.ts";
+import { indomOperandOf } from "../shared/operands.ts";
 
-function readChange(args: Arguments): (profile: Profile) => Profile {
-  const indom = indomOperand(args);
+function readChange(args: Arguments, session: Session): (profile: Profile) => Profile {
+  const indom = indomOperandOf("profile", args, session);
   const change = args.requireKeyword("all", "none", "add", "delete");
   if (change === "all" || change === "none") return (profile) => withAllInstances(profile, indom, change === "all");
   const inst = word32(args, "Instance");
@@ -18,6 +20,7 @@ function readChange(args: Arguments): (profile: Profile) => Profile {
 
 export const PROFILE_COMMAND: Command = defineCommand({
   name: "profile",
+  summary: "Choose the instances that fetches ask for",
   usage: ["profile indom# [ all | none ]", "profile indom# [ add | delete ] number"],
   help: [
     "Chooses the instances that fetches ask for. An instance domain that has not been mentioned starts with " +

@@ -2,6 +2,7 @@ import { type Command, defineCommand, type Fields } from "../command.ts";
 
 export const TIMEOUT_COMMAND: Command = defineCommand({
   name: "timeout",
+  summary: "Give up on a request after some seconds",
   isAdded: true,
   usage: ["timeout seconds | off"],
   help: [

@@ -1,25 +1,32 @@
 // Help with names, for a person at the prompt.
 import { AgentError } from "../../agent/agent.ts";
-import { isDynamicRoot } from "../../codec/identifiers.ts";
+import { NO_INDOM } from "../../codec/constants.ts";
+import { formatIndom } from "../../codec/format.ts";
+import { isDynamicRoot, isWithin } from "../../codec/identifiers.ts";
+import { InventoryError } from "../../connection/inventory.ts";
+import { quoteName } from "../../language/quoting.ts";
 import { didYouMean } from "../../language/spelling.ts";
 import type { Session } from "../../session/session.ts";
+import type { Interception } from "../../session/supervisor.ts";
 import { AgentFailure } from "../../transports/failure.ts";
 
 const SHOWN_CHILDREN = 20;
-const PATIENCE_SECONDS = 1;
+const ASIDE: Interception = { timeoutSeconds: 1, isMuted: true, strayOutput(): void {} };
 
 /** A question that the user did not ask: it must be quick, and its failure is not worth a word. */
 export function askAside<Item>(session: Session, question: () => Item[]): Item[] {
-  if (!session.agent.connection || session.agent.connection.death) return [];
+  const { connection } = session.agent;
+  connection?.checkPulse();
+  if (!connection || connection.death) return [];
   try {
-    return session.supervisor.intercept({ timeoutSeconds: PATIENCE_SECONDS, strayOutput(): void {} }, question);
+    return session.supervisor.intercept(ASIDE, question);
   } catch (error) {
-    if (error instanceof AgentError || error instanceof AgentFailure) return [];
+    if (error instanceof AgentError || error instanceof AgentFailure || error instanceof InventoryError) return [];
     throw error;
   }
 }
 
-function isDynamic(name: string, session: Session): boolean {
+export function isDynamic(name: string, session: Session): boolean {
   return isDynamicRoot(session.names.namespace.pmidOf(name) ?? 0);
 }
 
@@ -36,21 +43,38 @@ export function namesBelow(parent: string, session: Session): string[] {
   );
 }
 
-export function hintsForName(name: string, session: Session): string[] {
-  const below = namesBelow(name, session).map((child: string): string => `    ${child.replace(/\.$/, ".*")}`);
-  if (below.length > SHOWN_CHILDREN) {
-    below.splice(SHOWN_CHILDREN, Infinity, `    and ${below.length - SHOWN_CHILDREN} more`);
-  }
-  if (below.length > 0) return [`Under ${name} are:`, ...below];
+function hintsForSubtree(name: string, children: string[]): string[] {
+  const shown = children.slice(0, SHOWN_CHILDREN).map((child: string): string => `    ${child.replace(/\.$/, ".*")}`);
+  const more = children.length > shown.length ? [`    and ${children.length - shown.length} more`] : [];
+  return [`Under ${name} are:`, ...shown, ...more, `\`info ${quoteName(name)}\` shows them all, with their values.`];
+}
+
+function hintsForTypo(name: string, session: Session): string[] {
   const { namespace } = session.names;
-  const [root] = isDynamic(name, session)
-    ? namespace.namesOf(namespace.pmidOf(name)!).filter((root) => name.startsWith(root))
-    : [];
+  const roots = isDynamic(name, session) ? namespace.namesOf(namespace.pmidOf(name)!) : [];
+  const root = roots.find((each: string): boolean => isWithin(name, each));
   const known = root
     ? askAside(session, () => session.agent.require().traverse(root))
     : namespace.leaves().map((leaf): string => leaf.name);
   const suggestion = didYouMean(name, [...known, ...namespace.childrenOf("")]);
-  return suggestion.length > 0 || known.length > 0
-    ? suggestion
+  if (suggestion.length > 0) return suggestion;
+  if (session.agent.connection) return ["`info` lists the agent's metrics."];
+  return known.length > 0
+    ? ["No agent is open; `open agent NAME` also loads its names."]
     : ["The namespace is empty; `namespace FILE` or `open agent` loads names."];
+}
+
+export function hintsForName(typed: string, session: Session): string[] {
+  // The word of `fetch simple.*` ends at the star.
+  const name = typed.replace(/\.$/, "");
+  const children = namesBelow(name, session);
+  return children.length > 0 ? hintsForSubtree(name, children) : hintsForTypo(name, session);
+}
+
+/** For a metric that was given to `command` in place of its instance domain. */
+export function hintsForIndom(command: string, name: string, pmidOf: () => number, session: Session): string[] {
+  const [indom] = askAside(session, () => [session.agent.require().desc(pmidOf()).indom]);
+  if (indom === undefined) return [];
+  if (indom === NO_INDOM) return [`${name} has no instances; \`info ${name}\` shows its value.`];
+  return [`This takes an instance domain. For that of ${name}: \`${command} ${formatIndom(indom)}\``];
 }

@@ -1,7 +1,7 @@
 // Descriptors and values as they stand in JSON records.
 import { NO_INDOM, NO_INSTANCE, semanticsName, typeName, ValueType } from "../../codec/constants.ts";
 import { errorName, formatError, formatIndom, formatPmid, formatUnits } from "../../codec/format.ts";
-import type { Desc, EventRecord, InstanceValue, Profile, Value, ValueSet } from "../../codec/pdu.ts";
+import type { Desc, EventRecord, InstanceValue, Label, Profile, Value, ValueSet } from "../../codec/pdu.ts";
 import { valueAs } from "../../codec/values.ts";
 import type { Connection } from "../../connection/connection.ts";
 import type { Session } from "../../session/session.ts";
@@ -63,6 +63,23 @@ export function valueSetRecord(
       value: valueRecord(value, desc, session),
     })),
   };
+}
+
+/** An integer that a double cannot hold keeps its digits. */
+function keepingDigits(_key: string, item: unknown, context?: { source?: string }): unknown {
+  return Number.isInteger(item) && !Number.isSafeInteger(item) ? context?.source : item;
+}
+
+function labelValue(json: string): unknown {
+  try {
+    return JSON.parse(json, keepingDigits);
+  } catch {
+    return json;
+  }
+}
+
+export function labelsRecord(labels: Label[]): Fields {
+  return Object.fromEntries(labels.map(({ name, value }) => [name, labelValue(value)]));
 }
 
 export function profileRecord({ exclude, indoms }: Profile): Fields {

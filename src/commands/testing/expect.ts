@@ -1,6 +1,14 @@
 import { AgentError, instanceNamed } from "../../agent/agent.ts";
 import { refusalText } from "../../check/inspection.ts";
-import { ErrorCode, NO_INDOM, semanticsName, typeName, ValueType } from "../../codec/constants.ts";
+import {
+  ErrorCode,
+  NO_INDOM,
+  SEMANTICS_NAMES,
+  semanticsName,
+  TYPE_NAMES,
+  typeName,
+  ValueType,
+} from "../../codec/constants.ts";
 import { errorName, formatError, formatUnits } from "../../codec/format.ts";
 import type { Desc, InstanceValue } from "../../codec/pdu.ts";
 import { valueAs } from "../../codec/values.ts";
@@ -21,6 +29,13 @@ const DESC_FIELDS: Record<string, (desc: Desc) => string> = {
   semantics: ({ semantics }) => semanticsName(semantics),
   units: ({ units }) => formatUnits(units),
 };
+const FIELD_WORDS: Record<string, string[]> = {
+  type: [...TYPE_NAMES, typeName(ValueType.NOT_SUPPORTED)],
+  semantics: Object.values(SEMANTICS_NAMES),
+};
+
+/** The script's name for a metric or an instance is not one that the agent has. */
+class UnknownName extends AgentError {}
 
 interface Subject {
   metric: string | number;
@@ -48,7 +63,11 @@ function describeError({ code }: AgentError): string {
 
 function pmidOf({ metric }: Subject, session: Session): number {
   session.agent.require();
-  return typeof metric === "number" ? metric : pmidOfName(metric, session);
+  try {
+    return typeof metric === "number" ? metric : pmidOfName(metric, session);
+  } catch (error) {
+    throw error instanceof AgentError ? new UnknownName(error.code) : error;
+  }
 }
 
 /** Throws an AgentError for an error in place of values, too. */
@@ -69,7 +88,7 @@ function valuesOf(subject: Subject, session: Session): { desc: Desc; values: Ins
 /** From the listing, which a recording is likelier to hold than a lookup. */
 function instanceNumber(indom: number, wanted: string, session: Session): number {
   const found = instanceNamed(session.agent.require().instance(indom), wanted);
-  if (!found) throw new AgentError(ErrorCode.INST);
+  if (!found) throw new UnknownName(ErrorCode.INST);
   return found.inst;
 }
 
@@ -95,19 +114,26 @@ function judgeError(subject: Subject, wanted: string | undefined, session: Sessi
   } catch (error) {
     if (!(error instanceof AgentError)) throw error;
     const name = errorName(error.code);
+    const actual = describeError(error);
+    if (wanted === undefined && error instanceof UnknownName) {
+      return { isMet: false, actual: `${actual}, which may be a typo; if it is meant, expect error ${name}` };
+    }
     const spellings = [name, name.replace("PM_ERR_", ""), String(error.code), formatError(error.code)];
     const isMet = wanted === undefined || spellings.some((spelling) => spelling.toLowerCase() === wanted.toLowerCase());
-    return { isMet, actual: describeError(error) };
+    return { isMet, actual };
   }
 }
 
 function judgeField(subject: Subject, field: string, comparison: Comparison, session: Session): Verdict {
   const actual = DESC_FIELDS[field](session.agent.require().desc(pmidOf(subject, session)));
+  if (comparison.pattern) return { isMet: holds(comparison, actual, ValueType.STRING), actual };
   const plain = (text: string): string => text.toLowerCase().replace(/^pm_(type|sem)_|\s/g, "");
-  const isMet = comparison.pattern
-    ? holds(comparison, actual, ValueType.STRING)
-    : holds({ ...comparison, operand: plain(comparison.operand) }, plain(actual), ValueType.STRING);
-  return { isMet, actual };
+  const operand = plain(comparison.operand);
+  // With != any typo would pass. A number stands for a value that has no name.
+  if (field in FIELD_WORDS && !FIELD_WORDS[field].includes(operand) && !/^-?\d+$/.test(operand)) {
+    throw new Unjudgeable(`${actual}; ${quote(comparison.operand)} is none of ${FIELD_WORDS[field].join(", ")}`);
+  }
+  return { isMet: holds({ ...comparison, operand }, plain(actual), ValueType.STRING), actual };
 }
 
 /** A number, a string, or any other text up to the bracket. */
@@ -159,8 +185,8 @@ function expect({ expected, judge }: Expectation, line: string, { tests }: Sessi
   const started = performance.now();
   const { isMet, actual } = verdictOf(judge);
   const failure = isMet ? undefined : `expected ${expected}, actual ${actual}`;
-  tests.addLine(line, failure, (performance.now() - started) / 1000);
   if (failure !== undefined) tests.fail(failure);
+  tests.addLine(line, failure, (performance.now() - started) / 1000);
   return { line, isMet, expected, actual };
 }
 
@@ -171,6 +197,7 @@ function printVerdict({ line, isMet, expected, actual }: Judged, { out }: Sessio
 
 export const EXPECT_COMMAND: Command = defineCommand({
   name: "expect",
+  summary: "Test a metric's value, error or descriptor",
   isAdded: true,
   isTest: true,
   usage: [
@@ -186,6 +213,8 @@ export const EXPECT_COMMAND: Command = defineCommand({
     "`op` is `==`, `!=`, `<`, `<=`, `>` or `>=`, which are exact on 64-bit values; or `=~` or `!~` for a JavaScript " +
     "regular expression. Without an instance, there must be a value, and every value within the profile must pass. " +
     "An instance is a quoted name or a number.",
+    "A bare `error` is met by any error from the agent, but not by a metric or an instance that it has no name for: " +
+    "for that, expect PM_ERR_NAME or PM_ERR_INST.",
     "An error is a name such as PM_ERR_AGAIN or ENOENT, its number, or its text. A type is 32, u32, 64, u64, float, " +
     "double, string, aggregate, aggregate_static, event or highres_event; semantics are counter, instant or " +
     "discrete; units are as `desc` prints them.",

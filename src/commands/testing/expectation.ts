@@ -1,6 +1,6 @@
 // The operators of `expect`, and how they judge a value.
 import { isNumericType, typeName, ValueType } from "../../codec/constants.ts";
-import { formatValue } from "../../codec/format.ts";
+import { formatAnyValue } from "../../codec/format.ts";
 import type { Value } from "../../codec/pdu.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { quote } from "../../output/escape.ts";
@@ -51,7 +51,7 @@ function parseNumber(text: string): number | bigint {
 
 export function showValue(value: Value, type: number): string {
   if (type === ValueType.DOUBLE && Number.isFinite(value)) return String(value);
-  return typeof value === "string" ? quote(value) : formatValue(value, type);
+  return typeof value === "string" ? quote(value) : formatAnyValue(value, type);
 }
 
 export function holds({ operator, operand, pattern }: Comparison, actual: Value, type: number): boolean {

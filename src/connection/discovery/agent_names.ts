@@ -42,6 +42,7 @@ export function namesFromFolder(folder: string): Leaf[] {
   return [];
 }
 
+/** With its errors, which the agent will repeat when it is started in earnest. */
 function outputOf(command: string[]): string {
   const pipe = makePipe("writes");
   const bytes = new Uint8Array(MAX_SCRIPT_OUTPUT_BYTES);
@@ -49,7 +50,7 @@ function outputOf(command: string[]): string {
   let length = 0;
   try {
     try {
-      child = new Child(command, { stdout: pipe.theirs, environment: SCRIPT_ENVIRONMENT });
+      child = new Child(command, { stdout: pipe.theirs, stderr: pipe.theirs, environment: SCRIPT_ENVIRONMENT });
     } catch (error) {
       throw new OpenError(`Error: cannot run ${command[0]}: ${errorText(error)}`);
     } finally {

@@ -1,0 +1,35 @@
+// The line that follows `open` on a terminal. It asks the agent nothing, since a request may hide a bug that depends on
+// the order of requests.
+import { isDynamicRoot, owningDomain } from "../../codec/identifiers.ts";
+import type { Connection } from "../../connection/connection.ts";
+import { plural } from "../../output/escape.ts";
+import type { Leaf } from "../../pmns/namespace.ts";
+import type { Session } from "../../session/session.ts";
+import type { Target } from "../../transports/transport.ts";
+import { agentName } from "../shared/agent_name.ts";
+import { likelyLeaves } from "../shared/own_names.ts";
+
+const KINDS: Record<Target["kind"], string> = {
+  pipe: "daemon",
+  unix: "daemon",
+  inet: "daemon",
+  ipv6: "daemon",
+  dso: "DSO",
+  demo: "built in",
+  replay: "recording",
+};
+
+function extentOf(leaves: Leaf[]): string {
+  const statics = leaves.filter(({ pmid }): boolean => !isDynamicRoot(pmid)).length;
+  if (leaves.length === 0) return "no names known yet";
+  if (statics === 0) return "dynamic metrics";
+  return `${plural(statics, "metric")}${statics < leaves.length ? " + dynamic" : ""}`;
+}
+
+export function printWelcome({ info, target }: Connection, session: Session): void {
+  if (session.reporter.hasFailed) return;
+  const leaves = likelyLeaves(session);
+  const domain = info.domain ?? (leaves[0] && owningDomain(leaves[0].pmid));
+  const facts = [KINDS[target.kind], ...domain === undefined ? [] : [`domain ${domain}`], extentOf(leaves)];
+  session.out.line(`Opened ${agentName(session)} (${facts.join(", ")}). Try info, check or help`, "green");
+}
