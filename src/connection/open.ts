@@ -96,6 +96,7 @@ export function openAgent(target: Target, supervisor: Supervisor, probes: Instru
     surroundings.log.locate(transport.pid);
     return { connection, ...rest };
   } catch (error) {
+    supervisor.agentLogged?.(surroundings.log.newLines(), error as Error);
     surroundings.close();
     throw error;
   }

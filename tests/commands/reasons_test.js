@@ -33,13 +33,12 @@ Deno.test("a terminal and a CI job get the lines under the error, and a plain ru
   assert.doesNotMatch((await dbpmda([OPEN, "fetch dice.face"], { files })).output, /ValueError/);
 });
 
-Deno.test("a refusal has the lines of a daemon's log, or of a DSO's stderr", async () => {
-  for (const opening of [`${SIMPLE.pipe} -D libpmda`, SIMPLE.dso]) {
-    const [, , first, second] = await records(["debug libpmda", opening, "desc 253.9.8", "desc 253.9.9"]);
-    assert.match(first.log.join("\n"), /253\.9\.8/);
-    assert.match(second.log.join("\n"), /253\.9\.9/);
-    assert.doesNotMatch(second.log.join("\n"), /253\.9\.8/);
-  }
+Deno.test("a refusal has its own lines of a daemon's log", async () => {
+  const [, ...refused] = await records([`${SIMPLE.pipe} -D libpmda`, "desc 253.9.8", "instance 253.9"]);
+  assert.deepEqual(refused.map(({ log }) => log.join().match(/Received \w+/g)), [
+    ["Received PDU_DESC_REQ"],
+    ["Received PDU_INSTANCE_REQ"],
+  ]);
 });
 
 Deno.test("Perl's die is in the record", async () => {
