@@ -10,9 +10,9 @@ typedef struct dwfl_module dwfl_module;
 typedef struct dwfl_frame dwfl_frame;
 typedef struct dwarf_line dwarf_line;
 typedef struct dwarf_files dwarf_files;
-/* Only libdw looks inside these two. */
+/* These two only need the size that libdw gives them, and `unit` its place. */
 typedef struct {
-  void *words[4];
+  void *position, *unit, *others[2];
 } dwarf_die;
 typedef struct {
   void *words[3];
@@ -34,6 +34,7 @@ enum { AT_NAME = 0x03, AT_COMP_DIR = 0x1b, AT_CALL_FILE = 0x58, AT_CALL_LINE = 0
   F(int, dwfl_linux_proc_attach, (dwfl *, pid_t, bool is_stopped))                                                     \
   F(int, dwfl_getthread_frames, (dwfl *, pid_t thread, int (*visit)(dwfl_frame *, void *), void *context))             \
   F(bool, dwfl_frame_pc, (dwfl_frame *, uint64_t *address, bool *is_exact))                                            \
+  F(int, dwarf_cu_info, (void *unit, void *, void *, void *, dwarf_die *split, void *, void *, void *))                \
   F(int, dwarf_haspc, (dwarf_die *, uint64_t address))                                                                 \
   F(int, dwarf_tag, (dwarf_die *))                                                                                     \
   F(int, dwarf_child, (dwarf_die *, dwarf_die *child))                                                                 \

@@ -98,8 +98,8 @@ static bool is_c_library(const char *path) { return strstr(path, "/libc.so.") ||
 
 int find_places(const char *path, uint64_t offset, struct place places[MAX_PLACES]) {
   dwfl_module *module = module_at(path);
-  if (!module) return find_symbol(path, offset, places);
   find_symbol(path, offset, places);
+  if (!module) return 1;
   struct place place = places[0];
   /* libdw also has the symbols of a separate debug file. */
   if (!*place.function) places[0].function = place.function = or_empty(libdw.dwfl_module_addrname(module, offset));
@@ -110,7 +110,9 @@ int find_places(const char *path, uint64_t offset, struct place places[MAX_PLACE
   if (line && libdw.dwarf_lineno(line, &place.line) == 0) place.file = or_empty(libdw.dwarf_linesrc(line, NULL, NULL));
   place.folder = text_of(unit, AT_COMP_DIR);
   places[0] = place;
-  dwarf_die functions[MAX_PLACES];
+  /* With -gsplit-dwarf, the functions are described in a file beside the object. */
+  dwarf_die split, functions[MAX_PLACES];
+  if (libdw.dwarf_cu_info(unit->unit, 0, 0, 0, &split, 0, 0, 0) == 0 && split.position) unit = &split;
   int count = find_functions(unit, offset, functions, 0);
   for (int i = 0; i < count; i++) {
     dwarf_die *function = &functions[count - 1 - i];

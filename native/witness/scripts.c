@@ -16,7 +16,7 @@ IF_LOADED int Py_IsInitialized(void);
 IF_LOADED void *PyGILState_GetThisThreadState(void);
 IF_LOADED int PyGILState_Ensure(void);
 IF_LOADED int PyRun_SimpleStringFlags(const char *code, void *flags);
-/* Needs no lock, but is exported only up to Python 3.12. */
+/* Needs no lock, but not every version exports it. */
 IF_LOADED void _Py_DumpTraceback(int fd, void *thread);
 
 IF_LOADED extern void *PL_curinterp;
@@ -24,7 +24,21 @@ IF_LOADED extern void *PL_curinterp;
 IF_LOADED void Perl_croak_nocontext(const char *format, ...);
 IF_LOADED void Perl_eval_pv(void);
 
-static const char python_code[] = "import faulthandler; faulthandler.dump_traceback(%d, False)";
+static const char python_code[] =
+    "import os, sys\n"
+    "def tell(frame, heading=''):\n"
+    "    lines = [heading]\n"
+    "    while frame and len(lines) <= 100:\n"
+    "        code = frame.f_code\n"
+    "        lines += ['  File \"%%s\", line %%d in %%s\\n' %% (code.co_filename, frame.f_lineno or 0, code.co_name)]\n"
+    "        frame = frame.f_back\n"
+    "    os.write(%d, ''.join(lines).encode('ascii', 'backslashreplace'))\n"
+    "%s";
+static const char for_this_thread[] = "tell(sys._getframe().f_back)\n";
+static const char for_other_threads[] =
+    "for ident, frame in sys._current_frames().items():\n"
+    "    thread = sys.modules['threading']._active.get(ident)\n"
+    "    if frame is not sys._getframe(): tell(frame, 'stack %d\\n' % (getattr(thread, 'native_id', 0) or 0))\n";
 /* Each caller has its own place, and the next one the name of the sub around that. */
 static const char perl_code[] =
     "open(my $out, '>&=', %d); my $depth = 0;"
@@ -38,14 +52,20 @@ const char *agent_language(void) {
   return Perl_eval_pv ? "perl" : "native";
 }
 
-static void write_python_frames(int fd) {
-  void *thread = Py_IsInitialized() ? PyGILState_GetThisThreadState() : NULL;
-  if (!thread) return;
-  if (_Py_DumpTraceback) return _Py_DumpTraceback(fd, thread);
-  char code[sizeof python_code + 16];
-  snprintf(code, sizeof code, python_code, fd);
+/* If another thread had the lock when the copy was made, this waits until the copy's time is up. */
+static void run_python(int fd, const char *errand) {
+  char code[sizeof python_code + sizeof for_other_threads + 16];
+  snprintf(code, sizeof code, python_code, fd, errand);
   PyGILState_Ensure();
   PyRun_SimpleStringFlags(code, NULL);
+}
+
+static void write_python_frames(int fd, bool wants_all_threads) {
+  void *thread = Py_IsInitialized() ? PyGILState_GetThisThreadState() : NULL;
+  if (!thread) return;
+  if (_Py_DumpTraceback) _Py_DumpTraceback(fd, thread);
+  else run_python(fd, for_this_thread);
+  if (wants_all_threads) run_python(fd, for_other_threads);
 }
 
 static void write_perl_frames(int fd) {
@@ -59,7 +79,7 @@ static void write_perl_frames(int fd) {
 
 static void leave_quietly(int number) { _exit(number); }
 
-static _Noreturn void serve_as_copy(int fd) {
+static _Noreturn void serve_as_copy(int fd, bool wants_all_threads) {
   sigset_t others;
   sigfillset(&others);
   for (int number = 1; number < NSIG; number++) {
@@ -73,15 +93,15 @@ static _Noreturn void serve_as_copy(int fd) {
   for (int other = 0; other < USUAL_DESCRIPTORS; other++) {
     if (other != fd) close(other);
   }
-  if (Py_IsInitialized) write_python_frames(fd);
+  if (Py_IsInitialized) write_python_frames(fd, wants_all_threads);
   else write_perl_frames(fd);
   _exit(0);
 }
 
-void write_script_frames(int fd) {
+void write_script_frames(int fd, bool wants_all_threads) {
   if (!Py_IsInitialized && !Perl_eval_pv) return;
   /* Unlike fork, this takes no locks, and the agent hears of no child: neither by SIGCHLD nor from wait. */
   pid_t copy = syscall(SYS_clone, 0L, 0L, 0L, 0L, 0L);
-  if (copy == 0) serve_as_copy(fd);
+  if (copy == 0) serve_as_copy(fd, wants_all_threads);
   while (copy > 0 && waitpid(copy, NULL, __WCLONE) < 0 && errno == EINTR) {}
 }

@@ -94,7 +94,7 @@ static void on_crash(int number, siginfo_t *info, void *context) {
     say("stack crash\n");
     uintptr_t frame_end = say_frames(context, false);
     say_fault(info, context, frame_end);
-    write_script_frames(channel);
+    write_script_frames(channel, false);
   }
   let_signal_strike(number);
 }
@@ -122,7 +122,7 @@ static void on_question(int number, siginfo_t *info, void *context) {
   if (is_ours && can_report()) {
     say("stack asked\n");
     say_frames(context, false);
-    write_script_frames(channel);
+    write_script_frames(channel, true);
     say("\nend\n");
   }
   errno = saved_errno;

@@ -4,10 +4,10 @@ import { AgentLog } from "../diagnosis/agent_log.ts";
 import { type LiveStack, stackOf } from "../diagnosis/live_stack.ts";
 import type { Remains } from "../diagnosis/post_mortem.ts";
 import { recordedRemains } from "../diagnosis/recorded_post_mortem.ts";
-import { isFatalReport, sanitizerReportIn, withSourcePlaces } from "../diagnosis/sanitizer_report.ts";
+import { framesInReport, isFatalReport, sanitizerReportIn, withSourcePlaces } from "../diagnosis/sanitizer_report.ts";
 import { canLoadLate, hostSanitizerOptions, preloadOrder } from "../diagnosis/sanitizers.ts";
 import { ScriptConsole } from "../diagnosis/script_console.ts";
-import { NO_STACK, stackFrom } from "../diagnosis/stack.ts";
+import { NO_STACK, stackFrom, stackOfFrames } from "../diagnosis/stack.ts";
 import { Witness } from "../diagnosis/witness.ts";
 import { COPY_LOG, type Instrument } from "../probe/instrument.ts";
 import { bundledFile } from "../system/bundled.ts";
@@ -37,8 +37,7 @@ export class Surroundings {
     this.#isDso = target.kind === "dso";
     this.#file = path === undefined ? undefined : new AgentFile(path);
     this.#witness = this.#isDso || this.#file?.takesLibraries ? new Witness() : undefined;
-    // An interpreter is among the programs that can start others.
-    if (supervisor.lendsTerminal && this.#witness && !this.#isDso && this.#file?.mayBeWrapper) {
+    if (supervisor.lendsTerminal && this.#witness && !this.#isDso) {
       this.#console = new ScriptConsole((bytes: Uint8Array): void => supervisor.agentWrote("stderr", bytes));
     }
     this.#instruments = [this.#witness, this.#console, ...probes].filter((instrument) => instrument !== undefined);
@@ -89,9 +88,12 @@ export class Surroundings {
     const testimony = this.#witness?.lastWords();
     const sanitizerReport = withSourcePlaces(sanitizerReportIn(this.log.recent()));
     const isByReport = testimony?.occasion === "sanitizer" || isFatalReport(sanitizerReport);
+    const witnessed = testimony ? stackFrom(testimony, this.#file) : NO_STACK;
+    // A sanitizer that is linked statically ends the agent without a word to the witness.
+    const isUnseen = isByReport && witnessed.frames.length === 0;
     return {
       ending,
-      ...testimony ? stackFrom(testimony, this.#file) : NO_STACK,
+      ...isUnseen ? stackOfFrames(framesInReport(sanitizerReport, this.#file?.path ?? transport.info.name)) : witnessed,
       sanitizerReport,
       logPath: this.log.path,
       log: isByReport && sanitizerReport.length > 0 ? sanitizerReport : this.log.tail(),

@@ -77,7 +77,7 @@ function section(heading: string, lines: string[]): string[] {
 /** The source is for a person to read. */
 export function stackLines(heading: string, { backtrace, frames, notes }: Stack, showsSource: boolean): string[] {
   const [place, ...source] = showsSource ? sourceLines(frames) : [];
-  return [...section(heading, backtrace), ...section(`At ${place}`, source), ...notes];
+  return [...section(heading, backtrace), ...notes, ...section(`At ${place}`, source)];
 }
 
 export function postMortemLines(postMortem: PostMortem, showsSource: boolean = false): string[] {

@@ -1,5 +1,5 @@
 // Finds a sanitizer's report among the lines of a log.
-import { type CodeAddress, frameText, resolveEach } from "./symbols.ts";
+import { type CodeAddress, type Frame, frameText, resolveEach } from "./symbols.ts";
 
 /** After these the agent ends. LeakSanitizer's comes at an exit, and is not its cause. */
 const FATAL_START = /==\d+== ?(ERROR|WARNING): (?!Leak)\w+Sanitizer/;
@@ -11,6 +11,7 @@ const OUR_FRAME = /^\s+#\d+ .*\/(lib)?dbpmda-[\w.]+\+0x/;
 const END = /^(Shadow bytes around|Shadow byte legend|==\d+==ABORTING|={10,}$)/;
 /** A frame that the sanitizer had no program to look up. */
 const BARE_FRAME = /^(\s+#\d+ 0x[\da-f]+) +\((.+)\+0x([\da-f]+)\)/;
+const NAMED_FRAME = /^\s+#\d+ (?:0x[\da-f]+ in )?(.+?) (?:\(?(\S+?):(\d+)|\((.+?)\+0x([\da-f]+)\))/;
 const FRAMES_OF_A_STACK = 6;
 const MAX_LINES = 40;
 
@@ -44,4 +45,15 @@ export function withSourcePlaces(report: string[]): string[] {
   return resolveEach(addresses).map(([frame], index): string =>
     frame.function ? `${matches[index]![1]} in ${frameText(frame)}` : report[index]
   );
+}
+
+/** The first stack in the head of a report. It names no module for a frame with a line, so that is taken to be `program`. */
+export function framesInReport(report: string[], program: string): Frame[] {
+  const lines = report.slice(Math.max(0, report.findIndex((line: string): boolean => FRAME.test(line))));
+  const end = lines.findIndex((line: string): boolean => !FRAME.test(line));
+  return (end < 0 ? lines : lines.slice(0, end)).flatMap((text: string): Frame[] => {
+    const [, name, file, line, module = program, offset = "0"] = NAMED_FRAME.exec(text) ?? [];
+    const place = file ? { file, line: Number(line) } : {};
+    return name ? [{ isInlined: false, function: name, ...place, module, offset: parseInt(offset, 16) }] : [];
+  });
 }

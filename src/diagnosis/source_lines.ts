@@ -1,6 +1,6 @@
 // The source around the place where an agent stands.
 import { bytesToText } from "../codec/text.ts";
-import { readPart, statOf } from "../system/files.ts";
+import { baseName, folderOf, readPart, statOf } from "../system/files.ts";
 import { type Frame, isOwnCode } from "./symbols.ts";
 
 const LINES_AROUND = 3;
@@ -19,10 +19,18 @@ function shortPath(path: string): string {
   return path.startsWith(here) ? path.slice(here.length) : path;
 }
 
+/** The build may have been made elsewhere, and moved here with its source. */
+function sourceOf({ file, module }: Frame): string | undefined {
+  const beside = `${folderOf(module)}/${baseName(file!)}`;
+  return [file!, beside].find((path: string): boolean => statOf(path)?.isFile === true);
+}
+
 /** A heading, and the lines around the top frame of the agent's own code. Empty if its source is not here. */
 export function sourceLines(frames: Frame[]): string[] {
-  const { file, line, module } = frames.find((frame): boolean => isOwnCode(frame) && frame.file !== undefined) ?? {};
-  if (!file || !line) return [];
+  const top = frames.find((frame): boolean => isOwnCode(frame) && frame.file !== undefined);
+  const file = top && sourceOf(top);
+  if (!file || !top.line) return [];
+  const { line, module } = top;
   const source = statOf(file);
   const text = bytesToText(readPart(file, 0, Math.min(source?.size ?? 0, MAX_SOURCE_BYTES)));
   const lines = text.replace(/^\ufeff|\r?\n$/g, "").split(/\r?\n/);
@@ -34,6 +42,6 @@ export function sourceLines(frames: Frame[]): string[] {
     const margin = `${number === line ? "=>" : "  "} ${String(number).padStart(width)}`;
     return `${margin}  ${withoutTabs(content.slice(0, MAX_LINE_CHARACTERS))}`.trimEnd();
   });
-  const isStale = source!.mtime! > (statOf(module!)?.mtime ?? source!.mtime!);
+  const isStale = source!.mtime! > (statOf(module)?.mtime ?? source!.mtime!);
   return [`${shortPath(file)}:${line}${isStale ? " (edited since the build)" : ""}`, ...shown];
 }

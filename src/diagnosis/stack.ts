@@ -38,6 +38,10 @@ function stepsOf(sightings: Sighting[], file: AgentFile | undefined): Step[] {
   );
 }
 
+function plainStep(frame: Frame): Step {
+  return { frame, isGuess: false, omitted: 0 };
+}
+
 function isInHost({ frame }: Step): boolean {
   return baseName(frame.module) === "dbpmda-host";
 }
@@ -90,7 +94,7 @@ function withScript(steps: Step[], { scriptFrames, occasion }: Testimony): Step[
   if (scriptFrames.length === 0) return steps;
   const end = occasion === "asked" ? 0 : steps.findIndex(({ frame }): boolean => isInterpreter(frame));
   const called = end < 0 ? steps : steps.slice(0, end);
-  return [...called, ...scriptFrames.map((frame: Frame): Step => ({ frame, isGuess: false, omitted: 0 }))];
+  return [...called, ...scriptFrames.map(plainStep)];
 }
 
 function linesOf(steps: Step[]): string[] {
@@ -137,4 +141,9 @@ export function stackFrom(testimony: Testimony, file: AgentFile | undefined): St
   if (testimony.occasion === "exit" && !frames.some(isOwnCode)) return NO_STACK;
   const notes = [causeNote(testimony, frames), qualityNote(frames, file)].filter((note) => note !== undefined);
   return { backtrace: linesOf(steps), frames, notes };
+}
+
+/** For frames that someone else has resolved. */
+export function stackOfFrames(frames: Frame[]): Stack {
+  return { backtrace: linesOf(frames.map(plainStep)), frames, notes: [] };
 }

@@ -46,18 +46,19 @@ export class Witness implements Instrument {
   /** About the agent's end. It may crash as it exits. */
   lastWords(): Testimony | undefined {
     this.#listen(0);
-    const told = testimoniesIn(this.#text).filter(({ occasion }): boolean => occasion !== "asked");
+    const told = testimoniesIn(this.#text).filter(({ occasion }): boolean => /^(crash|sanitizer|exit)$/.test(occasion));
     return told.find(({ occasion }): boolean => occasion !== "exit") ?? told.at(-1);
   }
 
-  /** The stack of the main thread. Nothing if the agent blocks the signal that asks, or is stopped. */
-  ask({ pid }: Subject): Testimony | undefined {
+  /** The main thread's stack, and then those of Python's others. None if the agent blocks the signal that asks, or is stopped. */
+  ask({ pid }: Subject): Testimony[] {
     this.#listen(0);
     const start = this.#text.length;
-    if (native().sys_ask_witness(pid) < 0) return undefined;
+    if (native().sys_ask_witness(pid) < 0) return [];
     const deadline = performance.now() + ANSWER_MS;
     while (!this.#text.includes("\nend\n", start) && performance.now() < deadline) this.#listen(SLICE_MS);
-    return testimoniesIn(this.#text.slice(start)).find(({ occasion }): boolean => occasion === "asked");
+    const told = testimoniesIn(this.#text.slice(start));
+    return told[0]?.occasion === "asked" ? told : [];
   }
 
   close(): void {

@@ -3,6 +3,7 @@ import { causeOfEnd, stackLines } from "../../diagnosis/post_mortem.ts";
 import type { Stack } from "../../diagnosis/stack.ts";
 import { CommandError } from "../../session/errors.ts";
 import type { Session } from "../../session/session.ts";
+import type { Transport } from "../../transports/transport.ts";
 import { type Command, defineCommand } from "../command.ts";
 
 interface Whereabouts extends Stack {
@@ -14,6 +15,11 @@ interface Whereabouts extends Stack {
 
 function refuse(reason: string): never {
   throw new CommandError(`Error: there is no stack to show. ${reason}`, "stderr");
+}
+
+function stateOf(transport: Transport): string {
+  if (transport.isBusy?.()) return "owes a reply";
+  return transport.info.version === undefined ? "has not shaken hands" : "owes no reply";
 }
 
 function locate({ agent }: Session): Whereabouts {
@@ -28,7 +34,7 @@ function locate({ agent }: Session): Whereabouts {
   }
   const stack = connection.where() ?? refuse("The agent has no process of its own, or none that can be found.");
   if (stack.backtrace.length === 0) refuse(stack.notes.join(" "));
-  return { pid: transport.pid, state: transport.isBusy?.() ? "owes a reply" : "owes no reply", ...stack };
+  return { pid: transport.pid, state: stateOf(transport), ...stack };
 }
 
 function print(whereabouts: Whereabouts, { out }: Session, showsSource: boolean): void {
