@@ -7,7 +7,7 @@ import { filesUnder, ROOT, run } from "./run.ts";
 
 export type Environment = Record<string, string>;
 
-const PACKAGES = ["pcp", "libpcp3-dev", "libpcp-pmda3-dev", "libpcp-pmda-perl", "python3-pcp"];
+const PACKAGES = ["pcp", "libpcp3-dev", "libpcp-pmda3-dev", "libpcp-pmda-perl", "python3-pcp", "libdw1"];
 /** PCP's examples come as source, or without their help databases. */
 const EXAMPLES = { simple: 253, trivial: 250, sample: 29 };
 const FIXTURES = `${ROOT}/tests/fixtures`;

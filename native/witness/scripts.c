@@ -25,7 +25,9 @@ IF_LOADED void Perl_croak_nocontext(const char *format, ...);
 IF_LOADED void Perl_eval_pv(void);
 
 static const char python_code[] =
-    "import os, sys\n"
+    "import gc, os, sys\n"
+    /* A finaliser could remove the agent's files. */
+    "gc.disable()\n"
     "def tell(frame, heading=''):\n"
     "    lines = [heading]\n"
     "    while frame and len(lines) <= 100:\n"

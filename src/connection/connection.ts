@@ -89,7 +89,8 @@ export class Connection implements Agent {
   }
 
   noteDeath(inFlight?: Uint8Array | string): void {
-    if (this.death || (this.target.kind === "replay" && !this.surroundings.hasEnded(this.transport))) return;
+    // A recording may hold several agents, each with an end of its own.
+    if (this.target.kind === "replay" ? !this.surroundings.hasEnded(this.transport) : this.death) return;
     this.death = this.#circumstances(inFlight, this.surroundings.remainsOf(this.transport));
     this.onDeath?.(this.death);
   }

@@ -93,6 +93,7 @@ export function openAgent(target: Target, supervisor: Supervisor, probes: Instru
     const seconds = (performance.now() - started) / 1000;
     const connection = new Connection(target, transport, supervisor, surroundings, seconds);
     if (transport instanceof Daemon && transport.pid && transport.hungUpAtStart) connection.noteDeath("start-up");
+    if (target.kind === "replay") connection.checkPulse();
     surroundings.log.locate(transport.pid);
     return { connection, ...rest };
   } catch (error) {

@@ -3,6 +3,7 @@ import { decode } from "../codec/codec.ts";
 import { isDynamicRoot } from "../codec/identifiers.ts";
 import type { Pdu } from "../codec/pdu.ts";
 import { RECORDING_FORMAT, RECORDING_VERSION } from "../codec/recording.ts";
+import type { PostMortem } from "../diagnosis/post_mortem.ts";
 import type { Namespace } from "../pmns/namespace.ts";
 import { writeWhole } from "../system/files.ts";
 import { pmidsIn } from "../transports/requests.ts";
@@ -68,6 +69,10 @@ export class Recorder {
       failure: failure && { kind: failure.kind, message: failure.message },
     });
     this.exchanges++;
+  }
+
+  died(postMortem: PostMortem): void {
+    this.#write({ postMortem });
   }
 
   close(): void {

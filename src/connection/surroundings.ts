@@ -76,13 +76,13 @@ export class Surroundings {
     };
   }
 
-  /** Whether the agent is known to have ended. A replay's has if its recording says so by now. */
+  /** Whether the agent is known to have ended. A replay's has from when its recording says so until that is told. */
   hasEnded(transport: Transport): boolean {
     return (transport instanceof Replay ? transport.postMortem : transport.process?.ending()) !== undefined;
   }
 
   remainsOf(transport: Transport): Remains {
-    if (transport instanceof Replay) return recordedRemains(transport.postMortem ?? {});
+    if (transport instanceof Replay) return recordedRemains(transport.takePostMortem());
     const ending = transport.process?.ending(DYING_MS);
     this.log.locate(transport.pid);
     const testimony = this.#witness?.lastWords();

@@ -1,7 +1,7 @@
 // The session's one open agent: opening, restarting and closing it, and the clients that question it.
 import { Clients } from "../connection/clients.ts";
 import type { Connection } from "../connection/connection.ts";
-import { checkExists, openAgent } from "../connection/open.ts";
+import { checkExists, InitFailure, openAgent, type Opened } from "../connection/open.ts";
 import { causeOfEnd } from "../diagnosis/post_mortem.ts";
 import type { InputBoard } from "../probe/inputs/board.ts";
 import { notEntered, requireStartable } from "../connection/probe_reach.ts";
@@ -139,7 +139,13 @@ export class CurrentAgent {
     const { names, recording, reporter, supervisor } = this.neighbours;
     // As in the C tool, a daemon stays open if a DSO fails to replace it.
     if (target.kind !== "dso" || this.#connection?.isDso) this.#closeForAnother();
-    const opened = openAgent(target, supervisor, probes);
+    let opened: Opened;
+    try {
+      opened = openAgent(target, supervisor, probes);
+    } catch (error) {
+      if (error instanceof InitFailure) recording.noteFailedStart(error.death);
+      throw error;
+    }
     const { connection } = opened;
     try {
       this.#closeForAnother();

@@ -1,6 +1,7 @@
 // The recording that `record` has started, if any.
 import type { Connection, Exchange } from "../connection/connection.ts";
 import { Recorder } from "../connection/recorder.ts";
+import { type Circumstances, examine } from "../diagnosis/post_mortem.ts";
 import { errorText } from "../system/files.ts";
 import { CommandError } from "./errors.ts";
 import type { Names } from "./names.ts";
@@ -40,22 +41,41 @@ export class SessionRecording {
     return recorder && { file: recorder.path, exchanges: recorder.exchanges };
   }
 
+  #write(recorder: Recorder, write: () => void): void {
+    try {
+      if (this.#recorder === recorder) write();
+    } catch (error) {
+      this.#recorder = undefined;
+      recorder.abandon();
+      const problem = `Error: the recording ${recorder.path} has stopped: ${errorText(error)}`;
+      this.reporter.fail(new CommandError(problem, "stderr"));
+    }
+  }
+
+  #writeDeath(recorder: Recorder, death: Circumstances | undefined): void {
+    if (death) this.#write(recorder, () => recorder.died(examine(death, this.names.namespace)));
+  }
+
   /** Records an agent that has just opened, for as long as this recording lasts. */
   follow(connection: Connection): void {
     const recorder = this.#recorder;
     if (!recorder) return;
-    const record = (write: () => void): void => {
-      try {
-        if (this.#recorder === recorder) write();
-      } catch (error) {
-        this.#recorder = undefined;
-        recorder.abandon();
-        const problem = `Error: the recording ${recorder.path} has stopped: ${errorText(error)}`;
-        this.reporter.fail(new CommandError(problem, "stderr"));
-      }
+    this.#write(recorder, () => recorder.opened(connection.info));
+    this.#writeDeath(recorder, connection.death);
+    connection.onExchange = (exchange: Exchange): void => {
+      this.#write(recorder, () => recorder.exchanged(exchange, this.names.namespace));
+      if (connection.death?.inFlight === exchange.request) this.#writeDeath(recorder, connection.death);
     };
-    record(() => recorder.opened(connection.info));
-    connection.onExchange = (exchange: Exchange): void =>
-      record(() => recorder.exchanged(exchange, this.names.namespace));
+    connection.onDeath = (death: Circumstances): void => {
+      if (!(death.inFlight instanceof Uint8Array)) this.#writeDeath(recorder, death);
+    };
+  }
+
+  /** Records a DSO that ended in its init function. */
+  noteFailedStart(death: Circumstances | undefined): void {
+    const recorder = this.#recorder;
+    if (!recorder || !death) return;
+    this.#write(recorder, () => recorder.opened({ name: death.agent }));
+    this.#writeDeath(recorder, death);
   }
 }

@@ -51,8 +51,9 @@ function diedAfter({ exchanges, postMortem }: RecordedAgent, exchange: RecordedE
 export class Replay implements Transport {
   /** That of the recorded agent that answered last. */
   info: AgentInfo;
-  /** The recorded agent's, once the replay has come to its end. */
+  /** A recorded agent's, from when the replay comes to its end until it is taken. */
   postMortem: RecordedAgent["postMortem"];
+  readonly #ended = new Set<RecordedAgent>();
   #agent: RecordedAgent | undefined;
   readonly #answers = new Map<string, Answers>();
   readonly #keys = new RequestKeys();
@@ -65,7 +66,7 @@ export class Replay implements Transport {
   ) {
     this.#agent = recording.agents[0];
     this.info = this.#infoOf(this.#agent);
-    if (recording.agents.length === 1 && diedAfter(this.#agent, undefined)) this.postMortem = this.#agent.postMortem;
+    if (this.#agent && diedAfter(this.#agent, undefined)) this.#end(this.#agent);
     for (const agent of recording.agents) {
       const keys = new RequestKeys();
       for (const exchange of agent.exchanges) {
@@ -74,6 +75,17 @@ export class Replay implements Transport {
         this.#answers.get(key)!.recorded.push({ agent, exchange });
       }
     }
+  }
+
+  #end(agent: RecordedAgent): void {
+    if (!this.#ended.has(agent)) this.postMortem = agent.postMortem;
+    this.#ended.add(agent);
+  }
+
+  takePostMortem(): Record<string, unknown> {
+    const { postMortem = {} } = this;
+    this.postMortem = undefined;
+    return postMortem;
   }
 
   #infoOf(agent?: RecordedAgent): AgentInfo {
@@ -106,14 +118,14 @@ export class Replay implements Transport {
       this.info = this.#infoOf(agent);
     }
     if (log) this.onLog(textToBytes(`${log.join("\n")}\n`));
-    if (hasEndedIn(exchange) || diedAfter(agent, exchange)) this.postMortem ??= agent.postMortem;
+    if (hasEndedIn(exchange) || diedAfter(agent, exchange)) this.#end(agent);
     if (failure) throw new AgentFailure(failure.kind as FailureKind, failure.message);
     return reply;
   }
 
   close(): Farewell {
     const hasCrashed = this.#agent?.postMortem?.inFlight === "close";
-    if (hasCrashed) this.postMortem ??= this.#agent!.postMortem;
+    if (hasCrashed) this.#end(this.#agent!);
     return { hasCrashed };
   }
 }
