@@ -43,6 +43,9 @@ function showAftermath(session: Session): void {
   // A post-mortem has the end of the log.
   if (hasDied) reporter.reportDeath(connection!.death, connection!.isDso);
   else showBlamedLog(session);
+  if (reporter.hasGivenUp && !connection?.death && connection?.transport.isBusy?.()) {
+    reporter.hint("The agent still owes its reply. `where` shows what it is doing, and `reopen` starts it afresh.");
+  }
   reporter.showHints();
   out.clearStatus();
 }

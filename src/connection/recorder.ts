@@ -58,7 +58,8 @@ export class Recorder {
     if (Object.keys(names).length > 0) this.#write({ names });
   }
 
-  exchanged({ client, request, reply, failure, startedAt, milliseconds }: Exchange, namespace: Namespace): void {
+  exchanged(exchange: Exchange, namespace: Namespace): void {
+    const { client, request, reply, failure, startedAt, milliseconds, log } = exchange;
     this.#writeNames(request, namespace);
     this.#write({
       at: inSeconds(startedAt - this.#started),
@@ -67,6 +68,7 @@ export class Recorder {
       request: request.toBase64(),
       reply: reply?.toBase64(),
       failure: failure && { kind: failure.kind, message: failure.message },
+      log: log?.length ? log : undefined,
     });
     this.exchanges++;
   }

@@ -35,6 +35,7 @@ export class Reporter {
   #origin: Origin = { kind: "stdin", name: "stdin", line: 0 };
   #outcome: Outcome = {};
   #wasInterrupted = false;
+  #hasTimedOut = false;
   #knownDeath: Circumstances | undefined;
 
   constructor(
@@ -48,7 +49,7 @@ export class Reporter {
   begin(origin: Origin = this.#origin): void {
     this.#origin = origin;
     this.#outcome = {};
-    this.#wasInterrupted = false;
+    this.#wasInterrupted = this.#hasTimedOut = false;
     this.log.clear();
   }
 
@@ -66,6 +67,11 @@ export class Reporter {
 
   get wasInterrupted(): boolean {
     return this.#wasInterrupted;
+  }
+
+  /** Whether the command ended in the middle of a wait. */
+  get hasGivenUp(): boolean {
+    return this.#wasInterrupted || this.#hasTimedOut;
   }
 
   #warningText(text: string): string {
@@ -105,6 +111,7 @@ export class Reporter {
     if (!complaint) throw error;
     if (error instanceof AgentFailure) this.log.blameLast();
     this.#wasInterrupted ||= isInterrupt(error);
+    this.#hasTimedOut ||= error instanceof AgentFailure && error.kind === "timeout";
     if (!this.hasFailed && error instanceof AgentError) {
       Object.assign(this.#outcome, { errorCode: error.code, errorName: errorName(error.code) || undefined });
     }

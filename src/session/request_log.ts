@@ -2,6 +2,7 @@
 import { decode, outline, typeOf } from "../codec/codec.ts";
 import type { Pdu } from "../codec/pdu.ts";
 import { PduError } from "../codec/pdu_error.ts";
+import { sanitizerReportIn } from "../diagnosis/sanitizer_report.ts";
 
 /** For one command. The latest are kept, since a traceback ends with its cause. */
 const KEPT_LINES = 1000;
@@ -30,7 +31,8 @@ export class RequestLog {
     const verdict = lines.length > 0 ? verdictOn(outcome) : "sound";
     this.#last = lines;
     this.#hasLastFailed = verdict === "failed";
-    if (verdict === "has-errors") this.blameLast();
+    // UBSan reports a bug, and lets the request succeed.
+    if (verdict === "has-errors" || (lines.length > 0 && sanitizerReportIn(lines).length > 0)) this.blameLast();
   }
 
   blame(lines: string[]): void {

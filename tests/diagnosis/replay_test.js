@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { built, FETCH, FOLDER, openingIn, SCRIPTS } from "../support/mishaps.js";
 import { FAULTY, records, ROOT, TRANSPORTS } from "../support/run.js";
 
+const isFetch = ({ command }) => command === "fetch";
 const postMortemsIn = (all) => all.flatMap(({ postMortem }) => postMortem ?? []);
 
 async function assertReplayed(opening, fault, commands, count = 1) {
@@ -12,6 +13,7 @@ async function assertReplayed(opening, fault, commands, count = 1) {
   });
   assert.equal(postMortemsIn(original).length, count);
   assert.deepEqual(postMortemsIn(replayed), postMortemsIn(original));
+  assert.deepEqual(replayed.find(isFetch)?.log, original.find(isFetch)?.log);
   for (const { backtrace } of postMortemsIn(replayed)) assert.notDeepEqual(backtrace, []);
 }
 

@@ -40,6 +40,12 @@ for (const transport of TRANSPORTS) {
     }
   });
 
+  Deno.test(`${transport}: undefined behaviour that the agent survives is shown with its request`, async () => {
+    const [, , fetch] = await records([await built(transport, UNDEFINED), "getdesc on", FETCH], { fault: "overflow" });
+    assert.equal(fetch.metrics[0].values[0].value, 42);
+    assert.match(fetch.log[0], new RegExp(`${placeOf("overflow")}:\\d+: runtime error: signed integer overflow`));
+  });
+
   Deno.test(`${transport}: undefined behaviour that ends the agent has its line`, async () => {
     const postMortem = await postMortemOf(await built(transport, `${UNDEFINED} -fno-sanitize-recover=all`), "overflow");
     assertHead(postMortem, /runtime error: signed integer overflow/);

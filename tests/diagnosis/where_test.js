@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { assertCalls, FETCH, FOLDER, openingIn, placeOf, SCRIPTS, withoutLibdw } from "../support/mishaps.js";
 import { BINARY, records, start, TRANSPORTS, until } from "../support/run.js";
+import { atTerminal, PROMPT } from "../support/terminal.js";
 
 /** A run in which a fetch has been given up on. */
 async function stuck(opening, fault, env = {}) {
@@ -93,4 +94,15 @@ Deno.test("where says why there is no stack", async () => {
   const [none, , demo] = await records(["where", "open demo", "where"]);
   assert.equal(none.ok, false);
   assert.match(demo.error, /no process of its own/);
+});
+
+Deno.test("on a terminal, Ctrl-C points to where, which shows the source", async () => {
+  const terminal = await atTerminal({ flags: ["-q", "200"], env: { FAULT: "spin" } });
+  await terminal.enter(SCRIPTS.Python);
+  terminal.type(`${FETCH}\r`);
+  await terminal.sees(/Waiting \d+ s/);
+  terminal.type("\x03");
+  await terminal.sees(new RegExp(`\`where\` shows what it is doing[^]*${PROMPT.source}`));
+  await until(async () => /=> \d+ +while fault == "spin"/.test(await terminal.enter("where")));
+  await terminal.quit();
 });
