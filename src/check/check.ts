@@ -1,132 +1,156 @@
-// Runs all the rules on an agent.
-import type { Connection } from "../connection/connection.ts";
-import { type Asker, takeInventory } from "../connection/inventory.ts";
-import { quote } from "../output/escape.ts";
-import type { Namespace } from "../pmns/namespace.ts";
+// Runs all the rules on an agent: first on copies of it, and then, if those came to no harm, on the open one.
+import { findDomain } from "../connection/inventory.ts";
+import type { HeapState } from "../probe/heap_probe.ts";
 import { OpenError } from "../transports/failure.ts";
-import type { Inspection } from "./inspection.ts";
-import { type AgentSource, EndsByItself, Prober } from "./prober.ts";
-import { checkDescriptors } from "./rules/descriptors.ts";
-import { checkHelp } from "./rules/help.ts";
-import { checkInstances } from "./rules/instances.ts";
-import { checkLabels } from "./rules/labels.ts";
-import { incidentOfDeath, LIFE_RULES, PMCD_START_SECONDS } from "./rules/life.ts";
-import { checkNames } from "./rules/names.ts";
-import { checkOrder, warmDescriptors } from "./rules/order.ts";
-import { checkResults } from "./rules/results.ts";
+import { copiesOf, type Original, startCopy } from "./copies.ts";
+import type { Inquiry } from "./inquiry.ts";
+import { Inspection } from "./inspection.ts";
+import { askerFor, checkBasics, checkThoroughly, type Scope } from "./passes.ts";
+import { EndsByItself, Patience, Prober, type TrialSource } from "./prober.ts";
+import { checkAgainst } from "./rules/breaking.ts";
+import type { Contract } from "./stored/snapshot.ts";
+import { checkDescriptorsStayed } from "./rules/constancy.ts";
+import { warmDescriptors } from "./rules/order.ts";
+import { checkAnyValues } from "./rules/results.ts";
+import { checkStart } from "./rules/start.ts";
 import { checkUnknowns } from "./rules/unknowns.ts";
 
-export interface Plan {
-  namespace: Namespace;
-  subtrees: string[];
-  /** Starts another copy of the agent, if that can be done. */
-  openCopy?(): Connection;
+const UNTESTED = "Memory errors, leaks of memory and the members of pmAtomValue were not tested";
+const WITHOUT_COPIES = "Memory errors, leaks, clients, order and restarts were not tested";
+const HEAP_NOTES: Record<HeapState, string | undefined> = {
+  "watched": undefined,
+  "unseen": `${UNTESTED}: the probe cannot enter an agent that is linked statically or is set-user-ID.`,
+  "interpreted": "Memory errors and leaks of memory were not tested: the agent's language manages its heap.",
+  "foreign": "Leaks of memory were not tested, and memory errors only by the agent's own sanitizer or allocator.",
+  "no-room": "Memory errors and leaks of memory were not tested: the limit on address space leaves the probe no room.",
+};
+
+export interface Plan extends Scope {
+  openAgent: TrialSource;
+  /** Left out if it cannot be started afresh. */
+  original?: Original;
+  /** The metrics of a snapshot, by name. */
+  released?: Map<string, Contract>;
+  /** Infinity for none. */
+  timeoutSeconds: number;
 }
 
-/** Returns false if there is no agent to go on with. */
-function checkStart(inspection: Inspection): boolean {
-  const { prober } = inspection;
-  const first = prober.agent();
-  const subject = "start-up";
-  first.checkPulse();
-  const hasNoHandshake = first.info.version === undefined && first.target.kind !== "replay";
-  if (first.death || hasNoHandshake || first.transport.isBusy?.()) prober.discardAgent();
-  const { death, info, startSeconds, isDso, target } = prober.agent();
-  const slowest = Math.max(startSeconds, first.death ? 0 : first.startSeconds);
-  if (death) {
-    const { rule, seen } = incidentOfDeath(death);
-    inspection.report(rule, subject, `as it started ${seen}`, ["status"]);
-    return false;
-  }
-  const isSilent = info.version === undefined && target.kind !== "replay";
-  if (slowest > PMCD_START_SECONDS || isSilent) {
-    const seen = isSilent
-      ? `there was no handshake in ${startSeconds.toFixed(1)} s`
-      : `it took ${slowest.toFixed(1)} s`;
-    inspection.report(LIFE_RULES["slow-start"], subject, seen, [], isDso ? "warning" : "error");
-  }
-  const { strayAtStart } = prober.agent().transport;
-  if (strayAtStart) {
-    inspection.report(LIFE_RULES["stray-output"], subject, `as it started the agent wrote ${quote(strayAtStart)}`, []);
-  }
-  return !isSilent;
+/** How much has been covered so far. */
+export interface Extent {
+  metrics: number;
+  /** Those that gave a value. */
+  valued: number;
+  indoms: number;
 }
 
-/** Copies of the agent, for the rules that would spoil the user's own. Each is watched as it closes, too. */
-class Copies implements AgentSource {
-  #copy: Connection | undefined;
-  readonly watch: AgentSource["watch"];
+export class Check {
+  readonly #patience: Patience;
+  readonly #ofOpenAgent: Inspection;
+  #ofCopies: Inspection | undefined;
 
-  constructor(private readonly inspection: Inspection, private readonly open: () => Connection) {
-    this.watch = inspection.prober.source.watch;
+  constructor(private readonly inquiry: Inquiry, private readonly plan: Plan) {
+    this.#patience = new Patience(plan.timeoutSeconds);
+    const prober = new Prober(plan.openAgent, this.#patience);
+    this.#ofOpenAgent = new Inspection(inquiry, prober, prober);
   }
 
-  current(): Connection {
-    if (this.#copy) return this.#copy;
-    const copy = this.#copy = this.open();
-    if (copy.death || copy.info.version === undefined) throw new OpenError("it did not complete its handshake");
-    return copy;
-  }
-
-  restart(): void {
-    const copy = this.#copy;
-    const hadDied = copy?.death !== undefined;
-    this.#copy = undefined;
-    const { text, hasCrashed } = copy?.close() ?? {};
-    if (hadDied) return;
-    if (text) {
-      this.inspection.report(LIFE_RULES["stray-output"], "close", `by its end the agent had written ${quote(text)}`, [
-        "check",
-      ]);
-    }
-    if (hasCrashed) {
-      this.inspection.reportIncident(incidentOfDeath(copy!.death!), { subject: "close", command: "close" });
-    }
-  }
-}
-
-function checkCopies(inspection: Inspection, openCopy: () => Connection): void {
-  const descs = warmDescriptors(inspection);
-  const original = inspection.prober;
-  const copies = new Copies(inspection, openCopy);
-  inspection.prober = new Prober(copies, original.userTimeoutSeconds);
-  try {
-    checkOrder(inspection, descs);
-  } catch (error) {
-    if (!(error instanceof OpenError || error instanceof EndsByItself)) throw error;
-    inspection.notes.add(
-      `Order and leaks were not checked, as a second copy of the agent does not run: ${error.message}`,
+  get extent(): Extent {
+    const passes = [this.#ofOpenAgent, this.#ofCopies ?? this.#ofOpenAgent].map(({ known }) => known);
+    const valued = passes[0].valued.union(passes[1].valued);
+    const [{ inventory: { metrics }, listings }] = passes.sort((a, b) =>
+      b.inventory.metrics.length - a.inventory.metrics.length
     );
-  } finally {
-    inspection.prober = original;
-    copies.restart();
+    return {
+      metrics: metrics.length,
+      valued: metrics.filter(({ pmid }) => valued.has(pmid)).length,
+      indoms: listings.size,
+    };
   }
-}
 
-function checkRunning(inspection: Inspection, { namespace, subtrees, openCopy }: Plan): void {
-  const ask: Asker = (subject, command, question) => inspection.ask({ subject, command }, question).answer;
-  inspection.inventory = takeInventory(inspection.prober.agent(), namespace, subtrees, ask);
-  for (
-    const family of [checkDescriptors, checkInstances, checkResults, checkHelp, checkLabels, checkNames, checkUnknowns]
-  ) {
-    family(inspection);
+  #timeAnotherStart(): number | undefined {
+    try {
+      const trial = this.plan.original && startCopy(this.plan.original, false);
+      trial?.abandon();
+      return trial?.agent.startSeconds;
+    } catch (error) {
+      if (!(error instanceof OpenError)) throw error;
+    }
   }
-  if (inspection.prober.gaveUpWaiting) {
-    inspection.notes.add("The agent stayed not ready, so some requests had no answer.");
-  }
-  if (openCopy) checkCopies(inspection, openCopy);
-  else {
-    inspection.notes.add("Order was not checked: this kind of agent cannot be started afresh.");
-  }
-  // The last request may have cost the agent its life.
-  inspection.prober.agent();
-}
 
-export function checkAgent(inspection: Inspection, plan: Plan): void {
-  try {
-    if (checkStart(inspection)) checkRunning(inspection, plan);
-  } catch (error) {
-    if (!(error instanceof EndsByItself)) throw error;
-    inspection.report(error.incident.rule, "start-up", error.message, ["wait 1", "status"]);
+  /** With the probe, unless the agent does not start with it. */
+  #proberOfCopies(original: Original, plain: Prober): Prober {
+    const probed = new Prober(copiesOf(original, true), this.#patience);
+    try {
+      const note = HEAP_NOTES[probed.trial().probe?.heap ?? "watched"];
+      if (note) this.inquiry.notes.add(note);
+      return probed;
+    } catch (error) {
+      if (!(error instanceof OpenError)) throw error;
+      plain.trial();
+      this.inquiry.notes.add(`${UNTESTED}, as the agent does not start with the probe: ${error.message}`);
+      return plain;
+    }
+  }
+
+  /** Finding a daemon's domain takes requests for other domains, which pmcd would never send it. */
+  #findDomain(plain: Prober): number | undefined {
+    const { namespace, subtrees } = this.plan;
+    const scout = new Inspection(this.inquiry, plain, plain);
+    const domain = findDomain(this.#ofOpenAgent.prober.trial().agent, namespace, subtrees, askerFor(scout));
+    plain.discard();
+    return domain;
+  }
+
+  /** Returns whether it came to its end. */
+  #checkCopies(original: Original): boolean {
+    const plain = new Prober(copiesOf(original, false), this.#patience);
+    let prober = plain;
+    try {
+      const domain = this.#findDomain(plain);
+      prober = this.#proberOfCopies(original, plain);
+      this.#ofCopies = new Inspection(this.inquiry, prober, plain);
+      checkThoroughly(this.#ofCopies, { ...this.plan, domain });
+      return true;
+    } catch (error) {
+      if (!(error instanceof OpenError || error instanceof EndsByItself)) throw error;
+      this.inquiry.notes.add(`${WITHOUT_COPIES}, as a second copy of the agent does not run: ${error.message}`);
+      return false;
+    } finally {
+      prober.discard();
+      plain.discard();
+    }
+  }
+
+  /** It may have state that the copies lack, from the user's stores. */
+  #checkOpenAgent(isAlone: boolean): void {
+    const inspection = this.#ofOpenAgent;
+    checkBasics(inspection, { ...this.plan, domain: this.#ofCopies?.known.inventory.domain });
+    if (isAlone) {
+      // These fill a log with complaints, which a copy can keep to itself.
+      checkUnknowns(inspection);
+      checkDescriptorsStayed(inspection, warmDescriptors(inspection), false);
+    }
+    // The last request may have cost the agent its life.
+    inspection.prober.trial();
+  }
+
+  /** Returns false if there was no agent to check. */
+  run(): boolean {
+    const { original, released, subtrees } = this.plan;
+    const inspection = this.#ofOpenAgent;
+    try {
+      if (!checkStart(inspection, () => this.#timeAnotherStart())) return false;
+      if (!original) this.inquiry.notes.add(`${WITHOUT_COPIES}: this kind of agent cannot be started afresh.`);
+      const hasCopies = original !== undefined && this.#checkCopies(original);
+      if (!hasCopies || !this.inquiry.hasDoneHarm) this.#checkOpenAgent(!hasCopies);
+      const fullest = hasCopies ? this.#ofCopies! : inspection;
+      checkAnyValues(fullest, this.extent.valued);
+      if (released) checkAgainst(fullest, released, subtrees);
+      return true;
+    } catch (error) {
+      if (!(error instanceof EndsByItself)) throw error;
+      inspection.report(error.incident.rule, "start-up", error.message, ["wait 1", "status"], error.incident);
+      return false;
+    }
   }
 }

@@ -1,135 +1,130 @@
-// One run of the rules: what has been learnt about the agent, and what has been found.
-import { errorName, formatError, formatPmid } from "../codec/format.ts";
-import type { Desc, LabelSet, Profile } from "../codec/pdu.ts";
-import type { Connection } from "../connection/connection.ts";
-import type { Inventory, Metric } from "../connection/inventory.ts";
-import { everyInstance } from "../connection/profile.ts";
-import { isBareName } from "../language/quoting.ts";
-import { commandsFor, type Prober, type Reply, type Step } from "./prober.ts";
-import type { Finding, Rule, Severity } from "./rule.ts";
-import { type Incident, LIFE_RULES } from "./rules/life.ts";
+// One pass of the rules: it asks, and reports whatever goes wrong on the way.
+import { Care } from "../probe/heap_probe.ts";
+import { type Narrowing, reportIncident, reportObservations, traceIncident } from "./blame.ts";
+import type { Circumstance } from "./findings/finding.ts";
+import type { Incident } from "./incidents/incident.ts";
+import type { Inquiry } from "./inquiry.ts";
+import { Knowledge } from "./knowledge.ts";
+import type { Prober } from "./prober.ts";
+import type { Request } from "./requests.ts";
+import type { Rule } from "./rule.ts";
+import { commandsFor } from "./script.ts";
+import type { Reply } from "./trial.ts";
 
-export const WHOLE_PROFILE: Profile = everyInstance();
-/** After this many of a kind of request have hung or killed the agent, the rest of that kind are left out. */
-const MOST = { hangs: 5, deaths: 100 };
-const REMEMBERED_STEPS = 4;
-
-export interface Described extends Metric {
-  desc: Desc;
-}
-
-/** A request that went well, and may be repeated in the search for leaks. */
-export interface Sound extends Step {
-  request: Uint8Array;
-}
-
-export interface Surroundings {
-  /** Opens the agent in another run. */
-  openCommand: string;
-  skipped: ReadonlySet<string>;
-  progress(text: string): void;
-}
-
-export function refusalText(code: number): string {
-  return `${errorName(code) || code} (${formatError(code)})`;
-}
-
-/** A name that commands can take; else the PMID. */
-export function operandOf({ name, pmid }: Metric): string {
-  return isBareName(name) ? name : formatPmid(pmid);
-}
-
-export function kindOf({ command }: Step): string {
-  return command.split(" ", 1)[0];
-}
-
-export function isFatal({ rule }: Incident): boolean {
-  return rule === LIFE_RULES.crash || rule === LIFE_RULES.exit;
-}
+/** It sends one kind of request first, and judges what comes of it. */
+export type Examination = () => void;
 
 export class Inspection {
-  readonly findings: Finding[] = [];
-  /** What could not be checked, and why. */
-  readonly notes: Set<string> = new Set();
-  inventory: Inventory = { domain: undefined, metrics: [], subtrees: [], unmapped: [], isWhole: false };
-  /** One for each PMID. */
-  readonly described: Described[] = [];
-  /** The instance numbers of each instance domain that was listed. */
-  readonly listings: Map<number, Set<number>> = new Map();
-  /** By command. */
-  readonly labels: Map<string, LabelSet[]> = new Map();
-  readonly sound: Map<string, Sound> = new Map();
-  readonly #reported = new Set<string>();
-  readonly #troubles = new Map<string, { hangs: number; deaths: number }>();
-  readonly #recent: Step[] = [];
+  readonly known: Knowledge = new Knowledge();
+  /** Those that did no harm, by kind, for fresh agents to go through again. */
+  readonly examinations: Map<string, Examination[]> = new Map();
+  /** By command: requests that the agent survived, and that may be repeated in the search for leaks. */
+  readonly repeatable: Map<string, Request> = new Map();
+  #isCold = false;
+  #incidents = 0;
+  /** The first request of the examination that is under way. */
+  #opening: Request | undefined;
 
-  constructor(public prober: Prober, readonly surroundings: Surroundings) {}
+  /** `plain` gives agents without the probe, and may be the same as `prober`. */
+  constructor(readonly inquiry: Inquiry, readonly prober: Prober, readonly plain: Prober) {}
+
+  /** Whether a fresh agent's first answers are being judged. Nothing is learnt from those. */
+  get isCold(): boolean {
+    return this.#isCold;
+  }
 
   wants(...rules: Rule[]): boolean {
-    return rules.some(({ name }): boolean => !this.surroundings.skipped.has(name));
+    return this.inquiry.findings.wants(...rules);
   }
 
-  report(rule: Rule, subject: string, seen: string, commands: string[], severity: Severity = rule.severity): void {
-    const key = `${rule.name} ${subject} ${commands.at(-1)?.split(" ", 1)}`;
-    if (!this.wants(rule) || this.#reported.has(key)) return;
-    this.#reported.add(key);
-    const reproduce = [this.surroundings.openCommand, ...commands];
-    this.findings.push({ rule: rule.name, severity, subject, message: `${rule.requires}; ${seen}`, reproduce });
+  report(rule: Rule, subject: string, seen: string, commands: string[], circumstance: Circumstance = {}): void {
+    const breach = { ...circumstance, rule, subject, seen, commands };
+    if (!this.#isCold || !this.#opening) return void this.inquiry.findings.add(breach);
+    const first = commandsFor([this.#opening]);
+    const rest = commands[0] === first[0] ? commands.slice(first.length) : commands;
+    const request = commands.at(-1)!.split(" ", 1)[0];
+    this.inquiry.findings.add({ ...breach, request, seen: `in a fresh agent, ${seen}`, commands: [...first, ...rest] });
   }
 
-  reportIncident({ rule, seen }: Incident, step: Step, earlier: Step[] = []): void {
-    const limit = rule === LIFE_RULES.hang || rule === LIFE_RULES["slow-reply"] ? ["timeout 5"] : [];
-    const shown = step.command.length > 80 ? `${step.command.slice(0, 77)}...` : step.command;
-    this.report(rule, step.subject, `on "${shown}" ${seen}`, [...limit, ...[...earlier, step].flatMap(commandsFor)]);
+  reportIncident(incident: Incident, request: Request): void {
+    reportIncident(this, incident, [request]);
   }
 
-  /** Asks without reporting, unless this kind of request has done too much harm already. */
-  attempt<Answer>(step: Step, question: (agent: Connection) => Answer): Reply<Answer> {
-    const kind = kindOf(step);
-    const troubles = this.#troubles.get(kind) ?? { hangs: 0, deaths: 0 };
-    if (troubles.hangs >= MOST.hangs || troubles.deaths >= MOST.deaths) {
-      this.notes.add(`Some ${kind} requests were left out, as earlier ones had stalled or ended the agent.`);
-      return {};
+  examine(kind: string, examination: Examination): void {
+    const before = this.#incidents;
+    examination();
+    if (this.#isCold || this.#incidents > before) return;
+    if (!this.examinations.has(kind)) this.examinations.set(kind, []);
+    this.examinations.get(kind)!.push(examination);
+  }
+
+  /** Runs them in a fresh agent. */
+  examineCold(examinations: Examination[]): void {
+    this.freshen();
+    this.#isCold = true;
+    try {
+      for (const examination of examinations) {
+        this.#opening = undefined;
+        examination();
+      }
+    } finally {
+      this.#isCold = false;
     }
-    this.surroundings.progress(step.subject);
-    const reply = this.prober.attempt(step, question);
-    const rule = reply.incident?.rule;
-    if (rule === LIFE_RULES.hang || rule === LIFE_RULES["slow-reply"]) troubles.hangs++;
-    if (reply.isStuck) troubles.hangs = MOST.hangs;
-    if (reply.incident && isFatal(reply.incident)) troubles.deaths++;
-    this.#troubles.set(kind, troubles);
+  }
+
+  /** Has the probe look the whole heap over, which it does as a request arrives. */
+  settle(): void {
+    const { pulse } = this.known;
+    const probe = this.prober.running?.probe;
+    if (!pulse || probe?.heap !== "watched" || this.inquiry.avoids(pulse)) return;
+    probe.takeCare(Care.UTMOST);
+    this.ask(pulse);
+    probe.takeCare(Care.USUAL);
+  }
+
+  /** Has the next request go to a fresh agent. */
+  freshen(): void {
+    if (this.prober.running?.history.length === 0) return;
+    this.settle();
+    this.prober.discard();
+  }
+
+  /** Reports what the agent survives, and leaves the rest to the caller. */
+  attempt<Answer>(request: Request<Answer>): Reply<Answer> {
+    const { inquiry, prober } = this;
+    if (inquiry.leavesOut(request)) return { log: [] };
+    inquiry.progress(request.subject);
+    this.#opening ??= request;
+    const trial = prober.trial();
+    const reply = prober.attempt(request);
+    const observations = trial.takeObservations();
+    if (observations.length > 0) reportObservations(this, trial, observations);
+    if (!reply.incident || request.isGuess) return reply;
+    this.#incidents++;
+    inquiry.count(request, reply.incident);
     return reply;
   }
 
-  /**
-   * Asks, and reports any incident. `narrow` may report it more exactly instead. A death that a fresh agent does not
-   * repeat came of earlier requests, which the finding then includes.
-   */
-  ask<Answer>(
-    step: Step,
-    question: (agent: Connection) => Answer,
-    narrow?: (incident: Incident) => boolean,
-  ): Reply<Answer> {
-    const reply = this.attempt(step, question);
+  /** Asks, and reports any incident. `narrow` may report it more exactly instead. */
+  ask<Answer>(request: Request<Answer>, narrow?: Narrowing): Reply<Answer> {
+    const trial = this.prober.trial();
+    const reply = this.attempt(request);
     const { incident } = reply;
-    const earlier = [...this.#recent];
-    if (this.#recent.push(step) > REMEMBERED_STEPS) this.#recent.shift();
-    if (!incident) {
-      const request = reply.answer === undefined ? undefined : this.prober.agent().lastRequest;
-      if (request && (step.profile ?? WHOLE_PROFILE) === WHOLE_PROFILE) {
-        this.sound.set(step.command, { ...step, request });
-      }
-      return reply;
-    }
-    this.sound.delete(step.command);
-    const again = isFatal(incident) ? this.attempt(step, question) : reply;
-    if (again.answer !== undefined && again !== reply) {
-      this.reportIncident(
-        { ...incident, seen: `${incident.seen}, after other requests; a fresh agent answers it` },
-        step,
-        earlier,
-      );
-    } else if (!narrow?.(incident)) this.reportIncident(incident, step);
-    return again === reply ? reply : { ...again, incident };
+    if (!incident) return reply;
+    const origin = traceIncident(this, trial, request, incident, narrow);
+    return origin === "earlier requests" ? { ...this.attempt(request), incident } : reply;
+  }
+
+  /** As `ask`, and the search for leaks repeats it. */
+  askRepeatable<Answer>(request: Request<Answer>, narrow?: Narrowing, variant: string = ""): Reply<Answer> {
+    const reply = this.ask(request, narrow);
+    if (!reply.incident && !this.#isCold) this.repeatable.set(request.command + variant, request);
+    return reply;
+  }
+
+  /** For a second look at something odd. What a fresh agent did, only another fresh agent can confirm. */
+  askAgain<Answer>(request: Request<Answer>): Reply<Answer> {
+    if (this.#isCold) this.freshen();
+    return this.ask(request);
   }
 }

@@ -9,13 +9,8 @@ export interface Rule {
   fix: string;
 }
 
-export interface Finding {
-  rule: string;
-  severity: Severity;
-  subject: string;
-  message: string;
-  reproduce: string[];
-}
+/** A rule that is broken, and what was seen. */
+export type Flaw = [rule: Rule, seen: string];
 
 /** Keeps each rule's name as its key, so that code refers to rules by name and a typo does not compile. */
 export function defineRules<Name extends string>(rules: Record<Name, Omit<Rule, "name">>): Record<Name, Rule> {

@@ -12,6 +12,7 @@ import { causeOfEnd, type Circumstances, type PastExchange, type Remains } from 
 import { AgentFailure, Refusal } from "../transports/failure.ts";
 import { REQUESTS } from "../transports/requests.ts";
 import type { AgentInfo, Farewell, Supervisor, Target, Transport } from "../transports/transport.ts";
+import { type StateChangeName, stateChangesIn } from "./state_changes.ts";
 import type { Surroundings } from "./surroundings.ts";
 
 const REMEMBERED_EXCHANGES = 5;
@@ -46,6 +47,8 @@ export class Connection implements Agent {
   /** Set once the agent is known to have gone. */
   death: Circumstances | undefined;
   hasFailedRequest = false;
+  /** Those that the results of `fetch` have told of. */
+  readonly stateChanges: Set<StateChangeName> = new Set();
   /** How long the last exchange took. */
   lastMilliseconds = 0;
   readonly #history: PastExchange[] = [];
@@ -103,6 +106,16 @@ export class Connection implements Agent {
   /** The stack of an agent that runs, which this leaves undisturbed. Nothing if it has no process of its own. */
   where(): LiveStack | undefined {
     return this.surroundings.stackOf(this.transport);
+  }
+
+  /** After "not ready": waits for a daemon to say that it is, and returns whether it did. */
+  awaitReady(seconds: number): boolean {
+    try {
+      return this.transport.awaitReady?.(seconds) ?? false;
+    } catch (error) {
+      if (error instanceof AgentFailure && error.isAgentGone) this.noteDeath();
+      throw error;
+    }
   }
 
   #remember(request: Uint8Array, outcome: string): void {
@@ -212,7 +225,11 @@ export class Connection implements Agent {
   }
 
   fetch(pmids: number[]): ValueSet[] {
-    return this.#decoded<"result">({ type: "fetch", context: 0, pmids }).sets;
+    return this.#ask({ type: "fetch", context: 0, pmids }, (bytes: Uint8Array): ValueSet[] => {
+      const { sets } = decode(bytes) as Pdu<"result">;
+      for (const change of stateChangesIn(bytes)) this.stateChanges.add(change);
+      return sets;
+    });
   }
 
   /** The listing of an instance domain, checked but not decoded. */

@@ -1,5 +1,6 @@
 // Which metrics belong to the open agent.
 import { isDynamicRoot, isWithin, owningDomain } from "../codec/identifiers.ts";
+import { quoteName } from "../language/quoting.ts";
 import type { Leaf, Namespace } from "../pmns/namespace.ts";
 import { conventionalName } from "../transports/command_line.ts";
 import { ifAvailable } from "../transports/failure.ts";
@@ -11,11 +12,12 @@ export interface Metric extends Leaf {
   isDynamic: boolean;
 }
 
-/** Puts a question to the agent, and gives nothing if that fails. `command` would ask the same. */
+/** Puts a question to the agent, and gives nothing if that fails. `command` would ask the same. pmcd would send no guess. */
 export type Asker = <Answer>(
   subject: string,
   command: string,
   question: (agent: Connection) => Answer,
+  isGuess?: boolean,
 ) => Answer | undefined;
 
 export interface Inventory {
@@ -38,12 +40,22 @@ function nameSuggestedBy({ target }: Connection): string {
 function claims(leaf: Leaf, ask: Asker): boolean {
   const { name, pmid } = leaf;
   return isDynamicRoot(pmid)
-    ? !!ask(name, `traverse ${name}`, (agent) => agent.traverse(name))?.some((found) => isWithin(found, name))
-    : ask(name, `desc ${name}`, (agent) => agent.desc(pmid))?.pmid === pmid;
+    ? !!ask(name, `traverse ${name}`, (agent) => agent.traverse(name), true)?.some((found) => isWithin(found, name))
+    : ask(name, `desc ${name}`, (agent) => agent.desc(pmid), true)?.pmid === pmid;
 }
 
 /** The protocol does not tell a daemon's domain. It is the one whose names the agent knows best. */
-function findDomain(leaves: Leaf[], suggestedName: string, ask: Asker): number | undefined {
+export function findDomain(
+  connection: Connection,
+  namespace: Namespace,
+  subtrees: string[],
+  ask: Asker,
+): number | undefined {
+  if (connection.info.domain !== undefined) return connection.info.domain;
+  const isChosen = ({ name }: Leaf): boolean =>
+    subtrees.length === 0 || subtrees.some((top) => isWithin(name, top) || isWithin(top, name));
+  const leaves = namespace.leaves().filter(isChosen);
+  const suggestedName = nameSuggestedBy(connection);
   const domains = [...Map.groupBy(leaves, ({ pmid }): number => owningDomain(pmid))];
   if (domains.length === 1) return domains[0][0];
   const shareClaimed = (members: Leaf[]): number => {
@@ -57,13 +69,15 @@ function findDomain(leaves: Leaf[], suggestedName: string, ask: Asker): number |
   return ranked[0]?.share > 0 ? ranked[0].domain : undefined;
 }
 
-function addDynamic(inventory: Inventory, subtree: string, ask: Asker): boolean {
-  const names = ask(subtree, `traverse ${subtree}`, (agent) => agent.traverse(subtree)) ??
-    (ask(subtree, `pmid ${subtree}`, (agent) => agent.pmid(subtree)) === undefined ? undefined : [subtree]);
+function addDynamic(inventory: Inventory, subtree: string, ask: Asker, isGuess: boolean): boolean {
+  const names = ask(subtree, `traverse ${quoteName(subtree)}`, (agent) => agent.traverse(subtree), isGuess) ??
+    (ask(subtree, `pmid ${quoteName(subtree)}`, (agent) => agent.pmid(subtree), isGuess) === undefined
+      ? undefined
+      : [subtree]);
   if (!names) return false;
   inventory.subtrees.push(subtree);
   for (const name of names) {
-    const pmid = ask(name, `pmid ${name}`, (agent) => agent.pmid(name));
+    const pmid = ask(name, `pmid ${quoteName(name)}`, (agent) => agent.pmid(name));
     if (pmid === undefined) inventory.unmapped.push(name);
     else if (!isDynamicRoot(pmid)) inventory.metrics.push({ name, pmid, isDynamic: true });
   }
@@ -76,12 +90,10 @@ export function takeInventory(
   namespace: Namespace,
   subtrees: string[],
   ask: Asker = (_subject, _command, question) => ifAvailable(() => question(connection)),
+  domain: number | undefined = findDomain(connection, namespace, subtrees, ask),
 ): Inventory {
   const all = namespace.leaves();
   const suggestedName = nameSuggestedBy(connection);
-  const isChosen = ({ name }: Leaf): boolean =>
-    subtrees.length === 0 || subtrees.some((top) => isWithin(name, top) || isWithin(top, name));
-  const domain = connection.info.domain ?? findDomain(all.filter(isChosen), suggestedName, ask);
   const own = all.filter(({ pmid }): boolean => owningDomain(pmid) === domain);
   const isWhole = subtrees.length === 0 ||
     own.every(({ name }) => subtrees.some((top: string): boolean => isWithin(name, top)));
@@ -89,12 +101,12 @@ export function takeInventory(
   for (const subtree of subtrees.length > 0 ? subtrees : [""]) {
     const below = own.filter(({ name }): boolean => isWithin(name, subtree));
     for (const leaf of below) {
-      if (isDynamicRoot(leaf.pmid)) addDynamic(inventory, leaf.name, ask);
+      if (isDynamicRoot(leaf.pmid)) addDynamic(inventory, leaf.name, ask, false);
       else inventory.metrics.push({ ...leaf, isDynamic: false });
     }
     // Python and Perl agents know their own names, with or without a namespace.
-    if (below.length > 0 || addDynamic(inventory, subtree || suggestedName, ask)) continue;
-    if (subtree === "" && addDynamic(inventory, "", ask)) continue;
+    if (below.length > 0 || addDynamic(inventory, subtree || suggestedName, ask, true)) continue;
+    if (subtree === "" && addDynamic(inventory, "", ask, true)) continue;
     const owner = domain === undefined ? "the agent" : `the agent (domain ${domain})`;
     throw new InventoryError(
       subtree

@@ -23,10 +23,10 @@ export class Audience {
   }
 
   /** For a long command: shows how far it has got, and lets Ctrl-C in. */
-  progress(text: string): void {
+  progress(text: string | (() => string)): void {
     throwIfSignalled();
     if (!this.hasPerson || performance.now() - this.#progressShownAt < PROGRESS_INTERVAL_MS) return;
     this.#progressShownAt = performance.now();
-    this.out.status(text, terminalColumns(STDERR));
+    this.out.status(typeof text === "string" ? text : text(), terminalColumns(STDERR));
   }
 }

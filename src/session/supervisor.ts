@@ -23,7 +23,6 @@ const TRACED_LINES = 2000;
 export interface Interception {
   timeoutSeconds: number;
   handshakeSeconds?: number;
-  isIsolated?: boolean;
   strayOutput(text: string): void;
   /** Neither what the agent prints nor our trace is shown. */
   isMuted?: boolean;
@@ -90,7 +89,7 @@ export class SessionSupervisor implements Supervisor {
 
   get isInProcess(): boolean {
     const { inProcess, valgrind } = this.session.options;
-    return !this.#interception?.isIsolated && (inProcess || valgrind || isUnderDebugger());
+    return inProcess || valgrind || isUnderDebugger();
   }
 
   get isOutspoken(): boolean {

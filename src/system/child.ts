@@ -69,6 +69,13 @@ export class Child {
     return this.#ending;
   }
 
+  /** `stop` must still follow. */
+  kill(): void {
+    if (this.#isStopped) return;
+    native().sys_signal_group(this.pid, Signal.KILL);
+    this.ending(AFTER_TERM_MS);
+  }
+
   /** Gives it `graceMs` to leave by itself, then asks, then insists. Safe to repeat. */
   stop(graceMs: number): void {
     if (this.#isStopped) return;

@@ -65,3 +65,25 @@ export function readPart(path: string, offset: number, limit: number): Uint8Arra
 export function writeWhole(file: Deno.FsFile, bytes: Uint8Array): void {
   for (let done = 0; done < bytes.length;) done += file.writeSync(bytes.subarray(done));
 }
+
+/** All or nothing: after a failure the old file is as it was. A link stays a link, and a device is just written to. */
+export function replaceFile(path: string, bytes: Uint8Array): void {
+  const old = statOf(path);
+  if (old && !old.isFile) return Deno.writeFileSync(path, bytes);
+  // A rename would get round a file that is write-protected.
+  if (old) Deno.openSync(path, { write: true }).close();
+  const target = old ? Deno.realPathSync(path) : path;
+  const draft = `${folderOf(target)}/.dbpmda-${crypto.randomUUID()}`;
+  const file = Deno.openSync(draft, { write: true, createNew: true });
+  try {
+    if (old) Deno.chmodSync(draft, old.mode! & 0o777);
+    writeWhole(file, bytes);
+    file.syncDataSync();
+    Deno.renameSync(draft, target);
+  } catch (error) {
+    Deno.removeSync(draft);
+    throw error;
+  } finally {
+    file.close();
+  }
+}

@@ -110,6 +110,12 @@ export class AgentProcess {
     this.#open.clear();
   }
 
+  /** As `stop`, with no chance to tidy up. */
+  kill(): void {
+    this.#child.kill();
+    this.stop();
+  }
+
   /** Ends it and all that it started. Safe to repeat. */
   stop(): void {
     this.#child.stop(0);

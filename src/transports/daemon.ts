@@ -92,14 +92,26 @@ export class Daemon implements Transport {
   #noteReadiness(reply: Uint8Array): void {
     const readiness = readinessIn(reply);
     if (readiness === "not-ready") return void this.#deferred++;
-    if (readiness === "ready") {
-      this.#conversation.expectLateReplies(
-        1,
-        this.#deferred,
-        PATIENCE_SECONDS[this.#hasAnswered ? "later" : "atStart"],
-      );
-    } else this.#hasAnswered = true;
+    if (readiness === "ready") this.#conversation.expectLateReplies(1, this.#deferred, this.#patienceSeconds);
+    else this.#hasAnswered = true;
     this.#deferred = 0;
+  }
+
+  awaitReady(seconds: number): boolean {
+    try {
+      // Anything else is the late reply to a request that the news crossed.
+      while (readinessIn(this.channel.receive("the agent to be ready", seconds)) !== "ready") this.#deferred = 0;
+    } catch (error) {
+      if (error instanceof AgentFailure && error.kind === "timeout") return false;
+      throw error;
+    }
+    this.#conversation.expectLateReplies(0, this.#deferred, this.#patienceSeconds);
+    this.#deferred = 0;
+    return true;
+  }
+
+  get #patienceSeconds(): number {
+    return PATIENCE_SECONDS[this.#hasAnswered ? "later" : "atStart"];
   }
 
   resynchronise(): void {

@@ -57,6 +57,8 @@ export interface Transport {
   resynchronise?(): void;
   /** Whether the agent still owes the reply to a request that was given up on. */
   isBusy?(): boolean;
+  /** After "not ready": waits for the agent to say that it is, and returns whether it did. */
+  awaitReady?(seconds: number): boolean;
   setDebug?(options: readonly string[]): void;
   /** `farewells` are requests that end the clients. They are not worth a wait or an error. */
   close(farewells: Uint8Array[]): Farewell | void;

@@ -1,7 +1,9 @@
 import { isNumericType, NO_INSTANCE, Semantics, ValueType } from "../../codec/constants.ts";
 import type { ValueSet } from "../../codec/pdu.ts";
 import { valueAs } from "../../codec/values.ts";
-import { type Described, type Inspection, operandOf } from "../inspection.ts";
+import type { Inspection } from "../inspection.ts";
+import type { Described } from "../knowledge.ts";
+import { operandOf } from "../requests.ts";
 import { defineRules } from "../rule.ts";
 
 type Count = number | bigint;
@@ -85,7 +87,7 @@ export class CounterHistory {
         metric.name,
         seen,
         ["getdesc on", ...fetches],
-        drops > 1 ? "error" : "warning",
+        { severity: drops > 1 ? "error" : "warning", cause: `backwards ${metric.pmid >>> 10}` },
       );
     }
   }

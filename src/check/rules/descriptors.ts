@@ -1,8 +1,10 @@
 import {
+  EXTRA_SCALE_COUNTS,
   isNumericType,
   NO_INDOM,
   Semantics,
   SEMANTICS_NAMES,
+  semanticsName,
   TYPE_NAMES,
   typeName,
   ValueType,
@@ -10,9 +12,12 @@ import {
 import { formatIndom, formatPmid, formatUnits } from "../../codec/format.ts";
 import { domainOf } from "../../codec/identifiers.ts";
 import type { Desc } from "../../codec/pdu.ts";
-import { type Described, type Inspection, operandOf, refusalText } from "../inspection.ts";
-import { isExcuse } from "../prober.ts";
-import { defineRules, type Rule } from "../rule.ts";
+import type { Metric } from "../../connection/inventory.ts";
+import { isRefusal, refusalText } from "../codes.ts";
+import type { Inspection } from "../inspection.ts";
+import { descRequest } from "../requests.ts";
+import { defineRules, type Flaw } from "../rule.ts";
+import { hasGone } from "./names.ts";
 
 const HIGHEST_SCALE = { space: 8, time: 5 };
 
@@ -60,15 +65,19 @@ export const DESCRIPTOR_RULES = defineRules({
     fix: "Give a string no units, and give each scale its dimension.",
   },
   "desc-foreign-indom": {
-    severity: "error",
-    requires: "A metric's instance domain must be the agent's own",
-    source: "pmcd sends an instance request to the agent whose domain the instance domain has",
+    severity: "warning",
+    requires: "A metric's instance domain should be the agent's own",
+    source: "pmcd sends an instance request to the agent whose domain the instance domain has, which must be there",
     fix:
       "Put the serial number in the metric table and the instance domain in the indom table; pmdaInit adds the domain.",
   },
 });
 
-function* flawsIn({ pmid, type, indom, semantics, units }: Desc, asked: number): Generator<[Rule, string]> {
+export function descText({ type, indom, semantics, units }: Desc): string {
+  return `${typeName(type)}, ${formatIndom(indom)}, ${semanticsName(semantics)}, ${formatUnits(units)}`;
+}
+
+export function* flawsInDesc({ pmid, type, indom, semantics, units }: Desc, asked: number): Generator<Flaw> {
   if (pmid !== asked) yield [DESCRIPTOR_RULES["desc-pmid"], `${formatPmid(asked)} gave ${formatPmid(pmid)}`];
   if (type === ValueType.NOT_SUPPORTED) return;
   if (!TYPE_NAMES[type]) yield [DESCRIPTOR_RULES["desc-type"], `it is ${type}`];
@@ -86,6 +95,11 @@ function* flawsIn({ pmid, type, indom, semantics, units }: Desc, asked: number):
       yield [DESCRIPTOR_RULES["desc-idle-units"], `there is a ${name} scale (${scale}) but no ${name} dimension`];
     }
   }
+  const { extraUnit = 0, extraScale = 0 } = units;
+  // Before PCP 7 these bits were padding, which may hold anything.
+  if (extraScale > (EXTRA_SCALE_COUNTS[Math.abs(extraUnit)] ?? Infinity)) {
+    yield [DESCRIPTOR_RULES["desc-units"], `the units are "${formatUnits(units)}"`];
+  }
   if (!TYPE_NAMES[type] || isNumericType(type)) return;
   if (semantics === Semantics.COUNTER) yield [DESCRIPTOR_RULES["desc-counter-type"], `its type is ${typeName(type)}`];
   if (type === ValueType.STRING && (units.dimSpace || units.dimTime || units.dimCount)) {
@@ -93,38 +107,29 @@ function* flawsIn({ pmid, type, indom, semantics, units }: Desc, asked: number):
   }
 }
 
-export function checkDescriptors(inspection: Inspection): void {
-  const { metrics, domain } = inspection.inventory;
-  const seen = new Set<number>();
-  for (const metric of metrics) {
-    const { name: subject, pmid } = metric;
-    const command = `desc ${operandOf(metric)}`;
-    // A dynamic name may lead to another agent's metric.
-    if (seen.has(pmid) || domainOf(pmid) !== domain) continue;
-    seen.add(pmid);
-    const { answer: desc, code } = inspection.ask({ subject, command }, (agent) => agent.desc(pmid));
-    if (code !== undefined && !isExcuse(code)) {
-      inspection.report(DESCRIPTOR_RULES["desc-missing"], subject, `${formatPmid(pmid)} gave ${refusalText(code)}`, [
-        command,
-      ]);
-    }
-    if (!desc) continue;
-    for (const [rule, seen] of flawsIn(desc, pmid)) {
-      // Under `debug pdu` the descriptor's own PMID shows.
-      inspection.report(
-        rule,
-        subject,
-        seen,
-        rule === DESCRIPTOR_RULES["desc-pmid"] ? ["debug pdu", command] : [command],
-      );
-    }
-    if (desc.pmid === pmid) inspection.described.push({ ...metric, desc });
+function examineDescriptor(inspection: Inspection, metric: Metric): void {
+  const { name, pmid } = metric;
+  const request = descRequest(metric);
+  const { answer: desc, code } = inspection.askRepeatable(request);
+  // A fresh agent that lacks it breaks a rule of order.
+  if (isRefusal(code) && !inspection.isCold && !hasGone(inspection, metric)) {
+    inspection.known.undescribed.add(pmid);
+    const seen = `${formatPmid(pmid)} gave ${refusalText(code)}`;
+    inspection.report(DESCRIPTOR_RULES["desc-missing"], name, seen, [request.command]);
   }
+  if (!desc) return;
+  for (const [rule, seen] of flawsInDesc(desc, pmid)) {
+    // Under `debug pdu` the descriptor's own PMID shows.
+    const setup = rule === DESCRIPTOR_RULES["desc-pmid"] ? ["debug pdu"] : [];
+    inspection.report(rule, name, seen, [...setup, request.command]);
+  }
+  if (desc.pmid === pmid && !inspection.isCold) inspection.known.described.set(pmid, { ...metric, desc });
 }
 
-/** The agent's own instance domains, each with its metrics. */
-export function ownIndoms({ described, inventory }: Inspection): Map<number, Described[]> {
-  const isOwn = ({ desc: { indom, type } }: Described): boolean =>
-    indom !== NO_INDOM && type !== ValueType.NOT_SUPPORTED && domainOf(indom) === inventory.domain;
-  return Map.groupBy(described.filter(isOwn), ({ desc }): number => desc.indom);
+export function checkDescriptors(inspection: Inspection, metrics: Metric[]): void {
+  // A dynamic name may lead to another agent's metric.
+  const own = metrics.filter(({ pmid }): boolean => domainOf(pmid) === inspection.known.inventory.domain);
+  for (const [metric] of Map.groupBy(own, ({ pmid }): number => pmid).values()) {
+    inspection.examine("desc", (): void => examineDescriptor(inspection, metric));
+  }
 }

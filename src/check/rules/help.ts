@@ -1,9 +1,11 @@
 import { ErrorCode, TextKind } from "../../codec/constants.ts";
-import { formatIndom } from "../../codec/format.ts";
-import { type Inspection, operandOf, refusalText } from "../inspection.ts";
-import { isExcuse, type Reply, type Step } from "../prober.ts";
+import { isRefusal, refusalText } from "../codes.ts";
+import type { Inspection } from "../inspection.ts";
+import type { Described } from "../knowledge.ts";
+import { indomTextRequest, metricTextRequest, type Request } from "../requests.ts";
 import { defineRules } from "../rule.ts";
-import { ownIndoms } from "./descriptors.ts";
+import type { Reply } from "../trial.ts";
+import { checkStatedUnits } from "./units.ts";
 
 export const HELP_RULES = defineRules({
   "help-missing": {
@@ -18,31 +20,57 @@ export const HELP_RULES = defineRules({
     source: "pmdaText(3), pmLookupText(3)",
     fix: "Handle PM_TEXT_HELP as well as PM_TEXT_ONELINE in the text callback.",
   },
+  "help-indom-missing": {
+    severity: "warning",
+    requires: "An instance domain should have a line of help text, as its metrics do",
+    source: "pmdaText(3), pmLookupInDomText(3)",
+    fix: "Add `@ DOMAIN.SERIAL text` to the help file, or give the text to add_indom.",
+  },
 });
 
-export function askForTexts(inspection: Inspection, step: Step, ident: number, subject: number): Reply<string>[] {
-  const ask = (kind: number): Reply<string> => inspection.ask(step, (agent) => agent.text(ident, subject | kind));
-  const oneLine = ask(TextKind.ONE_LINE);
-  return [oneLine, oneLine.incident ? {} : ask(TextKind.HELP)];
+/** The one-line text, and the long one. */
+export function askForTexts(inspection: Inspection, requestFor: (length: number) => Request<string>): Reply<string>[] {
+  const oneLine = inspection.askRepeatable(requestFor(TextKind.ONE_LINE));
+  return [
+    oneLine,
+    oneLine.incident ? { log: [] } : inspection.askRepeatable(requestFor(TextKind.HELP), undefined, " long"),
+  ];
 }
 
-export function checkHelp(inspection: Inspection): void {
-  for (const metric of inspection.described) {
-    const step = { subject: metric.name, command: `text ${operandOf(metric)}` };
-    const [oneLine, { code }] = askForTexts(inspection, step, metric.pmid, TextKind.PMID);
-    if (
-      oneLine.answer?.trim() === "" ||
-      (oneLine.code !== undefined && oneLine.code !== ErrorCode.AGAIN && oneLine.code !== ErrorCode.NOT_READY)
-    ) {
-      const seen = oneLine.code === undefined ? "it is empty" : `it gave ${refusalText(oneLine.code)}`;
-      inspection.report(HELP_RULES["help-missing"], step.subject, seen, [step.command]);
-    } else if (code !== undefined && code !== ErrorCode.TEXT && !isExcuse(code)) {
-      inspection.report(HELP_RULES["help-refused"], step.subject, `it gave ${refusalText(code)}`, [step.command]);
-    }
+function lackIn({ answer, code, incident }: Reply<string>): string | undefined {
+  if (answer?.trim() === "") return "it is empty";
+  const isLacking = code !== undefined && code !== ErrorCode.AGAIN && code !== ErrorCode.NOT_READY && !incident;
+  return isLacking ? `it gave ${refusalText(code)}` : undefined;
+}
+
+/** Returns whether the metric has help. */
+function examineMetricHelp(inspection: Inspection, metric: Described): boolean {
+  const { subject, command } = metricTextRequest(metric, TextKind.ONE_LINE);
+  const [oneLine, { code }] = askForTexts(inspection, (length) => metricTextRequest(metric, length));
+  const lack = lackIn(oneLine);
+  if (lack) inspection.report(HELP_RULES["help-missing"], subject, lack, [command], { cause: "help-missing" });
+  else if (isRefusal(code) && code !== ErrorCode.TEXT) {
+    inspection.report(HELP_RULES["help-refused"], subject, `it gave ${refusalText(code)}`, [command]);
   }
-  // Few agents have any, but all must survive the question.
-  for (const indom of ownIndoms(inspection).keys()) {
-    const subject = `indom ${formatIndom(indom)}`;
-    askForTexts(inspection, { subject, command: `text ${subject}` }, indom, TextKind.INDOM);
+  if (!inspection.isCold) checkStatedUnits(inspection, metric, oneLine.answer ?? "");
+  return oneLine.answer !== undefined && !lack;
+}
+
+function examineIndomHelp(inspection: Inspection, indom: number, isExpected: boolean): void {
+  const { subject, command } = indomTextRequest(indom, TextKind.ONE_LINE);
+  const [oneLine] = askForTexts(inspection, (length) => indomTextRequest(indom, length));
+  const lack = lackIn(oneLine);
+  const rule = HELP_RULES["help-indom-missing"];
+  if (lack && isExpected) inspection.report(rule, subject, lack, [command], { cause: rule.name });
+}
+
+export function checkHelp(inspection: Inspection, metrics: Described[]): void {
+  const helped = new Set<Described>();
+  for (const metric of metrics) {
+    inspection.examine("text", (): void => void (examineMetricHelp(inspection, metric) && helped.add(metric)));
+  }
+  for (const [indom, users] of inspection.known.indoms) {
+    const isExpected = users.some((metric: Described): boolean => helped.has(metric));
+    inspection.examine("text indom", (): void => examineIndomHelp(inspection, indom, isExpected));
   }
 }

@@ -1,16 +1,17 @@
 import { shortName } from "../../agent/agent.ts";
 import { ErrorCode, NO_INSTANCE } from "../../codec/constants.ts";
-import { formatIndom } from "../../codec/format.ts";
 import type { Instance } from "../../codec/pdu.ts";
-import type { Connection } from "../../connection/connection.ts";
 import { quote } from "../../output/escape.ts";
-import { type Described, type Inspection, operandOf, refusalText } from "../inspection.ts";
-import { isExcuse, type Reply, type Step } from "../prober.ts";
-import { defineRules } from "../rule.ts";
-import { ownIndoms } from "./descriptors.ts";
+import { isRefusal, refusalText } from "../codes.ts";
+import type { Inspection } from "../inspection.ts";
+import type { Described } from "../knowledge.ts";
+import { directOperandOf, instanceRequest } from "../requests.ts";
+import { defineRules, type Flaw } from "../rule.ts";
+import { sampleOf } from "../shrinking.ts";
+import type { Reply } from "../trial.ts";
 
-/** A large domain is sampled: this many lookups at least, and more while the time lasts. */
-const LOOKUPS = { fewest: 8, milliseconds: 500 };
+/** A large domain is sampled. The time is a guard against an agent that reads all its sources for each lookup. */
+const LOOKUPS = { most: 64, fewest: 8, milliseconds: 5000, repeated: 2 };
 
 export const INSTANCE_RULES = defineRules({
   "indom-missing": {
@@ -39,125 +40,139 @@ export const INSTANCE_RULES = defineRules({
   },
   "instance-lookup": {
     severity: "error",
-    requires: "A lookup by name or by identifier must agree with the listing",
+    requires: "A lookup by name, by its first word or by identifier must agree with the listing",
     source: "pmdaInstance(3), pmLookupInDom(3), pmNameInDom(3)",
     fix: "Answer all three forms of the request from one table, or leave them to pmdaInstance.",
   },
 });
 
-export function listingStep(indom: number): Step {
-  return { subject: `indom ${formatIndom(indom)}`, command: `instance ${formatIndom(indom)}` };
+/** A listing with two of a kind spoils its values and labels too. */
+export function duplicatesCause(indom: number): string {
+  return `duplicates in ${indom}`;
 }
 
 export function list(inspection: Inspection, indom: number): Reply<Instance[]> {
-  return inspection.ask(listingStep(indom), (agent) => agent.instance(indom));
+  const reply = inspection.askRepeatable(instanceRequest(indom));
+  if (reply.answer) inspection.known.noteListing(indom, reply.answer);
+  return reply;
 }
 
 /** Those of `suspects` that the domain has never shown. It is listed twice, as it may change with each request. */
 export function unlisted(inspection: Inspection, indom: number, suspects: number[]): number[] {
-  const known = inspection.listings.get(indom);
-  const isStranger = (inst: number): boolean => known?.has(inst) === false;
-  for (let round = 0; round < 2 && suspects.some(isStranger); round++) {
-    for (const { inst } of list(inspection, indom).answer ?? []) known!.add(inst);
-  }
-  return suspects.filter(isStranger);
+  const listing = inspection.known.listings.get(indom);
+  const isStranger = (inst: number): boolean => listing?.seen.has(inst) === false;
+  for (let round = 0; round < 2 && suspects.some(isStranger); round++) list(inspection, indom);
+  // Every fresh agent may meet the same passing instance.
+  return inspection.isCold && listing?.isChanging ? [] : suspects.filter(isStranger);
 }
 
-/** Returns the instances that are fit to be looked up. */
-function checkListing(inspection: Inspection, indom: number, instances: Instance[]): Instance[] {
-  const { subject, command } = listingStep(indom);
-  const unfit = new Set<Instance>();
-  const shown = ({ inst, name }: Instance): string => `${inst} ${quote(name)}`;
-  for (const instance of instances.filter(({ inst, name }): boolean => inst === NO_INSTANCE || name === "")) {
-    inspection.report(INSTANCE_RULES["instance-invalid"], subject, `the listing has ${shown(instance)}`, [command]);
-    unfit.add(instance);
-  }
-  const keys = [["instance-duplicate-id", ({ inst }: Instance) => inst], [
-    "instance-duplicate-name",
-    shortName,
-  ]] as const;
-  for (const [rule, keyOf] of keys) {
-    for (const twins of Map.groupBy(instances, (instance): unknown => keyOf(instance)).values()) {
-      if (twins.length === 1) continue;
-      inspection.report(
-        INSTANCE_RULES[rule],
-        subject,
-        `the listing has ${twins.slice(0, 2).map(shown).join(" and ")}`,
-        [command],
-      );
-      for (const twin of twins) unfit.add(twin);
+function shown({ inst, name }: Instance): string {
+  return `${inst} ${quote(name)}`;
+}
+
+/** Each with the instances that it is about. */
+export function* flawsInListing(instances: Instance[]): Generator<[...Flaw, Instance[]]> {
+  const invalid = instances.filter(({ inst, name }): boolean => inst === NO_INSTANCE || name === "");
+  if (invalid.length > 0) yield [INSTANCE_RULES["instance-invalid"], `the listing has ${shown(invalid[0])}`, invalid];
+  const keys = { "instance-duplicate-id": ({ inst }: Instance): number => inst, "instance-duplicate-name": shortName };
+  for (const rule of ["instance-duplicate-id", "instance-duplicate-name"] as const) {
+    const groups = Map.groupBy(instances, (instance: Instance): unknown => keys[rule](instance));
+    const twins = groups.size === instances.length
+      ? []
+      : [...groups.values()].filter(({ length }) => length > 1).flat();
+    if (twins.length > 0) {
+      yield [INSTANCE_RULES[rule], `the listing has ${shown(twins[0])} and ${shown(twins[1])}`, twins];
     }
   }
-  return instances.filter((instance: Instance): boolean => !unfit.has(instance));
 }
 
-/** Returns false once the lookups of this domain have been found wrong. */
-function checkLookup(inspection: Inspection, indom: number, instance: Instance, isByName: boolean): boolean {
-  const { inst, name } = instance;
-  const listing = listingStep(indom);
-  const wanted = isByName ? name : inst;
-  const operand = !isByName ? inst >>> 0 : name.includes('"') ? `'${name}'` : `"${name}"`;
-  const step = { ...listing, command: `${listing.command} ${operand}` };
-  const lookUp = (agent: Connection) => agent.instance(indom, wanted);
-  const disagreement = ({ answer, code }: Reply<Instance[]>): string | undefined => {
-    if (!answer) return code === undefined || isExcuse(code) ? undefined : refusalText(code);
-    if (answer.length !== 1) return `${answer.length} instances`;
-    return isByName
-      ? (answer[0].inst === inst ? undefined : `${answer[0].inst}`)
-      : answer[0].name === name
-      ? undefined
-      : quote(answer[0].name);
-  };
-  const reply = inspection.ask(step, lookUp);
-  const seen = disagreement(reply);
-  if (reply.incident) return false;
-  if (seen === undefined) return true;
+const LOOKUP_FORMS = {
+  "the identifier": ({ inst }: Instance): number => inst,
+  "the name": ({ name }: Instance): string => name,
+  "its first word": shortName,
+};
+
+type LookupForm = keyof typeof LOOKUP_FORMS;
+
+function disagreement(
+  { answer, code }: Reply<Instance[]>,
+  { inst, name }: Instance,
+  form: LookupForm,
+): string | undefined {
+  if (!answer) return isRefusal(code) ? refusalText(code) : undefined;
+  if (answer.length !== 1) return `${answer.length} instances`;
+  if (form === "the identifier") return answer[0].name === name ? undefined : quote(answer[0].name);
+  return answer[0].inst === inst ? undefined : `${answer[0].inst}`;
+}
+
+/** Returns false if the lookup was found wrong. */
+function examineLookup(
+  inspection: Inspection,
+  indom: number,
+  instance: Instance,
+  form: LookupForm,
+  isRepeated: boolean,
+): boolean {
+  const request = instanceRequest(indom, LOOKUP_FORMS[form](instance));
+  const reply = isRepeated ? inspection.askRepeatable(request) : inspection.ask(request);
+  const seen = disagreement(reply, instance, form);
+  if (reply.incident || seen === undefined) return !reply.incident;
   const isStillListed = (): boolean =>
-    list(inspection, indom).answer?.some((each) => each.inst === inst && each.name === name) ?? false;
-  const isConfirmed = isStillListed() && isStillListed() && disagreement(inspection.ask(step, lookUp)) !== undefined &&
-    isStillListed();
+    list(inspection, indom).answer?.some(({ inst, name }) => inst === instance.inst && name === instance.name) ?? false;
+  const isConfirmed = isStillListed() && isStillListed() &&
+    disagreement(inspection.askAgain(request), instance, form) !== undefined && isStillListed() && isStillListed();
   if (!isConfirmed) return true;
-  const message = `the listing has ${inst} ${quote(name)}, and looking up ${
-    isByName ? "the name" : "the identifier"
-  } gave ${seen}`;
-  inspection.report(INSTANCE_RULES["instance-lookup"], listing.subject, message, [listing.command, step.command]);
+  const message = `the listing has ${shown(instance)}, and looking up ${form} gave ${seen}`;
+  const commands = [instanceRequest(indom).command, request.command];
+  inspection.report(INSTANCE_RULES["instance-lookup"], request.subject, message, commands);
   return false;
 }
 
-/** The ends first, and then ever finer steps between them. */
-function* spreadOver<Item>(items: Item[]): Generator<Item> {
-  const last = items.length - 1;
-  if (last > 0) yield items[last];
-  if (last >= 0) yield items[0];
-  for (let stride = 2 ** Math.ceil(Math.log2(items.length)); stride > 1; stride /= 2) {
-    for (let index = stride / 2; index < last; index += stride) yield items[index];
+function checkLookups(inspection: Inspection, indom: number, instances: Instance[]): void {
+  const spaced = instances.filter(({ name }): boolean => name.indexOf(" ") > 0);
+  const ends = [...spaced.slice(0, 1), ...instances.slice(-1)];
+  const deadline = performance.now() + LOOKUPS.milliseconds;
+  let isSound = true;
+  for (const [index, instance] of [...new Set([...ends, ...sampleOf(instances, LOOKUPS.most)])].entries()) {
+    if (index >= LOOKUPS.fewest && performance.now() > deadline) return;
+    for (const form of Object.keys(LOOKUP_FORMS) as LookupForm[]) {
+      if (form === "its first word" && instance.name.indexOf(" ") <= 0) continue;
+      const examination = (): void =>
+        void (isSound = examineLookup(inspection, indom, instance, form, index < LOOKUPS.repeated));
+      if (index < LOOKUPS.repeated) {
+        inspection.examine(form === "the identifier" ? "lookup by id" : "lookup by name", examination);
+      } else examination();
+      if (!isSound) return;
+    }
   }
 }
 
-function checkIndom(inspection: Inspection, indom: number, [user]: Described[]): void {
-  const { answer: instances, code } = list(inspection, indom);
-  const { subject, command } = listingStep(indom);
-  if (code !== undefined && !isExcuse(code)) {
+/** Returns the instances that are fit to be looked up. */
+function examineListing(inspection: Inspection, indom: number, user: Described): Instance[] {
+  const { answer: instances = [], code, incident } = list(inspection, indom);
+  const { subject, command } = instanceRequest(indom);
+  if (isRefusal(code) && !incident) {
     const seen = `${user.name} names it, and listing it gave ${refusalText(code)}`;
     // A failure to read the source of the instances is the machine's fault as likely as the agent's.
-    inspection.report(
-      INSTANCE_RULES["indom-missing"],
-      subject,
-      seen,
-      [`desc ${operandOf(user)}`, command],
-      code === ErrorCode.INDOM ? "error" : "warning",
-    );
+    const severity = code === ErrorCode.INDOM ? "error" : "warning";
+    inspection.report(INSTANCE_RULES["indom-missing"], subject, seen, [`desc ${directOperandOf(user)}`, command], {
+      severity,
+    });
   }
-  if (!instances) return;
-  inspection.listings.set(indom, new Set(instances.map(({ inst }): number => inst)));
-  const deadline = performance.now() + LOOKUPS.milliseconds;
-  let done = 0;
-  for (const instance of spreadOver(checkListing(inspection, indom, instances))) {
-    if (++done > LOOKUPS.fewest && performance.now() > deadline) break;
-    if (!checkLookup(inspection, indom, instance, false) || !checkLookup(inspection, indom, instance, true)) break;
+  const flaws = [...flawsInListing(instances)];
+  for (const [rule, seen] of flaws) {
+    const cause = rule === INSTANCE_RULES["instance-duplicate-id"] ? duplicatesCause(indom) : `${rule.name} ${indom}`;
+    inspection.report(rule, subject, seen, [command], { cause });
   }
+  const unfit = new Set(flaws.flatMap(([, , about]): Instance[] => about));
+  return instances.filter((instance: Instance): boolean => !unfit.has(instance));
 }
 
 export function checkInstances(inspection: Inspection): void {
-  for (const [indom, users] of ownIndoms(inspection)) checkIndom(inspection, indom, users);
+  for (const [indom, [user]] of inspection.known.indoms) {
+    if (inspection.known.listings.has(indom)) continue;
+    let instances: Instance[] = [];
+    inspection.examine("instance", (): void => void (instances = examineListing(inspection, indom, user)));
+    checkLookups(inspection, indom, instances);
+  }
 }

@@ -1,9 +1,6 @@
 // Whatever is asked, an agent must survive it and answer in time.
-import type { Connection } from "../../connection/connection.ts";
-import { causeOfEnd, type Circumstances } from "../../diagnosis/post_mortem.ts";
 import { PMCD_REPLY_SECONDS } from "../../transports/channel.ts";
-import type { AgentFailure } from "../../transports/failure.ts";
-import { defineRules, type Rule } from "../rule.ts";
+import { defineRules } from "../rule.ts";
 
 export const PMCD_START_SECONDS = 3;
 
@@ -12,7 +9,7 @@ export const LIFE_RULES = defineRules({
     severity: "error",
     requires: "An agent must survive every request",
     source: "pmcd(1): a daemon that dies loses its metrics, and a DSO takes pmcd with it",
-    fix: "Run the finding's commands. As a DSO, the agent leaves a backtrace; as a daemon, attach gdb.",
+    fix: "Run the finding's commands for the whole post-mortem. Build with -g for files and lines.",
   },
   "exit": {
     severity: "error",
@@ -50,25 +47,22 @@ export const LIFE_RULES = defineRules({
     source: "PMDA(3); pmcd drops an agent that breaks the protocol",
     fix: "Build replies with libpcp_pmda, and allocate what pmcd frees with malloc.",
   },
+  "fatal-reply": {
+    severity: "error",
+    requires: "A reply must not be an error that makes pmcd drop the agent",
+    source: "pmcd takes PM_ERR_IPC, PM_ERR_TIMEOUT and EPIPE from a daemon for a broken connection",
+    fix: "When a source does not answer, return PM_ERR_AGAIN, or no values.",
+  },
+  "traceback": {
+    severity: "error",
+    requires: "A callback must not raise an exception",
+    source: 'The Python module logs it, and clients see only "Resource temporarily unavailable"',
+    fix: "Catch it in the callback, and return an error code or no values.",
+  },
+  "not-ready": {
+    severity: "error",
+    requires: "An agent that says that it is not ready must become ready, and a daemon must say so",
+    source: "pmcd sends a daemon nothing between its PM_ERR_PMDANOTREADY and its PM_ERR_PMDAREADY",
+    fix: "Call pmdaSendError with PM_ERR_PMDAREADY when the work is done, or return PM_ERR_AGAIN.",
+  },
 });
-
-export interface Incident {
-  rule: Rule;
-  seen: string;
-}
-
-export function incidentOfDeath({ remains }: Circumstances): Incident {
-  const { ending, backtrace = [] } = remains;
-  const frames = backtrace.map((frame: string): string => frame.split(" ")[1]).filter((name) => name !== "??").slice(
-    0,
-    4,
-  );
-  const rule = ending && "signal" in ending ? LIFE_RULES.crash : LIFE_RULES.exit;
-  return { rule, seen: `the agent ${causeOfEnd(remains)}${frames.length > 0 ? ` in ${frames.join(" < ")}` : ""}` };
-}
-
-export function incidentOf(failure: AgentFailure, connection: Connection): Incident {
-  if (failure.kind === "timeout") return { rule: LIFE_RULES.hang, seen: `it ${failure.message}` };
-  if (!failure.isAgentGone) return { rule: LIFE_RULES["bad-reply"], seen: failure.message };
-  return connection.death ? incidentOfDeath(connection.death) : { rule: LIFE_RULES.exit, seen: failure.message };
-}

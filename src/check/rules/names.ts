@@ -1,10 +1,14 @@
-// Dynamic names.
+// Names: the dynamic ones, and those that the namespace lacks.
+import type { ChildName } from "../../agent/agent.ts";
 import { formatPmid } from "../../codec/format.ts";
-import { domainOf, isWithin } from "../../codec/identifiers.ts";
+import { clusterOf, domainOf, isWithin } from "../../codec/identifiers.ts";
+import type { Metric } from "../../connection/inventory.ts";
 import { quote } from "../../output/escape.ts";
-import { type Inspection, refusalText } from "../inspection.ts";
-import { isExcuse, type Step } from "../prober.ts";
+import { isRefusal, refusalText } from "../codes.ts";
+import type { Inspection } from "../inspection.ts";
+import { childrenRequest, descRequest, nameRequest, pmidRequest, traverseRequest } from "../requests.ts";
 import { defineRules } from "../rule.ts";
+import type { Reply } from "../trial.ts";
 
 const METRIC_NAME = /^[A-Za-z]\w*(\.\w+)*$/;
 
@@ -33,51 +37,55 @@ export const NAME_RULES = defineRules({
     source: "PMNS(5)",
     fix: "Replace the other characters when a name is made from outside data.",
   },
+  "name-missing": {
+    severity: "warning",
+    requires: "A metric in the agent's table should have a name",
+    source: "PMNS(5): no client can ask for a metric without one",
+    fix: "Add it to the pmns file, or take it out of the metric table.",
+  },
 });
 
-export function traversalStep(subtree: string): Step {
-  return { subject: subtree, command: `traverse ${subtree}` };
+export function traverse(inspection: Inspection, subtree: string): string[] {
+  const request = traverseRequest(subtree);
+  // pmcd asks an agent only about the subtrees that the namespace gives it.
+  return (subtree === "" ? inspection.attempt({ ...request, isGuess: true }) : inspection.askRepeatable(request))
+    .answer ?? [];
 }
 
-export function traverse(inspection: Inspection, subtree: string): string[] {
-  return inspection.ask(traversalStep(subtree), (agent) => agent.traverse(subtree)).answer ?? [];
+function subtreeOf({ known }: Inspection, name: string): string {
+  return known.inventory.subtrees.find((subtree: string): boolean => isWithin(name, subtree)) ?? name;
 }
 
 /** Names come and go, so a mismatch counts only if the name is still listed after it. */
 function isStillListed(inspection: Inspection, name: string): boolean {
-  const subtree = inspection.inventory.subtrees.find((subtree: string): boolean => isWithin(name, subtree)) ?? name;
-  return traverse(inspection, subtree).includes(name);
+  return traverse(inspection, subtreeOf(inspection, name)).includes(name);
 }
 
-function checkMappings(inspection: Inspection): void {
-  const { metrics, unmapped, domain, subtrees } = inspection.inventory;
-  for (const name of unmapped) {
-    const command = `pmid ${name}`;
-    const { code } = inspection.attempt({ subject: name, command }, (agent) => agent.pmid(name));
-    if (code === undefined || isExcuse(code) || !isStillListed(inspection, name)) continue;
-    const subtree = subtrees.find((subtree: string): boolean => isWithin(name, subtree));
-    inspection.report(NAME_RULES["name-to-pmid"], name, `it gave ${refusalText(code)}`, [
-      `traverse ${subtree}`,
-      command,
-    ]);
-  }
-  for (
-    const { name, pmid } of metrics.filter(({ isDynamic, pmid }): boolean => isDynamic && domainOf(pmid) === domain)
-  ) {
-    const command = `name ${formatPmid(pmid)}`;
-    const { answer, code } = inspection.ask({ subject: name, command }, (agent) => agent.name(pmid));
-    if (
-      answer?.includes(name) || (!answer && (code === undefined || isExcuse(code))) || !isStillListed(inspection, name)
-    ) continue;
-    // One name of several is all that pmNameID promises.
-    if (
-      answer?.some((alias) => metrics.some((other): boolean => other.name === alias && other.pmid === pmid))
-    ) continue;
-    const seen = `${formatPmid(pmid)} gave ${
-      answer ? answer.map((other) => quote(other)).join(", ") || "no name" : refusalText(code!)
-    }`;
-    inspection.report(NAME_RULES["pmid-to-name"], name, seen, [`pmid ${name}`, command]);
-  }
+/** Whether a metric's name has gone, or leads to another PMID by now. */
+export function hasGone(inspection: Inspection, { name, pmid, isDynamic }: Metric): boolean {
+  return isDynamic && inspection.attempt(pmidRequest(name)).answer !== pmid;
+}
+
+function examinePmid(inspection: Inspection, name: string): void {
+  const request = pmidRequest(name);
+  const { code, incident } = inspection.askRepeatable(request);
+  if (!isRefusal(code) || incident || !isStillListed(inspection, name)) return;
+  if (!isRefusal(inspection.askAgain(request).code)) return;
+  const commands = [traverseRequest(subtreeOf(inspection, name)).command, request.command];
+  inspection.report(NAME_RULES["name-to-pmid"], name, `it gave ${refusalText(code)}`, commands);
+}
+
+function examineName(inspection: Inspection, metric: Metric): void {
+  const { name, pmid } = metric;
+  const request = nameRequest(metric);
+  const { answer, code, incident } = inspection.askRepeatable(request);
+  if (answer?.includes(name) || incident || (!answer && !isRefusal(code))) return;
+  // One name of several is all that pmNameID promises.
+  const isAlias = (alias: string): boolean => inspection.attempt(pmidRequest(alias)).answer === pmid;
+  if (answer?.some(isAlias) || !isStillListed(inspection, name) || hasGone(inspection, metric)) return;
+  const given = answer ? answer.map((other) => quote(other)).join(", ") || "no name" : refusalText(code!);
+  const commands = [pmidRequest(name).command, request.command];
+  inspection.report(NAME_RULES["pmid-to-name"], name, `${formatPmid(pmid)} gave ${given}`, commands);
 }
 
 /** For each branch, its children as "leaf x" or "non-leaf x". */
@@ -95,19 +103,10 @@ function branchesOf(names: string[], subtree: string): Map<string, Set<string>> 
 }
 
 function childrenMismatch(
-  inspection: Inspection,
-  parent: string,
+  { answer, code }: Reply<ChildName[]>,
   expected: Set<string> = new Set(),
 ): string | undefined {
-  const { answer, code } = inspection.ask(
-    { subject: parent, command: `children ${parent}` },
-    (agent) => agent.children(parent),
-  );
-  if (!answer) {
-    return code === undefined || isExcuse(code) || expected.size === 0
-      ? undefined
-      : `asking for them gave ${refusalText(code)}`;
-  }
+  if (!answer) return isRefusal(code) && expected.size > 0 ? `asking for them gave ${refusalText(code)}` : undefined;
   const found = new Set(answer.map(({ name, isLeaf }): string => `${isLeaf ? "leaf" : "non-leaf"} ${name}`));
   // A branch with no leaf below it is in no traversal.
   const [missing] = expected.difference(found);
@@ -120,26 +119,59 @@ function childrenMismatch(
     : undefined;
 }
 
-function checkSubtree(inspection: Inspection, subtree: string): void {
+function examineChildren(inspection: Inspection, subtree: string, parent: string, expected: Set<string>): void {
+  const request = childrenRequest(parent);
+  const seen = childrenMismatch(inspection.askRepeatable(request), expected);
+  if (!seen) return;
+  const again = inspection.askAgain(request);
+  if (seen !== childrenMismatch(again, branchesOf(traverse(inspection, subtree), subtree).get(parent))) return;
+  inspection.report(NAME_RULES["name-children"], parent, seen, [traverseRequest(parent).command, request.command]);
+}
+
+/** Returns the names within the subtree. */
+function examineTraversal(inspection: Inspection, subtree: string): string[] {
   const names = traverse(inspection, subtree);
   const isInside = (name: string): boolean => isWithin(name, subtree);
   for (const name of names.filter((name: string): boolean => !METRIC_NAME.test(name) || !isInside(name))) {
-    inspection.report(NAME_RULES["name-syntax"], name, `the traversal of ${subtree} has ${quote(name)}`, [
-      `traverse ${subtree}`,
-    ]);
+    const seen = `the traversal of ${subtree} has ${quote(name)}`;
+    inspection.report(NAME_RULES["name-syntax"], name, seen, [traverseRequest(subtree).command]);
   }
-  for (const [parent, expected] of branchesOf(names.filter(isInside), subtree)) {
-    const seen = childrenMismatch(inspection, parent, expected);
-    if (
-      seen &&
-      seen === childrenMismatch(inspection, parent, branchesOf(traverse(inspection, subtree), subtree).get(parent))
-    ) {
-      inspection.report(NAME_RULES["name-children"], parent, seen, [`traverse ${parent}`, `children ${parent}`]);
+  return names.filter(isInside);
+}
+
+export function checkNames(inspection: Inspection): void {
+  const { metrics, unmapped, domain, subtrees } = inspection.known.inventory;
+  const dynamic = metrics.filter(({ isDynamic }): boolean => isDynamic);
+  for (const name of [...unmapped, ...dynamic.map(({ name }): string => name)]) {
+    inspection.examine("pmid", (): void => examinePmid(inspection, name));
+  }
+  for (const metric of dynamic.filter(({ pmid }): boolean => domainOf(pmid) === domain)) {
+    inspection.examine("name", (): void => examineName(inspection, metric));
+  }
+  for (const subtree of subtrees) {
+    let names: string[] = [];
+    inspection.examine("traverse", (): void => void (names = examineTraversal(inspection, subtree)));
+    for (const [parent, expected] of branchesOf(names, subtree)) {
+      inspection.examine("children", (): void => examineChildren(inspection, subtree, parent, expected));
     }
   }
 }
 
-export function checkNames(inspection: Inspection): void {
-  checkMappings(inspection);
-  for (const subtree of inspection.inventory.subtrees) checkSubtree(inspection, subtree);
+/** `table` is what the agent gave to pmdaInit. */
+export function checkTable(inspection: Inspection, table: Iterable<number>): void {
+  const { metrics, subtrees, isWhole, domain } = inspection.known.inventory;
+  if (!isWhole) return;
+  const named = new Set(metrics.map(({ pmid }): number => pmid));
+  const staticClusters = new Set(metrics.filter(({ isDynamic }) => !isDynamic).map(({ pmid }) => clusterOf(pmid)));
+  for (const pmid of table) {
+    // A table also holds the patterns for dynamic metrics, which this machine may have none of.
+    if (named.has(pmid) || domainOf(pmid) !== domain || (subtrees.length > 0 && !staticClusters.has(clusterOf(pmid)))) {
+      continue;
+    }
+    const metric = { name: formatPmid(pmid), pmid };
+    const request = descRequest(metric);
+    if (subtrees.length > 0 && inspection.ask(nameRequest(metric)).answer?.length) continue;
+    if (!inspection.ask(request).answer) continue;
+    inspection.report(NAME_RULES["name-missing"], metric.name, "the namespace has none for it", [request.command]);
+  }
 }

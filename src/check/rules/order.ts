@@ -1,16 +1,16 @@
 // A client may hold a PMID from before pmcd restarted the agent, so nothing may depend on what was asked first.
-import { semanticsName, typeName } from "../../codec/constants.ts";
-import { formatIndom, formatPmid, formatUnits } from "../../codec/format.ts";
 import { isWithin } from "../../codec/identifiers.ts";
-import type { Desc, LabelSet } from "../../codec/pdu.ts";
-import type { Connection } from "../../connection/connection.ts";
+import type { LabelSet } from "../../codec/pdu.ts";
 import { quote } from "../../output/escape.ts";
-import { type Inspection, refusalText } from "../inspection.ts";
-import { isExcuse, type Reply, type Step } from "../prober.ts";
+import { isRefusal, refusalText } from "../codes.ts";
+import type { Inspection } from "../inspection.ts";
+import { descRequest, instanceRequest, type Request, traverseRequest } from "../requests.ts";
 import { defineRules, type Rule } from "../rule.ts";
-import { list, listingStep } from "./instances.ts";
-import { labelRequests } from "./labels.ts";
-import { traversalStep, traverse } from "./names.ts";
+import type { Reply } from "../trial.ts";
+import { descText } from "./descriptors.ts";
+import { list } from "./instances.ts";
+import { asFirstRequest, labelRequests } from "./labels.ts";
+import { traverse } from "./names.ts";
 
 const NO_LABELS = "no labels";
 
@@ -30,14 +30,9 @@ export const ORDER_RULES = defineRules({
   },
 });
 
-interface Question extends Step {
+export interface Question extends Request<string> {
   /** The answer of the agent that has been through the other rules, and the same from any agent. */
   warm: string;
-  ask(agent: Connection): string;
-}
-
-function descText({ type, indom, semantics, units }: Desc): string {
-  return `${typeName(type)}, ${formatIndom(indom)}, ${semanticsName(semantics)}, ${formatUnits(units)}`;
 }
 
 function labelsText(sets: LabelSet[]): string {
@@ -46,31 +41,30 @@ function labelsText(sets: LabelSet[]): string {
     NO_LABELS;
 }
 
-function textOf({ answer, code }: Reply<string>): string | undefined {
-  return answer ?? (code === undefined || isExcuse(code) ? undefined : refusalText(code));
+function textOf({ answer, code, incident }: Reply<string>): string | undefined {
+  return answer ?? (isRefusal(code) && !incident ? refusalText(code) : undefined);
 }
 
 /** The listing that is about the subject, or failing that all of them. */
-function warmingFor(subject: string, { inventory: { subtrees }, listings }: Inspection): string[] {
-  const steps = [
-    ...subtrees.map(traversalStep),
-    ...[...listings.keys()].map(listingStep),
+function warmingFor(subject: string, { known }: Inspection): string[] {
+  const requests = [
+    ...known.inventory.subtrees.map(traverseRequest),
+    ...[...known.listings.keys()].map((indom: number): Request => instanceRequest(indom)),
   ];
-  const own = steps.filter((step: Step): boolean => isWithin(subject, step.subject));
-  return (own.length > 0 ? own : steps).map(({ command }): string => command);
+  const own = requests.filter((request: Request): boolean => isWithin(subject, request.subject));
+  return (own.length > 0 ? own : requests).map(({ command }): string => command);
 }
 
 /**
  * A difference counts only if listing removes it, and it shows in a second fresh agent too: labels may hold the time,
  * and instances come and go.
  */
-function compare(inspection: Inspection, rule: Rule, questions: Question[]): void {
-  const { inventory: { subtrees }, listings } = inspection;
+export function checkOrder(inspection: Inspection, rule: Rule, questions: Question[]): void {
+  if (!inspection.wants(rule) || questions.length === 0) return;
+  const { inventory: { subtrees }, listings } = inspection.known;
   const differing = (some: Question[]): [Question, string][] => {
-    inspection.prober.discardAgent();
-    const cold = some.map((question) =>
-      [question, textOf(inspection.ask(question, question.ask))] as [Question, string]
-    );
+    inspection.freshen();
+    const cold = some.map((question) => [question, textOf(inspection.ask(question))] as [Question, string]);
     return cold.filter(([{ warm }, text]): boolean => text !== undefined && text !== warm);
   };
   const suspects = differing(questions);
@@ -78,36 +72,33 @@ function compare(inspection: Inspection, rule: Rule, questions: Question[]): voi
   for (const subtree of subtrees) traverse(inspection, subtree);
   for (const indom of listings.keys()) list(inspection, indom);
   const isSettled = (question: Question): boolean =>
-    [1, 2].every(() => textOf(inspection.attempt(question, question.ask)) === question.warm);
+    [1, 2].every(() => textOf(inspection.attempt(question)) === question.warm);
   const cured = suspects.map(([question]): Question => question).filter(isSettled);
   for (const [{ subject, command, warm }, cold] of cured.length > 0 ? differing(cured) : []) {
     const seen = `first it gave ${quote(cold, 100)}, and afterwards ${quote(warm, 100)}`;
     const commands = [command, ...warmingFor(subject, inspection), command];
-    inspection.report(rule, subject, seen, commands, cold === NO_LABELS ? "warning" : "error");
+    inspection.report(rule, subject, seen, commands, { severity: cold === NO_LABELS ? "warning" : "error" });
   }
+}
+
+function questionsFrom<Answer>(
+  inspection: Inspection,
+  requests: Request<Answer>[],
+  text: (answer: Answer) => string,
+): Question[] {
+  return requests.filter((request): boolean => !inspection.inquiry.avoids(request)).flatMap((request): Question[] => {
+    const asText: Request<string> = { ...request, send: (agent) => text(request.send(agent)) };
+    const { answer: warm } = inspection.ask(asText);
+    return warm === undefined ? [] : [{ ...asText, warm }];
+  });
 }
 
 /** Asks again, since the first descriptors were read before any instances had been listed. */
 export function warmDescriptors(inspection: Inspection): Question[] {
-  return inspection.described.flatMap(({ name, pmid }): Question[] => {
-    const step = { subject: name, command: `desc ${formatPmid(pmid)}` };
-    const ask = (agent: Connection): string => descText(agent.desc(pmid));
-    const warm = textOf(inspection.attempt(step, ask));
-    return warm === undefined ? [] : [{ ...step, warm, ask }];
-  });
+  return questionsFrom(inspection, inspection.known.metrics.map(descRequest), descText);
 }
 
-/** The prober must be one whose agent may be thrown away. */
-export function checkOrder(inspection: Inspection, descs: Question[]): void {
-  const labels = labelRequests(inspection).flatMap((request): Question[] => {
-    const sets = inspection.labels.get(request.command);
-    return sets
-      ? [{ ...request, warm: labelsText(sets), ask: (agent) => labelsText(agent.label(request.ident, request.level)) }]
-      : [];
-  });
-  for (
-    const [rule, questions] of [[ORDER_RULES["order-desc"], descs], [ORDER_RULES["order-labels"], labels]] as const
-  ) {
-    if (inspection.wants(rule) && questions.length > 0) compare(inspection, rule, questions);
-  }
+export function warmLabels(inspection: Inspection): Question[] {
+  const questions = questionsFrom(inspection, labelRequests(inspection), labelsText);
+  return questions.map((question: Question): Question => asFirstRequest(inspection, question));
 }

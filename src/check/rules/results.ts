@@ -3,22 +3,28 @@ import { isInProfile } from "../../agent/agent.ts";
 import { ErrorCode, NO_INDOM } from "../../codec/constants.ts";
 import { formatIndom, formatPmid } from "../../codec/format.ts";
 import type { Profile, ValueSet } from "../../codec/pdu.ts";
-import type { Connection } from "../../connection/connection.ts";
 import { sleep } from "../../system/descriptors.ts";
-import { type Described, type Inspection, isFatal, operandOf, refusalText, WHOLE_PROFILE } from "../inspection.ts";
-import { narrowToInstance, smallestFailing } from "../narrowing.ts";
-import { commandsFor, type Step } from "../prober.ts";
+import { DROPS_AGENT, MISTAKES, refusalText } from "../codes.ts";
+import type { Incident } from "../incidents/incident.ts";
+import { isFatal } from "../incidents/failures.ts";
+import { logQuotation } from "../incidents/log.ts";
+import type { Inspection } from "../inspection.ts";
+import type { Described } from "../knowledge.ts";
+import { narrowToInstance } from "../narrowing.ts";
+import { descRequest, fetchRequest, instanceRequest, type Named, WHOLE_PROFILE } from "../requests.ts";
 import { defineRules } from "../rule.ts";
+import { commandsFor } from "../script.ts";
+import { chunked, smallestFailing } from "../shrinking.ts";
+import type { Reply } from "../trial.ts";
 import { CounterHistory, isCounter } from "./counters.ts";
-import { ownIndoms } from "./descriptors.ts";
-import { listingStep, unlisted } from "./instances.ts";
-import type { Incident } from "./life.ts";
+import { duplicatesCause, unlisted } from "./instances.ts";
+import { hasGone } from "./names.ts";
 import { flawsInValues, VALUE_RULES } from "./values.ts";
 
-const BATCH_SIZE = 1024;
-const COUNTER_ROUNDS = { most: 10, pauseMs: 20, milliseconds: 2000 };
+export const BATCH_SIZE = 1024;
+/** The time is a guard against an agent whose fetches are slow. */
+const COUNTER_ROUNDS = { most: 10, fewest: 2, pauseMs: 20, milliseconds: 5000 };
 const CONFIRMATIONS = 2;
-const QUIET_ERRORS: readonly number[] = [ErrorCode.AGAIN, ErrorCode.APP_VERSION, ErrorCode.PERMISSION];
 
 export const RESULT_RULES = defineRules({
   "result-metrics": {
@@ -34,6 +40,18 @@ export const RESULT_RULES = defineRules({
     fix:
       "Add its case to the fetch callback. For a value that is not available, return no values or PM_ERR_APPVERSION.",
   },
+  "fetch-error": {
+    severity: "error",
+    requires: "A fetch must not fail for a mistake in the agent",
+    source: "pmdaFetch(3). PM_ERR_GENERIC, PM_ERR_TYPE, PM_ERR_CONV, EINVAL, EFAULT and EBADF are taken for that",
+    fix: "See the log. A Python callback returns [value, 1]. For a missing source, return no values or PM_ERR_AGAIN.",
+  },
+  "no-values": {
+    severity: "warning",
+    requires: "An agent should give a value for some metric",
+    source: "Without any, no rule about values has been tested",
+    fix: "Give the agent its source, its configuration or its rights, and check again.",
+  },
   "profile-ignored": {
     severity: "error",
     requires: "A fetch must leave out the instances that the profile excludes",
@@ -42,180 +60,183 @@ export const RESULT_RULES = defineRules({
   },
 });
 
-function fetchStep(metrics: Described[], profile: Profile = WHOLE_PROFILE): Step {
-  const subject = metrics.slice(0, 3).map(({ name }): string => name).join(", ") +
-    (metrics.length > 3 ? ` and ${metrics.length - 3} more` : "");
-  return { subject, command: `fetch ${metrics.map(operandOf).join(" ")}`, profile };
-}
-
-function fetchOf(metrics: Described[]): (agent: Connection) => ValueSet[] {
-  return (agent: Connection): ValueSet[] => agent.fetch(metrics.map(({ pmid }): number => pmid));
-}
-
-function isAsRequested(sets: ValueSet[], metrics: Described[]): boolean {
+export function isAsRequested(sets: ValueSet[], metrics: Named[]): boolean {
   return sets.length === metrics.length &&
     sets.every(({ pmid }, index: number): boolean => pmid === metrics[index].pmid);
 }
 
-class Fetches {
+export class Fetches {
   readonly #counters = new CounterHistory();
-  /** The metrics that are safe to fetch together, and an instance that each gave a value for. */
-  readonly #harmless = new Map<Described, number | undefined>();
 
   constructor(private readonly inspection: Inspection) {}
 
-  #setAside(metric: Described): void {
-    this.#harmless.delete(metric);
-    this.inspection.sound.delete(fetchStep([metric]).command);
+  /** The metrics that are safe to fetch together. */
+  get harmless(): Described[] {
+    const { known, inquiry } = this.inspection;
+    return [...known.fetchable.keys()].filter((metric: Described): boolean => !inquiry.avoids(fetchRequest([metric])));
   }
 
-  #narrow(metrics: Described[], step: Step, incident: Incident): boolean {
+  #attemptAgain(metrics: Described[], profile: Profile): Reply<ValueSet[]> {
+    if (this.inspection.isCold) this.inspection.freshen();
+    return this.inspection.attempt(fetchRequest(metrics, profile));
+  }
+
+  #narrow(metrics: Described[], profile: Profile, incident: Incident): boolean {
     const { inspection } = this;
     if (metrics.length === 1) {
-      return narrowToInstance(inspection, { step, indom: metrics[0].desc.indom, incident }, fetchOf(metrics));
+      return narrowToInstance(inspection, fetchRequest(metrics, profile), metrics[0].desc.indom, incident);
     }
-    const fails = (part: Described[]): boolean =>
-      inspection.attempt(fetchStep(part, step.profile), fetchOf(part)).incident !== undefined;
-    const guilty = smallestFailing(metrics, fails, !isFatal(incident));
-    inspection.reportIncident(incident, fetchStep(guilty, step.profile));
-    guilty.forEach((metric: Described): void => this.#setAside(metric));
+    const fails = (part: Described[]): boolean => this.#attemptAgain(part, profile).incident !== undefined;
+    inspection.reportIncident(incident, fetchRequest(smallestFailing(metrics, fails, !isFatal(incident)), profile));
     return true;
   }
 
   #reportDisorder(metrics: Described[], profile: Profile, sets: ValueSet[]): void {
     const guilty = smallestFailing(metrics, (part: Described[]): boolean => {
-      const { answer } = this.inspection.attempt(fetchStep(part, profile), fetchOf(part));
+      const { answer } = this.#attemptAgain(part, profile);
       if (!answer || isAsRequested(answer, part)) return false;
       sets = answer;
       return true;
     });
     const shown = (items: { pmid: number }[]): string =>
       items.slice(0, 8).map(({ pmid }) => formatPmid(pmid)).join(" ") || "nothing";
-    const step = fetchStep(guilty, profile);
-    this.inspection.report(
-      RESULT_RULES["result-metrics"],
-      step.subject,
-      `asking for ${shown(guilty)} gave ${shown(sets)}`,
-      commandsFor(step),
-    );
-    guilty.forEach((metric: Described): void => this.#setAside(metric));
+    const request = fetchRequest(guilty, profile);
+    const rule = RESULT_RULES["result-metrics"];
+    const seen = `asking for ${shown(guilty)} gave ${shown(sets)}`;
+    this.inspection.report(rule, request.subject, seen, commandsFor([request]), { cause: rule.name });
+    this.inspection.inquiry.avoid(request);
   }
 
-  /** Nothing unless the result has the right metrics. */
-  #fetch(metrics: Described[], profile: Profile = WHOLE_PROFILE): ValueSet[] | undefined {
-    const step = fetchStep(metrics, profile);
-    const { answer, incident } = this.inspection.ask(
-      step,
-      fetchOf(metrics),
-      (incident) => this.#narrow(metrics, step, incident),
+  /** There is no answer unless the result has the right metrics. */
+  #fetch(metrics: Described[], profile: Profile = WHOLE_PROFILE): Reply<ValueSet[]> {
+    const reply = this.inspection.ask(
+      fetchRequest(metrics, profile),
+      (incident) => this.#narrow(metrics, profile, incident),
     );
-    if (incident && metrics.length === 1) this.#setAside(metrics[0]);
-    if (!answer || isAsRequested(answer, metrics)) return answer;
-    this.#reportDisorder(metrics, profile, answer);
+    if (!reply.answer || isAsRequested(reply.answer, metrics)) return reply;
+    this.#reportDisorder(metrics, profile, reply.answer);
+    return { log: reply.log };
   }
 
   /** An instance may have come and gone since the listing. Only one that keeps coming back unlisted is wrong. */
-  #checkMembership(metric: Described, { values }: ValueSet): void {
+  #checkMembership(metrics: Described[], index: number, { values }: ValueSet): void {
     const { inspection } = this;
-    const { indom } = metric.desc;
+    const { name, desc: { indom } } = metrics[index];
+    const request = fetchRequest(metrics);
     let strangers = unlisted(inspection, indom, values.map(({ inst }): number => inst));
     for (let round = 0; round < CONFIRMATIONS && strangers.length > 0; round++) {
-      const again = new Set(this.#fetch([metric])?.[0].values.map(({ inst }): number => inst));
+      const again = new Set(inspection.askAgain(request).answer?.[index]?.values.map(({ inst }): number => inst));
       strangers = unlisted(inspection, indom, strangers.filter((inst: number): boolean => again.has(inst)));
     }
     if (strangers.length === 0) return;
-    const commands = [listingStep(indom).command, fetchStep([metric]).command];
-    inspection.report(
-      VALUE_RULES["value-instance"],
-      metric.name,
-      `instance ${strangers[0]} is not in ${formatIndom(indom)}`,
-      commands,
-    );
+    const seen = `instance ${strangers[0]} is not in ${formatIndom(indom)}`;
+    const commands = [instanceRequest(indom).command, request.command];
+    inspection.report(VALUE_RULES["value-instance"], name, seen, commands, { cause: `strangers in ${indom}` });
   }
 
-  #judge(metrics: Described[]): ValueSet[] | undefined {
-    const sets = this.#fetch(metrics);
+  #judgeError(metric: Described, code: number, command: string, log: string[]): void {
     const { inspection } = this;
-    const { command } = fetchStep(metrics);
+    const seen = `it gave ${refusalText(code)}`;
+    if (code === ErrorCode.PMID && !hasGone(inspection, metric)) {
+      inspection.report(RESULT_RULES["fetch-unknown"], metric.name, seen, [descRequest(metric).command, command]);
+    } else if (MISTAKES.has(code) || DROPS_AGENT.has(code)) {
+      // As one metric's error, a timeout may be that of its source.
+      const circumstance = {
+        cause: `fetch-error ${code}`,
+        severity: MISTAKES.has(code) ? "error" : "warning",
+        log,
+      } as const;
+      inspection.report(RESULT_RULES["fetch-error"], metric.name, seen + logQuotation(log), [command], circumstance);
+    }
+  }
+
+  /** Applies every rule about a result. */
+  judge(metrics: Described[]): ValueSet[] | undefined {
+    const { inspection } = this;
+    const { answer: sets, code, incident, log } = this.#fetch(metrics);
+    const { command } = fetchRequest(metrics);
+    const isFirst = metrics.length === 1 || inspection.isCold;
+    if (code !== undefined && !incident && isFirst) this.#judgeError(metrics[0], code, command, log);
     sets?.forEach((set: ValueSet, index: number): void => {
       const metric = metrics[index];
       const flaws = [...flawsInValues(set, metric.desc)];
       for (const [rule, seen] of flaws) {
-        inspection.report(rule, metric.name, seen, [`desc ${operandOf(metric)}`, command]);
+        const cause = rule === VALUE_RULES["value-duplicate"] ? duplicatesCause(metric.desc.indom) : undefined;
+        inspection.report(rule, metric.name, seen, [descRequest(metric).command, command], { cause });
       }
-      if (flaws.length === 0) this.#counters.observe(metric, set, inspection.prober.generation, command);
+      if (set.error) this.#judgeError(metric, set.error, command, metrics.length === 1 ? log : []);
+      if (set.values.length > 0) inspection.known.valued.add(metric.pmid);
+      if (flaws.length === 0 && !inspection.isCold) {
+        this.#counters.observe(metric, set, inspection.prober.generation, command);
+      }
+      if (isFirst && metric.desc.indom !== NO_INDOM) this.#checkMembership(metrics, index, set);
     });
     return sets;
   }
 
-  alone(): void {
-    for (const metric of this.inspection.described) {
-      this.#harmless.set(metric, undefined);
-      const [set] = this.#judge([metric]) ?? [];
-      const { command } = fetchStep([metric]);
-      if (!set) this.#setAside(metric);
-      if (set?.error === ErrorCode.PMID) {
-        this.inspection.report(RESULT_RULES["fetch-unknown"], metric.name, `it gave ${refusalText(set.error)}`, [
-          `desc ${operandOf(metric)}`,
-          command,
-        ]);
-      }
-      // An agent logs any other error, and would fill its log if this were repeated.
-      if (set?.error && !QUIET_ERRORS.includes(set.error)) this.inspection.sound.delete(command);
-      if (!set?.values.length || metric.desc.indom === NO_INDOM) continue;
-      if (this.#harmless.has(metric)) this.#harmless.set(metric, set.values[0].inst);
-      this.#checkMembership(metric, set);
+  alone(metrics: Described[]): void {
+    for (const metric of metrics) {
+      const [set] = this.judge([metric]) ?? [];
+      const instances = metric.desc.indom === NO_INDOM ? [] : set?.values.slice(0, 2).map(({ inst }): number => inst);
+      if (set) this.inspection.known.fetchable.set(metric, instances);
     }
   }
 
   #inBatches(choose: (metrics: Described[]) => Described[]): void {
-    const metrics = choose([...this.#harmless.keys()]);
-    for (let start = 0; start < metrics.length; start += BATCH_SIZE) {
-      this.#judge(metrics.slice(start, start + BATCH_SIZE));
-    }
+    for (const batch of chunked(choose(this.harmless), BATCH_SIZE)) this.judge(batch);
   }
 
   together(): void {
     this.#inBatches((metrics) => metrics);
     this.#inBatches((metrics) => metrics.sort((a, b): number => b.pmid - a.pmid));
-    const deadline = performance.now() + COUNTER_ROUNDS.milliseconds;
-    for (let round = 0; round < COUNTER_ROUNDS.most && performance.now() < deadline; round++) {
+    // pmcd passes on a PMID as often as the client names it.
+    this.#inBatches((metrics) => metrics.flatMap((metric: Described): Described[] => [metric, { ...metric }]));
+    const { most, fewest, pauseMs, milliseconds } = COUNTER_ROUNDS;
+    const deadline = performance.now() + milliseconds;
+    const hasCounters = this.harmless.some(isCounter);
+    for (let round = 0; hasCounters && round < most && (round < fewest || performance.now() < deadline); round++) {
       this.#inBatches((metrics) => metrics.filter(isCounter));
-      sleep(COUNTER_ROUNDS.pauseMs);
+      sleep(pauseMs);
     }
     this.#counters.report(this.inspection);
   }
 
+  #examineProfile(metrics: Described[], indom: number, profile: Profile): void {
+    const isWanted = isInProfile(profile, indom);
+    this.#fetch(metrics, profile).answer?.forEach(({ values }: ValueSet, index: number): void => {
+      const unwanted = values.find(({ inst }): boolean => !isWanted(inst));
+      if (!unwanted) return;
+      const request = fetchRequest([metrics[index]], profile);
+      const seen = `instance ${unwanted.inst} came all the same`;
+      this.inspection.report(RESULT_RULES["profile-ignored"], request.subject, seen, commandsFor([request]));
+    });
+  }
+
   underProfiles(): void {
-    for (const [indom, users] of ownIndoms(this.inspection)) {
+    const { fetchable, indoms } = this.inspection.known;
+    for (const [indom, users] of indoms) {
       for (const exclude of [true, false]) {
-        const metrics = users.filter((metric: Described): boolean => this.#harmless.get(metric) !== undefined).slice(
-          0,
-          BATCH_SIZE,
-        );
+        const isUsable = (metric: Described): boolean =>
+          fetchable.get(metric)?.[0] !== undefined && !this.inspection.inquiry.avoids(fetchRequest([metric]));
+        const metrics = users.filter(isUsable).slice(0, BATCH_SIZE);
         if (metrics.length === 0) continue;
-        const profile = { exclude: false, indoms: [{ indom, exclude, instances: [this.#harmless.get(metrics[0])!] }] };
-        const isWanted = isInProfile(profile, indom);
-        this.#fetch(metrics, profile)?.forEach(({ values }: ValueSet, index: number): void => {
-          const unwanted = values.find(({ inst }): boolean => !isWanted(inst));
-          const step = fetchStep([metrics[index]], profile);
-          if (unwanted) {
-            this.inspection.report(
-              RESULT_RULES["profile-ignored"],
-              step.subject,
-              `instance ${unwanted.inst} came all the same`,
-              commandsFor(step),
-            );
-          }
-        });
+        const profile = {
+          exclude: false,
+          indoms: [{ indom, exclude, instances: fetchable.get(metrics[0])!.slice(0, 1) }],
+        };
+        this.inspection.examine("profile", (): void => this.#examineProfile(metrics, indom, profile));
       }
     }
   }
 }
 
-export function checkResults(inspection: Inspection): void {
-  const fetches = new Fetches(inspection);
-  fetches.alone();
-  fetches.together();
-  fetches.underProfiles();
+/** Where errors explain it, there is no need to say so. */
+export function checkAnyValues(inspection: Inspection, valuedCount: number): void {
+  const [metric] = inspection.known.metrics;
+  const isExplained = inspection.inquiry.findings.all.some(({ severity, request }) =>
+    severity === "error" && request === "fetch"
+  );
+  if (valuedCount > 0 || !metric || isExplained) return;
+  const seen = `none of ${inspection.known.described.size} did`;
+  inspection.report(RESULT_RULES["no-values"], "all metrics", seen, [fetchRequest([metric]).command]);
 }

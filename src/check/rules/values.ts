@@ -2,7 +2,7 @@
 import { isNumericType, NO_INDOM, NO_INSTANCE, TYPE_NAMES, typeName, ValueType } from "../../codec/constants.ts";
 import type { Desc, InstanceValue, ValueSet } from "../../codec/pdu.ts";
 import { IN_PLACE } from "../../codec/values.ts";
-import { defineRules, type Rule } from "../rule.ts";
+import { defineRules, type Flaw } from "../rule.ts";
 
 export const VALUE_RULES = defineRules({
   "value-format": {
@@ -23,6 +23,12 @@ export const VALUE_RULES = defineRules({
     source: "pmFetch(3), pmExtractValue(3)",
     fix: "vlen counts the 4-byte header, and a string's terminating NUL.",
   },
+  "value-member": {
+    severity: "error",
+    requires: "A fetch callback must fill the member of pmAtomValue that the descriptor's type names",
+    source: "pmdaFetch(3). A wider integer happens to work on a little-endian machine, so that is a warning",
+    fix: "Use l, ul, ll, ull, f, d or cp to suit the type, or change the type.",
+  },
   "value-instance": {
     severity: "error",
     requires: "A value must belong to an instance of the metric's domain",
@@ -42,7 +48,12 @@ function isAggregate(type: number): boolean {
   return type === ValueType.AGGREGATE || type === ValueType.STATIC_AGGREGATE;
 }
 
-function blockFlaw({ type: ownType = 0, value }: InstanceValue, type: number): [Rule, string] | undefined {
+function isDenormal(value: number, type: number): boolean {
+  const smallestNormal = type === ValueType.FLOAT ? 2 ** -126 : type === ValueType.DOUBLE ? 2 ** -1022 : 0;
+  return value > 0 && value < smallestNormal;
+}
+
+function blockFlaw({ type: ownType = 0, value }: InstanceValue, type: number): Flaw | undefined {
   if (ownType !== type && !(isAggregate(ownType) && isAggregate(type))) {
     return [VALUE_RULES["value-type"], `the descriptor says ${typeName(type)} and the value is ${typeName(ownType)}`];
   }
@@ -52,7 +63,7 @@ function blockFlaw({ type: ownType = 0, value }: InstanceValue, type: number): [
   return [VALUE_RULES["value-length"], `a ${typeName(type)} has ${value.length} bytes${lack}`];
 }
 
-export function* flawsInValues({ format, values }: ValueSet, { type, indom }: Desc): Generator<[Rule, string]> {
+export function* flawsInValues({ format, values }: ValueSet, { type, indom }: Desc): Generator<Flaw> {
   if (values.length === 0 || !TYPE_NAMES[type]) return;
   // Old agents put floats in place, and libpcp still reads them.
   if (type !== ValueType.FLOAT && (format === IN_PLACE) !== type <= ValueType.U32) {
@@ -63,6 +74,13 @@ export function* flawsInValues({ format, values }: ValueSet, { type, indom }: De
   } else if (format !== IN_PLACE) {
     const flawed = values.find((value: InstanceValue): boolean => blockFlaw(value, type) !== undefined);
     if (flawed) yield blockFlaw(flawed, type)!;
+  }
+  const tiny = values.find(({ value }): boolean => typeof value === "number" && isDenormal(value, type));
+  if (tiny && format !== IN_PLACE) {
+    yield [
+      VALUE_RULES["value-member"],
+      `a ${typeName(type)} is ${tiny.value}, which is how the bits of an integer read`,
+    ];
   }
   const seen = new Set<number>();
   const repeated = values.find(({ inst }): boolean => seen.size === seen.add(inst).size);

@@ -1,7 +1,7 @@
 // The commands of earlier runs: a text file with one on each line, oldest first.
 import { encodingOf } from "../../codec/encoding.ts";
 import { textToBytes } from "../../codec/text.ts";
-import { folderOf, readPart, statOf } from "../../system/files.ts";
+import { folderOf, readPart, replaceFile, statOf } from "../../system/files.ts";
 import { readTextFile } from "../../system/text_file.ts";
 
 export const HISTORY_LINES = 5000;
@@ -31,8 +31,7 @@ function linesOf(path: string): string[] {
 
 function rewrite(path: string, lines: string[]): void {
   const text = lines.map((line: string): string => `${line}\n`).join("");
-  Deno.writeFileSync(`${path}.${Deno.pid}`, textToBytes(text), { mode: 0o600 });
-  Deno.renameSync(`${path}.${Deno.pid}`, path);
+  replaceFile(path, textToBytes(text));
 }
 
 /** Newest first. */

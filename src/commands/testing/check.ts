@@ -1,158 +1,179 @@
-import { checkAgent } from "../../check/check.ts";
-import { Inspection } from "../../check/inspection.ts";
-import { type AgentSource, Prober } from "../../check/prober.ts";
-import type { Finding } from "../../check/rule.ts";
+import { Check, type Extent } from "../../check/check.ts";
+import type { FindingKey } from "../../check/findings/finding.ts";
+import { Findings } from "../../check/findings/findings.ts";
+import { Selection } from "../../check/findings/selection.ts";
+import { Inquiry } from "../../check/inquiry.ts";
+import { BREAKING_RULES } from "../../check/rules/breaking.ts";
 import { RULE_NAMES, unknownRuleProblem } from "../../check/rules/table.ts";
-import { openAgent } from "../../connection/open.ts";
+import { readContracts } from "../../check/stored/snapshot.ts";
+import { isWithin } from "../../codec/identifiers.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { nameList } from "../../language/operands.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { TestCase } from "../../output/junit.ts";
-import { COPY_LOG } from "../../probe/instrument.ts";
 import type { Session } from "../../session/session.ts";
-import type { Interception } from "../../session/supervisor.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
+import { agentName } from "../shared/agent_name.ts";
+import { OpenAgentTrials, openingCommands, originalOf } from "./open_agent_trials.ts";
+import {
+  Baseline,
+  type BaselineFiles,
+  countsText,
+  findingCases,
+  hasFailed,
+  printReport,
+  type Report,
+  reportFields,
+  takeBaselineOption,
+} from "./report.ts";
 
-const FOLDED_SUBJECTS = 5;
-/** An agent that starts too slowly for pmcd is still worth checking. */
-const START: Interception = { timeoutSeconds: 30, handshakeSeconds: 15, strayOutput(): void {} };
+interface CheckOperands {
+  subtrees: string[];
+  skips: string[];
+  only: string[];
+  against?: string;
+  baseline: BaselineFiles;
+}
 
-function sourceOf(session: Session): AgentSource {
-  const { supervisor } = session;
-  return {
-    current: () => session.agent.require(),
-    restart(): void {
-      // The finding tells of the death.
-      session.reporter.acknowledge(session.agent.connection?.death);
-      supervisor.intercept(START, () => session.agent.restart());
+interface CheckResult {
+  report: Report;
+  extent: Extent;
+  seconds: number;
+  isComplete: boolean;
+}
+
+/** One for each rule without a finding. */
+function ruleCases(
+  { report, isComplete }: CheckResult,
+  suite: string,
+  isApplied: (rule: string) => boolean | undefined,
+): TestCase[] {
+  const broken = new Set([...report.fresh, ...report.known].map(({ rule }): string => rule));
+  return RULE_NAMES.filter((rule): boolean => !broken.has(rule) && isApplied(rule) !== undefined).map(
+    (name): TestCase => {
+      const skipped = !isApplied(name) ? "skipped by name" : isComplete ? undefined : "the check did not finish";
+      return { suite, name, seconds: 0, skipped };
     },
-    watch: (timeoutSeconds, strayOutput, action) => supervisor.intercept({ timeoutSeconds, strayOutput }, action),
-  };
+  );
 }
 
-function inspect(inspection: Inspection, subtrees: string[], session: Session): void {
-  const { target } = session.agent.require();
-  const { supervisor, names: { namespace } } = session;
-  const canCopy = target.kind === "pipe" || target.kind === "dso" || target.kind === "demo";
-  const openCopy = () =>
-    supervisor.intercept({ ...START, isIsolated: true }, () => openAgent(target, supervisor, [COPY_LOG]).connection);
-  try {
-    checkAgent(inspection, { namespace, subtrees, openCopy: canCopy ? openCopy : undefined });
-  } finally {
-    session.agent.connection?.forgetProfile();
-  }
-}
-
-function printFindings(findings: Finding[], { out }: Session): void {
-  const groups = [...Map.groupBy(findings, ({ severity, rule }): string => `${severity} ${rule}`).values()];
-  for (const [first, ...repeats] of groups.sort(([a], [b]): number => a.severity.localeCompare(b.severity))) {
-    out.write(first.severity, first.severity === "error" ? "red" : "yellow");
-    out.line(` [${first.rule}] ${singleLine(first.subject)}\n    ${first.message}`);
-    if (repeats.length > 0) {
-      const more = repeats.length > FOLDED_SUBJECTS ? ", ..." : "";
-      out.line(
-        `    ${repeats.length} more: ${
-          repeats.slice(0, FOLDED_SUBJECTS).map(({ subject }) => singleLine(subject)).join(", ")
-        }${more}`,
-      );
-    }
-    out.line(
-      ["    To reproduce:", ...first.reproduce.map((command: string): string => `        ${singleLine(command)}`)].join(
-        "\n",
-      ),
-      "dim",
-    );
-  }
-}
-
-/** One case for each finding, and one for each rule without any. */
-function testCases({ findings, surroundings }: Inspection, suite: string, isComplete: boolean): TestCase[] {
-  return RULE_NAMES.flatMap((rule: string): TestCase[] => {
-    const cases = findings.filter((finding) => finding.rule === rule).map(
-      ({ severity, subject, message, reproduce }): TestCase => {
-        const text = [message, "To reproduce:", ...reproduce].join("\n");
-        return {
-          suite,
-          name: `${rule}: ${subject}`,
-          seconds: 0,
-          ...severity === "error" ? { failure: text } : { output: `warning: ${text}` },
-        };
-      },
-    );
-    const skipped = surroundings.skipped.has(rule)
-      ? "skipped by name"
-      : isComplete
-      ? undefined
-      : "the check did not finish";
-    return cases.length > 0 ? cases : [{ suite, name: rule, seconds: 0, skipped }];
-  });
-}
-
-function check(subtrees: string[], skipped: Set<string>, session: Session): Fields {
-  const { name } = session.agent.require().info;
+function check({ subtrees, skips, only, against, baseline: files }: CheckOperands, session: Session): CheckResult {
   const started = performance.now();
-  const suite = `check ${name}`;
-  const inspection: Inspection = new Inspection(new Prober(sourceOf(session), session.settings.timeoutSeconds), {
-    openCommand: session.agent.opening!.command,
-    skipped,
-    progress: (subject: string): void =>
-      session.audience.progress(`Checking ${singleLine(subject)} (${plural(inspection.findings.length, "finding")})`),
+  const suite = `check ${agentName(session)}`;
+  const released = against === undefined ? undefined : readContracts(against);
+  const baseline = new Baseline(files);
+  const selection = new Selection(skips, only);
+  const findings = new Findings(selection, openingCommands(session));
+  const inquiry = new Inquiry(
+    findings,
+    (subject: string): void =>
+      session.audience.progress(() => `Checking ${singleLine(subject)} (${plural(findings.count, "finding")})`),
+  );
+  const openAgent = new OpenAgentTrials(session);
+  const { names: { namespace }, settings: { timeoutSeconds } } = session;
+  const run = new Check(inquiry, {
+    namespace,
+    subtrees,
+    openAgent,
+    original: originalOf(session),
+    released,
+    timeoutSeconds,
   });
   let isComplete = false;
+  let hasRun = false;
   try {
-    inspect(inspection, subtrees, session);
+    hasRun = run.run();
     isComplete = true;
   } catch (error) {
     session.reporter.fail(error);
+  } finally {
+    openAgent.handBack();
   }
-  const { findings, notes, inventory, listings } = inspection;
-  const seconds = (performance.now() - started) / 1000;
-  const errors = findings.filter(({ severity }): boolean => severity === "error").length;
-  const warnings = findings.length - errors;
-  const counts = `${plural(errors, "error")}, ${plural(warnings, "warning")}`;
-  const extent = `${plural(inventory.metrics.length, "metric")} and ${plural(listings.size, "instance domain")}`;
-  printFindings(findings, session);
-  for (const note of notes) session.out.line(`note: ${note}`);
-  session.out.line(
-    `${isComplete ? "Checked" : "Stopped before the end of"} ${extent} in ${seconds.toFixed(1)} s: ${counts}`,
-    "bold",
-  );
-  session.tests.add(testCases(inspection, suite, isComplete));
-  if (errors > 0) session.tests.fail(`check found ${counts}`);
-  return {
-    findings,
-    notes: [...notes],
-    totals: { metrics: inventory.metrics.length, indoms: listings.size, errors, warnings },
-    seconds,
-  };
+  const isApplied = (rule: string, subject?: string): boolean | undefined =>
+    rule in BREAKING_RULES && !released ? undefined : selection.includes(rule, subject);
+  const isCovered = (name: string): boolean => subtrees.length === 0 || subtrees.some((top) => isWithin(name, top));
+  const wasLookedFor = ({ rule, subject, request }: FindingKey): boolean =>
+    hasRun && !request.startsWith("fuzz") && isApplied(rule, subject) === true &&
+    selection.namesFor(subject).every(isCovered);
+  const compared = baseline.report(findings.all, [...inquiry.notes], wasLookedFor);
+  const result = { report: compared, extent: run.extent, seconds: (performance.now() - started) / 1000, isComplete };
+  try {
+    if (isComplete) result.report = baseline.record(compared);
+  } catch (error) {
+    session.reporter.fail(error);
+  }
+  session.tests.add([...findingCases(result.report, suite), ...ruleCases(result, suite, isApplied)]);
+  if (hasFailed(result.report)) session.tests.fail(`check found ${countsText(result.report)}`);
+  return result;
 }
 
-function readSkipped(args: Arguments, skipped: Set<string>): boolean {
-  if (!args.option("skip")) return false;
+function printCheck(
+  { report, extent: { metrics, valued, indoms }, seconds, isComplete }: CheckResult,
+  { out }: Session,
+): void {
+  const extent = `${plural(metrics, "metric")} (${valued} with values) and ${plural(indoms, "instance domain")}`;
+  printReport(report, out);
+  const verb = isComplete ? "Checked" : "Stopped before the end of";
+  out.line(`${verb} ${extent} in ${seconds.toFixed(1)} s: ${countsText(report)}`, "bold");
+}
+
+function takeRules(args: Arguments, option: string, rules: string[]): boolean {
+  if (!args.option(option)) return false;
   const names = args.rawWord().split(",");
-  const problem = unknownRuleProblem(names);
+  const problem = option === "only" && names.some((name): boolean => name.includes(":"))
+    ? "--only takes rules alone; name the metrics after it"
+    : unknownRuleProblem(names);
   if (problem) args.fail(problem);
-  for (const name of names) skipped.add(name);
+  rules.push(...names);
   return true;
+}
+
+function readCheck(args: Arguments, { options }: Session): CheckOperands {
+  const operands: CheckOperands = { subtrees: [], skips: [...options.skip], only: [], baseline: {} };
+  operands.subtrees = nameList(args, (): boolean => {
+    if (!args.option("against")) {
+      return takeRules(args, "skip", operands.skips) || takeRules(args, "only", operands.only) ||
+        takeBaselineOption(args, operands.baseline);
+    }
+    operands.against = args.rawWord();
+    return true;
+  });
+  return operands;
 }
 
 export const CHECK_COMMAND: Command = defineCommand({
   name: "check",
   isAdded: true,
   isTest: true,
-  usage: ["check [ --skip rule,... ] [ name ... ]"],
-  standsAlone: true,
-  help: [
-    "Exercises the whole agent, or the metrics at or below the names, and reports what breaks the PMDA contract, " +
-    "with the commands that reproduce it. It never stores. It restarts an agent that dies or hangs, and starts " +
-    "further copies of it to test the order of requests and to look for leaks.",
-    "An error makes the exit status 3; a warning does not.",
+  usage: [
+    "check [ --skip rule[:subtree],... ] [ --only rule,... ] [ name ... ]",
+    "check [ --against snapshot ] [ --baseline file ] [ --write-baseline file ] [ name ... ]",
   ],
-  examples: ["check", "check --skip help-missing,memory-leak simple.time"],
-  completion: ["--skip <rule>", "--skip|<metric> ..."],
-  read(args, session) {
-    const skipped = new Set(session.options.skip);
-    return { skipped, names: nameList(args, (): boolean => readSkipped(args, skipped)) };
-  },
-  run: ({ names, skipped }, session) => check(names, skipped, session),
+  standsAlone: true,
+  summary: "Find the agent's bugs, and changes that break its users",
+  help: [
+    "Exercises the whole agent, or the metrics at or below the names, as pmcd would, and reports what breaks the PMDA " +
+    "contract, with the commands that reproduce it. It never stores. Most of the work is done on copies of the agent, " +
+    "which run with a probe that sees memory errors and leaks.",
+    "`--against` adds what has changed for the worse since a `snapshot`. `--write-baseline` records the findings, and " +
+    "`--baseline` then leaves those out. `help RULE` explains a rule.",
+    "An error makes the exit status 3; a warning does not, nor does an error that is being recorded.",
+  ],
+  examples: [
+    "check",
+    "check --skip help-missing,memory-leak:simple.now simple",
+    "check --against release.json --baseline known.json",
+  ],
+  completion: [
+    "--skip|--only <rule>",
+    "--against|--baseline|--write-baseline <path>",
+    "--skip|--only|--against|--baseline|--write-baseline|<metric> ...",
+  ],
+  read: readCheck,
+  run: check,
+  plain: printCheck,
+  json: ({ report, extent: { metrics, valued, indoms }, seconds }): Fields => ({
+    ...reportFields(report, { metrics, metricsWithValues: valued, indoms }),
+    seconds,
+  }),
 });

@@ -1,5 +1,5 @@
 import { AgentError, instanceNamed } from "../../agent/agent.ts";
-import { refusalText } from "../../check/inspection.ts";
+import { refusalText } from "../../check/codes.ts";
 import {
   ErrorCode,
   NO_INDOM,

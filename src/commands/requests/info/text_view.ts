@@ -1,5 +1,5 @@
 // What `info` prints.
-import { refusalText } from "../../../check/inspection.ts";
+import { refusalText } from "../../../check/codes.ts";
 import { isNumericType, NO_INDOM, semanticsName, typeName } from "../../../codec/constants.ts";
 import { formatAnyValue, formatIndom, formatPmid, formatUnits } from "../../../codec/format.ts";
 import type { Desc, InstanceValue, Label } from "../../../codec/pdu.ts";

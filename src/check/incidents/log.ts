@@ -1,0 +1,70 @@
+// What an agent's log gives away.
+import { isFatalReport, sanitizerReportIn, withSourcePlaces } from "../../diagnosis/sanitizer_report.ts";
+import { quote } from "../../output/escape.ts";
+import { baseName } from "../../system/files.ts";
+import { LIFE_RULES } from "../rules/life.ts";
+import { MEMORY_RULES } from "../rules/memory.ts";
+import type { Observation } from "./incident.ts";
+
+const TRACEBACK = /Traceback \(most recent call last\):/;
+const SCRIPT_FRAME = /^\s+File "(.+)", line (\d+)(?:, in (.+))?/;
+/** All that Python prints when the call of a callback fails, before any of its lines has run. */
+const BARE_EXCEPTION = /^[A-Z]\w*(Error|Exception): /;
+const IN_THREAD = /^Exception in thread /;
+/** libpcp's own lines about the log. */
+const FORMALITY = /^Log (for .* started|finished) /;
+const STAMP = /^\[[^\]]*\d\d:\d\d:\d\d[^\]]*\] \S+\(\d+\) /;
+const QUOTED_LINES = 2;
+
+function framesIn(lines: string[]): string[] {
+  return lines.map((line: string) => SCRIPT_FRAME.exec(line)).filter((match) => match !== null)
+    .map(([, file, line, name = "?"]): string => `${name} (${baseName(file)}:${line})`);
+}
+
+/** "; its log says ...", or nothing. */
+export function logQuotation(log: string[]): string {
+  const lines = log.filter((line): boolean => line.trim() !== "" && !FORMALITY.test(line));
+  const last = [...new Set(lines.map((line: string): string => line.replace(STAMP, "").trim()))].slice(-QUOTED_LINES);
+  return last.length === 0 ? "" : `; its log says ${last.map((line: string): string => quote(line)).join(", ")}`;
+}
+
+/** Without the addresses, which differ in each run. */
+export function sanitizerHeadline([first]: string[]): string {
+  return quote(
+    first.replace(/^.*?==\d+== ?(ERROR|WARNING): /, "").replace(/ (on|at pc) (unknown )?(address )?0x.*/, ""),
+  );
+}
+
+function tracebackIn(log: string[], hasFailed: boolean): Observation | undefined {
+  const header = log.findIndex((line: string): boolean => TRACEBACK.test(line));
+  const start = header >= 0 || !hasFailed ? header : log.findIndex((line): boolean => BARE_EXCEPTION.test(line));
+  if (start < 0) return undefined;
+  const found = header < 0 ? start : log.findIndex((line, index): boolean => index > start && /^\S/.test(line));
+  const lines = log.slice(start, found < 0 ? undefined : found + 1);
+  const exception = lines.at(-1)!;
+  const frames = framesIn(lines).reverse();
+  return {
+    rule: LIFE_RULES.traceback,
+    seen: `it raised ${quote(exception)}${frames.length > 0 ? ` in ${frames.slice(0, 3).join(" < ")}` : ""}`,
+    cause: `traceback ${exception.split(":")[0]} ${frames[0]}`,
+    log: lines,
+    isInBackground: IN_THREAD.test(log[start - 1] ?? ""),
+  };
+}
+
+function survivedReportIn(log: string[]): Observation | undefined {
+  const report = sanitizerReportIn(log);
+  if (report.length === 0 || isFatalReport(report)) return undefined;
+  const cause = `sanitizer ${report[0].split(": ")[0]}`;
+  return {
+    rule: MEMORY_RULES.sanitizer,
+    seen: `it logged ${sanitizerHeadline(report)}`,
+    cause,
+    log: withSourcePlaces(report),
+  };
+}
+
+/** `hasFailed` says whether the request, or any of its metrics, got an error. */
+export function observationsInLog(log: string[], hasFailed: boolean): Observation[] {
+  return [tracebackIn(log, hasFailed), survivedReportIn(log)].filter((each) => each !== undefined);
+}

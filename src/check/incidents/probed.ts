@@ -1,0 +1,92 @@
+// What the probe saw, in words.
+import { typeName, ValueType } from "../../codec/constants.ts";
+import { type Frame, frameText } from "../../diagnosis/symbols.ts";
+import { plural, quote } from "../../output/escape.ts";
+import type { MemoryFault, ProbeEvent, WrongMember } from "../../probe/events.ts";
+import type { HeapProbe } from "../../probe/heap_probe.ts";
+import { signalName } from "../../system/signals.ts";
+import { readTextFile } from "../../system/text_file.ts";
+import { MANNER_RULES } from "../rules/manners.ts";
+import { MEMORY_RULES } from "../rules/memory.ts";
+import { VALUE_RULES } from "../rules/values.ts";
+import { inPlace, type Observation, ownFrames, placeKey } from "./incident.ts";
+
+const MEMBERS: readonly string[] = ["l", "ul", "ll", "ull", "f", "d", "cp"];
+/** A line that clears or copies the whole union is right on any machine. */
+const WHOLE_ATOM = /\bmem(set|cpy|move)\b|\bbzero\b|(^|[\s{;(:])\*\s*\w+\s*=/;
+const VERBS = { read: "read", write: "wrote", access: "touched" } as const;
+
+function deedText({ rule, access, offset, size }: MemoryFault, block: string): string {
+  if (rule === "double-free") return `freed ${block} again`;
+  if (access === "free") return `freed a pointer ${plural(offset, "byte")} into ${block}`;
+  if (access === "value") return `gave ${block} as a value after freeing it`;
+  if (access === "pointer") return "followed a pointer that it read from a freed block";
+  if (rule === "use-after-free") return `${VERBS[access]} byte ${offset} of ${block} after it was freed`;
+  if (offset < 0) return `${VERBS[access]} ${plural(-offset, "byte")} before ${block}`;
+  return `${VERBS[access]} ${offset === size ? "just" : plural(offset - size, "byte")} past the end of ${block}`;
+}
+
+function linesOf(stack: Frame[]): string[] | undefined {
+  return stack.length > 0 ? stack.map(frameText) : undefined;
+}
+
+function faultObservation(fault: MemoryFault, probe: HeapProbe): Observation | undefined {
+  const stacks = probe.stacksOf([fault.site, fault.origin, fault.freeing]);
+  const [deed, origin, freeing] = stacks;
+  // PCP's libraries have faults of their own. Damage that is found afterwards may be anyone's.
+  if (fault.site !== 0 && stacks.every((stack: Frame[]): boolean => ownFrames(stack).length === 0)) return undefined;
+  const size = plural(fault.size, "byte");
+  const block = fault.loan ? `the ${fault.loan} that it was given (${size})` : `a block of ${size}`;
+  const history = [
+    ...fault.loan || origin.length === 0 ? [] : [`allocated${inPlace(origin)}`],
+    ...fault.loan || freeing.length === 0 ? [] : [`freed${inPlace(freeing)}`],
+  ];
+  return {
+    rule: MEMORY_RULES[fault.rule],
+    seen: `the agent ${deedText(fault, block)}${inPlace(deed)}${
+      history.length > 0 ? `; the block was ${history.join(", and ")}` : ""
+    }`,
+    cause: `${fault.rule} ${fault.loan ? placeKey(deed) : placeKey(origin)}`,
+    backtrace: linesOf(deed),
+    allocated: fault.loan ? undefined : linesOf(origin),
+    freed: fault.loan ? undefined : linesOf(freeing),
+    mayBeOld: fault.mayBeOld === 1 && fault.birth.tag !== fault.tag,
+  };
+}
+
+function writesWholeAtom(stack: Frame[]): boolean {
+  if (stack.some((frame: Frame): boolean => /^_*(mem(set|cpy|move)|bzero)/.test(frame.function ?? ""))) return true;
+  const [{ file, line } = {} as Frame] = ownFrames(stack);
+  try {
+    return file !== undefined && WHOLE_ATOM.test(readTextFile(file).split("\n")[line! - 1] ?? "");
+  } catch {
+    return false;
+  }
+}
+
+function memberObservation({ type, written, site, pmid }: WrongMember, probe: HeapProbe): Observation | undefined {
+  const [stack] = probe.stacksOf([site]);
+  const rule = VALUE_RULES["value-member"];
+  const wanted = `a ${typeName(type)} belongs in \`${MEMBERS[type] ?? "vbp"}\``;
+  const cause = `${rule.name} ${placeKey(stack) || `${type} ${written} ${pmid >>> 10}`}`;
+  if (written === 0) return { rule, seen: "the fetch callback said that there was a value, and wrote none", cause };
+  if (written === 4) return { rule, seen: `the fetch callback wrote 4 of 8 bytes; ${wanted}`, cause };
+  if (writesWholeAtom(stack)) return undefined;
+  const seen = `the fetch callback wrote 8 bytes${inPlace(stack)}; ${wanted}`;
+  if (type === ValueType.FLOAT) return { rule, seen, cause };
+  return { rule, seen: `${seen}, and a big-endian machine would get the other half`, cause, severity: "warning" };
+}
+
+/** Nothing if the agent is not to blame. */
+export function observationOf(event: ProbeEvent, probe: HeapProbe): Observation | undefined {
+  if (event.kind === "fault") return faultObservation(event, probe);
+  if (event.kind === "member") return memberObservation(event, probe);
+  if (event.kind === "directory") {
+    return { rule: MANNER_RULES["dso-directory"], seen: `it changed to ${quote(event.path)}`, cause: "directory" };
+  }
+  return {
+    rule: MANNER_RULES["dso-signals"],
+    seen: `it changed the action for ${signalName(event.signal)}`,
+    cause: "signals",
+  };
+}

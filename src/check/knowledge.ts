@@ -1,0 +1,62 @@
+// What one pass of the rules has learnt about the agent.
+import { NO_INDOM, ValueType } from "../codec/constants.ts";
+import { domainOf } from "../codec/identifiers.ts";
+import type { Desc, Instance } from "../codec/pdu.ts";
+import type { Inventory, Metric } from "../connection/inventory.ts";
+import { descRequest, type Request } from "./requests.ts";
+
+export interface Described extends Metric {
+  desc: Desc;
+}
+
+export interface Listing {
+  /** As it was first listed. */
+  instances: Instance[];
+  /** Every identifier that any listing has had. */
+  seen: Set<number>;
+  /** Whether instances have come or gone. */
+  isChanging: boolean;
+}
+
+export class Knowledge {
+  inventory: Inventory = { domain: undefined, metrics: [], subtrees: [], unmapped: [], isWhole: false };
+  /** By PMID, each under its first name. */
+  readonly described: Map<number, Described> = new Map();
+  /** The PMIDs that have a name, and that the agent does not know. */
+  readonly undescribed: Set<number> = new Set();
+  /** By instance domain. */
+  readonly listings: Map<number, Listing> = new Map();
+  /** The metrics that are safe to fetch together, and up to two instances that each gave a value for. */
+  readonly fetchable: Map<Described, number[]> = new Map();
+  /** The PMIDs that have given a value. */
+  readonly valued: Set<number> = new Set();
+  #pulse: Request | undefined;
+
+  get metrics(): Described[] {
+    return [...this.described.values()];
+  }
+
+  /** The agent's own instance domains, each with its metrics. */
+  get indoms(): Map<number, Described[]> {
+    const isOwn = ({ desc: { indom, type } }: Described): boolean =>
+      indom !== NO_INDOM && type !== ValueType.NOT_SUPPORTED && domainOf(indom) === this.inventory.domain;
+    return Map.groupBy(this.metrics.filter(isOwn), ({ desc }): number => desc.indom);
+  }
+
+  /** A request that is known to be harmless, for when any will do. */
+  get pulse(): Request | undefined {
+    const [metric] = this.described.values();
+    return this.#pulse ??= metric && descRequest(metric);
+  }
+
+  nameOf(pmid: number): string | undefined {
+    return this.described.get(pmid)?.name;
+  }
+
+  noteListing(indom: number, instances: Instance[]): void {
+    const listing = this.listings.get(indom) ?? { instances, seen: new Set<number>(), isChanging: false };
+    this.listings.set(indom, listing);
+    for (const { inst } of instances) listing.seen.add(inst);
+    listing.isChanging ||= instances.length !== listing.instances.length || listing.seen.size > instances.length;
+  }
+}

@@ -1,0 +1,154 @@
+// The order in which the rules run: on one agent from its first request to its last, and then on fresh ones.
+import { type Asker, takeInventory } from "../connection/inventory.ts";
+import type { Namespace } from "../pmns/namespace.ts";
+import { reportIncident, reportObservations } from "./blame.ts";
+import type { Inspection } from "./inspection.ts";
+import { indomSubject, type Request } from "./requests.ts";
+import { checkClients } from "./rules/clients.ts";
+import { checkDescriptorsStayed, checkIdentifiersStay } from "./rules/constancy.ts";
+import { checkDescriptors } from "./rules/descriptors.ts";
+import { checkHelp } from "./rules/help.ts";
+import { checkInstances } from "./rules/instances.ts";
+import { checkLabels } from "./rules/labels.ts";
+import { fetchesToRepeat, LEAK_RULES, LeakSearch } from "./rules/leaks.ts";
+import { LIFE_RULES } from "./rules/life.ts";
+import { MEMORY_RULES } from "./rules/memory.ts";
+import { checkNames, checkTable } from "./rules/names.ts";
+import { checkOrder, ORDER_RULES, warmDescriptors, warmLabels } from "./rules/order.ts";
+import { BATCH_SIZE, Fetches } from "./rules/results.ts";
+import { checkUnknowns } from "./rules/unknowns.ts";
+import { chunked } from "./shrinking.ts";
+
+/** Into how many fresh agents each kind of request is split. An interpreter takes ten times as long to start. */
+const FRESH_AGENTS = { compiled: { fetch: 16, other: 3 }, interpreted: { fetch: 4, other: 1 } };
+/** A guard against an agent that takes seconds to start. */
+const FRESH_AGENTS_MS = 60_000;
+
+export interface Scope {
+  namespace: Namespace;
+  subtrees: string[];
+  /** Left out, it is found by asking. */
+  domain?: number;
+}
+
+export function askerFor(inspection: Inspection): Asker {
+  return (subject, command, send, isGuess) => {
+    const request: Request<ReturnType<typeof send>> = {
+      kind: command.split(" ", 1)[0],
+      subject,
+      command,
+      send,
+      isGuess,
+    };
+    return (isGuess ? inspection.attempt(request) : inspection.ask(request)).answer;
+  };
+}
+
+/** Applies the rules about single metrics to those that are new to the inspection. */
+function checkNewMetrics(inspection: Inspection, { namespace, subtrees, domain }: Scope, fetches: Fetches): void {
+  const { known, prober, inquiry } = inspection;
+  const old = new Set(known.inventory.metrics.map(({ pmid }): number => pmid));
+  known.inventory = takeInventory(
+    prober.trial().agent,
+    namespace,
+    subtrees,
+    askerFor(inspection),
+    domain ?? known.inventory.domain,
+  );
+  checkDescriptors(inspection, known.inventory.metrics.filter(({ pmid }): boolean => !old.has(pmid)));
+  const metrics = known.metrics.filter(({ pmid }): boolean => !old.has(pmid));
+  if (metrics.length === 0) return;
+  for (const [indom, users] of known.indoms) {
+    inquiry.findings.selection.standFor(
+      indomSubject(indom),
+      users.map(({ name }) => name),
+    );
+  }
+  checkInstances(inspection);
+  fetches.alone(metrics);
+  checkHelp(inspection, metrics);
+  checkLabels(inspection, metrics);
+}
+
+/** The rules that any agent can be put through, with no harm to a sound one. */
+export function checkBasics(inspection: Inspection, scope: Scope): Fetches {
+  const fetches = new Fetches(inspection);
+  checkNewMetrics(inspection, scope, fetches);
+  fetches.together();
+  fetches.underProfiles();
+  const hasNewNames = inspection.prober.trial().agent.stateChanges.has("PMCD_NAMES_CHANGE");
+  if (hasNewNames && inspection.known.inventory.subtrees.length > 0) checkNewMetrics(inspection, scope, fetches);
+  checkNames(inspection);
+  return fetches;
+}
+
+function checkRepetitions(inspection: Inspection, fetches: Fetches, leaks: LeakSearch): void {
+  const { selection } = inspection.inquiry.findings;
+  // Wear shows here too, so a search for any such fault must come this way.
+  const seeksWear = selection.isNarrowed && inspection.wants(...Object.values({ ...LIFE_RULES, ...MEMORY_RULES }));
+  if (!inspection.known.pulse || !(seeksWear || inspection.wants(...Object.values(LEAK_RULES)))) return;
+  leaks.search((): Request[] => fetchesToRepeat(fetches.harmless));
+  leaks.search((): Request[] => {
+    const batches = chunked(fetches.harmless, BATCH_SIZE).flatMap((batch) => fetchesToRepeat(batch).slice(-1));
+    return [...inspection.repeatable.values(), ...batches];
+  });
+}
+
+function inGroups<Item>(items: Item[], count: number): Item[][] {
+  return chunked(items, Math.ceil(items.length / count) || 1);
+}
+
+/** pmcd asks in any order, so each kind of request comes first in some fresh agents. */
+function checkFirstAnswers(inspection: Inspection, fetches: Fetches): void {
+  const deadline = performance.now() + FRESH_AGENTS_MS;
+  const limits = FRESH_AGENTS[inspection.prober.trial().probe?.heap === "interpreted" ? "interpreted" : "compiled"];
+  const { harmless } = fetches;
+  const batches = [...inGroups(harmless, limits.fetch), ...harmless.length > 1 ? [harmless] : []];
+  const lives = [
+    ...batches.map((batch) => [(): void => {
+      const safe = new Set(fetches.harmless);
+      for (const part of chunked(batch.filter((metric) => safe.has(metric)), BATCH_SIZE)) fetches.judge(part);
+    }]),
+    ...[...inspection.examinations.values()].flatMap((examinations) => inGroups(examinations, limits.other)),
+  ];
+  for (const examinations of lives) {
+    if (performance.now() > deadline) {
+      inspection.inquiry.notes.add("Not every kind of request was tried on a fresh agent, as it takes long to start.");
+      return;
+    }
+    inspection.examineCold(examinations);
+  }
+}
+
+/** Ends the copy as pmcd would, and reports how that went. */
+function closeCopy(inspection: Inspection): void {
+  inspection.settle();
+  const trial = inspection.prober.running;
+  if (!trial) return;
+  const incident = trial.close();
+  const observations = trial.takeObservations();
+  reportObservations(inspection, trial, observations);
+  if (!incident || (observations.length > 0 && inspection.inquiry.hasDoneHarm)) return;
+  reportIncident(inspection, incident, [{ kind: "end", subject: "close", command: "close", send(): void {} }]);
+}
+
+/** The inspection's agents must be copies, which may be thrown away. */
+export function checkThoroughly(inspection: Inspection, scope: Scope): void {
+  const table = inspection.prober.trial().probe?.tablePmids;
+  const fetches = checkBasics(inspection, scope);
+  const leaks = new LeakSearch(inspection);
+  checkUnknowns(inspection);
+  checkTable(inspection, table ?? []);
+  const labels = inspection.wants(ORDER_RULES["order-labels"]) ? warmLabels(inspection) : [];
+  inspection.settle();
+  checkRepetitions(inspection, fetches, leaks);
+  checkClients(inspection, () => fetches.harmless, leaks);
+  const descs = warmDescriptors(inspection);
+  closeCopy(inspection);
+  checkIdentifiersStay(inspection, (): void => closeCopy(inspection));
+  checkOrder(inspection, ORDER_RULES["order-desc"], descs);
+  checkDescriptorsStayed(inspection, descs, true);
+  checkOrder(inspection, ORDER_RULES["order-labels"], labels);
+  checkFirstAnswers(inspection, fetches);
+  inspection.settle();
+}

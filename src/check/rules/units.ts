@@ -1,0 +1,88 @@
+// The units that a metric's name or help text states, against those of its descriptor.
+import { isNumericType } from "../../codec/constants.ts";
+import { formatUnits } from "../../codec/format.ts";
+import type { Units } from "../../codec/pdu.ts";
+import { quote } from "../../output/escape.ts";
+import type { Inspection } from "../inspection.ts";
+import type { Described } from "../knowledge.ts";
+import { directOperandOf } from "../requests.ts";
+import { defineRules } from "../rule.ts";
+
+export const UNIT_RULES = defineRules({
+  "units-mismatch": {
+    severity: "warning",
+    requires: "A metric's name and help text should state the units of its descriptor",
+    source: "pmConvScale(3): clients scale values by the descriptor",
+    fix: "See which the value is in, and correct the other.",
+  },
+});
+
+interface Measure {
+  dimension: "space" | "time";
+  scale: number;
+}
+
+/** By scale. */
+const SPELLINGS = {
+  space: [
+    "bytes",
+    "kb|kib|kbytes?|kilobytes|kibibytes",
+    "mb|mib|mbytes?|megabytes|mebibytes",
+    "gb|gib|gbytes?|gigabytes",
+  ],
+  time: [
+    "ns|nsecs?|nanos|nanoseconds",
+    "us|usecs?|micros|microseconds",
+    "ms|msecs?|millis|milliseconds",
+    "secs?|seconds",
+  ],
+} as const;
+
+const WORDS = (["space", "time"] as const).flatMap((dimension) =>
+  SPELLINGS[dimension].map((
+    spellings,
+    scale,
+  ): [RegExp, Measure] => [new RegExp(`^(${spellings})$`, "i"), { dimension, scale }])
+);
+/** "in bytes", "(msec)" and "number of seconds", but not "in the last 5 seconds" or "in bytes per second". */
+const STATEMENT = /(?:\bin (?:units of )?|\bnumber of |^)(\w+)\b(?! ?(?:per\b|\/))|\((?:in )?(\w+)\)/gi;
+
+function measureOf(word: string | undefined): Measure | undefined {
+  return WORDS.find(([pattern]): boolean => pattern.test(word ?? ""))?.[1];
+}
+
+/** Nothing unless they are of one dimension, to the power of 1. */
+function measureIn({ dimSpace, dimTime, dimCount, scaleSpace, scaleTime }: Units): Measure | undefined {
+  if (dimCount !== 0 || dimSpace + dimTime !== 1 || dimSpace * dimTime !== 0) return undefined;
+  return dimSpace ? { dimension: "space", scale: scaleSpace } : { dimension: "time", scale: scaleTime };
+}
+
+function isSame(one: Measure | undefined, other: Measure): boolean {
+  return one?.dimension === other.dimension && one.scale === other.scale;
+}
+
+/** The words that contradict the units, unless any others bear them out. */
+export function contradictionOf(units: Units, name: string, oneLine: string): string | undefined {
+  const actual = measureIn(units);
+  if (!actual || oneLine.split(/\W+/).some((word: string): boolean => isSame(measureOf(word), actual))) {
+    return undefined;
+  }
+  const stated = [...oneLine.matchAll(STATEMENT)].map(([, first, second]): string => first ?? second).find(measureOf);
+  // "bytes" is often what is counted, in whatever scale.
+  const isPlain = (word: string): boolean => !/^bytes$/i.test(word) || actual.dimension !== "space";
+  if (stated && (isPlain(stated) || /\bin bytes\b|\(bytes\)/i.test(oneLine))) {
+    return `its help text says ${quote(oneLine)}`;
+  }
+  const suffix = /_([a-z]+)$/i.exec(name)?.[1];
+  const named = measureOf(suffix);
+  return named && !isSame(named, actual) && isPlain(suffix!) ? `its name ends in ${quote(suffix!)}` : undefined;
+}
+
+export function checkStatedUnits(inspection: Inspection, metric: Described, oneLine: string): void {
+  const { name, desc: { type, units } } = metric;
+  const contradiction = isNumericType(type) ? contradictionOf(units, name, oneLine) : undefined;
+  if (!contradiction) return;
+  const operand = directOperandOf(metric);
+  const seen = `the descriptor says ${formatUnits(units)}, and ${contradiction}`;
+  inspection.report(UNIT_RULES["units-mismatch"], name, seen, [`text ${operand}`, `desc ${operand}`]);
+}

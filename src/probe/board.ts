@@ -1,0 +1,46 @@
+// The memory that we share with the heap probe: `struct board` of native/probe/board.h.
+import { bytesToText } from "../codec/text.ts";
+import { SharedMemory } from "../system/shared_memory.ts";
+
+export const Word = { TAG: 0, CARE: 1, CENSUS: 2, EPOCH: 3, TAKEN: 4, WRITTEN: 5, HEAP: 6, PID: 7 } as const;
+const HEADER_BYTES = 32;
+const RING_BYTES = 32 << 20;
+
+export class Board {
+  readonly #memory = SharedMemory.create(HEADER_BYTES + RING_BYTES);
+  #words: Int32Array = new Int32Array(this.#memory.view(0, HEADER_BYTES));
+  readonly #ring = new Uint8Array(this.#memory.view(HEADER_BYTES, RING_BYTES));
+
+  get fd(): number {
+    return this.#memory.fd;
+  }
+
+  read(word: number): number {
+    return Atomics.load(this.#words, word);
+  }
+
+  write(word: number, value: number): void {
+    Atomics.store(this.#words, word, value);
+  }
+
+  /** The lines of JSON that have come since the last call. */
+  takeLines(): string[] {
+    const taken = this.read(Word.TAKEN);
+    const length = Math.min((this.read(Word.WRITTEN) - taken) >>> 0, RING_BYTES);
+    if (length === 0) return [];
+    const start = (taken >>> 0) % RING_BYTES;
+    const first = this.#ring.subarray(start, start + length);
+    const bytes = new Uint8Array(length);
+    bytes.set(first);
+    bytes.set(this.#ring.subarray(0, length - first.length), first.length);
+    this.write(Word.TAKEN, taken + length);
+    return bytesToText(bytes).split("\n").slice(0, -1);
+  }
+
+  /** The words stay readable. */
+  close(): void {
+    this.#words = this.#words.slice();
+    this.write(Word.TAKEN, this.read(Word.WRITTEN));
+    this.#memory.close();
+  }
+}

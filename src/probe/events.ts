@@ -1,0 +1,68 @@
+// What the heap probe tells us. A `site` is the number of a call stack, or 0 for none.
+import type { CodeAddress } from "../diagnosis/symbols.ts";
+
+export const START_TAG = 0;
+export const NO_PMID = 0xffffffff;
+
+/** When something happened: in the request with this tag (negative in another thread), and for which metric. */
+export interface Occasion {
+  tag: number;
+  pmid: number;
+}
+
+export interface MemoryFault extends Occasion {
+  kind: "fault";
+  rule: "memory-overrun" | "use-after-free" | "double-free" | "invalid-free";
+  /** "value": the agent gave it out as a metric's value. "pointer": it followed a pointer that it found in the block. */
+  access: "read" | "write" | "access" | "free" | "value" | "pointer";
+  size: number;
+  offset: number;
+  /** What the block is, if we lent it to a DSO. */
+  loan: string;
+  /** 0 for damage that was found afterwards. */
+  site: number;
+  origin: number;
+  freeing: number;
+  /** Whether an earlier request may have done the damage. */
+  mayBeOld: 0 | 1;
+  birth: Occasion;
+}
+
+/** A fetch callback wrote this many bytes of its pmAtomValue, which does not suit the type. */
+export interface WrongMember extends Occasion {
+  kind: "member";
+  type: number;
+  written: number;
+  site: number;
+}
+
+export type ProbeEvent =
+  | MemoryFault
+  | WrongMember
+  | Occasion & { kind: "signal"; signal: number }
+  | Occasion & { kind: "directory"; path: string };
+
+/** The live blocks that came from one place on one occasion. */
+export interface Blocks extends Occasion {
+  kind: "blocks";
+  site: number;
+  /** They belong to libpcp_pmda's table of instances, which keeps the departed on purpose. */
+  namesInstances: 0 | 1;
+  count: number;
+  bytes: number;
+  /** How many of them nothing points to. */
+  lost: number;
+}
+
+export interface OpenDescriptor {
+  kind: "descriptor";
+  fd: number;
+  site: number;
+}
+
+export type ProbeLine =
+  | ProbeEvent
+  | Blocks
+  | OpenDescriptor
+  | { kind: "site"; site: number; frames: CodeAddress[] }
+  | { kind: "metric"; pmid: number };

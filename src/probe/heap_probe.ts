@@ -1,0 +1,104 @@
+// Our side of the probe's watch on one process: its heap, its fetch callback and, for a DSO, its manners.
+import { type CodeAddress, type Frame, resolveEach } from "../diagnosis/symbols.ts";
+import { Board, Word } from "./board.ts";
+import type { Blocks, OpenDescriptor, ProbeEvent, ProbeLine } from "./events.ts";
+import type { Instrument } from "./instrument.ts";
+
+/** LIGHT is for long repetitions. UTMOST inspects every block after every request. */
+export const Care = { LIGHT: 0, USUAL: 1, UTMOST: 2 } as const;
+const CensusKind = { NONE: 0, COUNT: 1, TRACE: 2 } as const;
+const HEAP_STATES = ["unseen", "watched", "interpreted", "foreign", "no-room"] as const;
+
+export type HeapState = typeof HEAP_STATES[number];
+
+export interface Census {
+  blocks: Blocks[];
+  descriptors: OpenDescriptor[];
+}
+
+function parsedLine(line: string): ProbeLine | undefined {
+  try {
+    return JSON.parse(line);
+  } catch {
+    // A wild write of the agent's can reach the board.
+    return undefined;
+  }
+}
+
+export class HeapProbe implements Instrument {
+  readonly #board = new Board();
+  readonly environment: Record<string, string> = { DBPMDA_BOARD_FD: String(this.#board.fd) };
+  readonly descriptors: number[] = [this.#board.fd];
+  /** Those that the agent gave to pmdaInit. */
+  readonly tablePmids: Set<number> = new Set();
+  readonly #sites = new Map<number, CodeAddress[]>();
+  #events: ProbeEvent[] = [];
+  #census: Census = { blocks: [], descriptors: [] };
+
+  constructor() {
+    this.takeCare(Care.USUAL);
+  }
+
+  get heap(): HeapState {
+    return HEAP_STATES[this.#board.read(Word.HEAP)] ?? "unseen";
+  }
+
+  /** That of the agent itself, which a wrapper may have started. */
+  get pid(): number | undefined {
+    return this.#board.read(Word.PID) || undefined;
+  }
+
+  takeCare(care: number): void {
+    this.#board.write(Word.CARE, care);
+  }
+
+  /** What the next requests allocate or damage carries this tag. */
+  tagRequests(tag: number): void {
+    this.#board.write(Word.TAG, tag);
+  }
+
+  /** Each place in the code gets pages of their own for only so many blocks. This starts that count again. */
+  renewFences(): void {
+    this.#board.write(Word.EPOCH, this.#board.read(Word.EPOCH) + 1);
+  }
+
+  #readLines(): void {
+    for (const line of this.#board.takeLines().map(parsedLine)) {
+      if (!line) continue;
+      if (line.kind === "site") this.#sites.set(line.site, line.frames);
+      else if (line.kind === "metric") this.tablePmids.add(line.pmid);
+      else if (line.kind === "blocks") this.#census.blocks.push(line);
+      else if (line.kind === "descriptor") this.#census.descriptors.push(line);
+      else this.#events.push(line);
+    }
+  }
+
+  takeEvents(): ProbeEvent[] {
+    this.#readLines();
+    return this.#events.length === 0 ? [] : this.#events.splice(0);
+  }
+
+  /** The probe counts as the request that `ask` sends arrives. With `isTraced` it also finds the blocks that are lost. */
+  census(isTraced: boolean, ask: () => void): Census | undefined {
+    this.#census = { blocks: [], descriptors: [] };
+    this.#board.write(Word.CENSUS, isTraced ? CensusKind.TRACE : CensusKind.COUNT);
+    ask();
+    this.#readLines();
+    const wasTaken = this.#board.read(Word.CENSUS) === CensusKind.NONE;
+    this.#board.write(Word.CENSUS, CensusKind.NONE);
+    return wasTaken ? this.#census : undefined;
+  }
+
+  /** Innermost first. Ask for many at once: new addresses cost a process. */
+  stacksOf(sites: number[]): Frame[][] {
+    const stacks = sites.map((site: number): CodeAddress[] => this.#sites.get(site) ?? []);
+    const resolved = resolveEach(stacks.flat());
+    return stacks.map(({ length }): Frame[] => resolved.splice(0, length).flat());
+  }
+
+  /** The agent's last events can still be taken. */
+  close(): void {
+    this.#readLines();
+    this.#board.close();
+  }
+}
