@@ -5,6 +5,7 @@
  * lock on the root. Where the file system has no locks, all still runs and nothing is pruned. */
 #include "cache.h"
 #include "files.h"
+#include "layout.h"
 #include "payload.h"
 #include "prune.h"
 #include "seal.h"

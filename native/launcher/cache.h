@@ -1,12 +1,6 @@
 #pragma once
 #include <limits.h>
 
-/* Within their folders. The runtime's name is what ps and gdb show. */
-#define RUNTIME_FILE "dbpmda"
-#define PROGRAM_FILE "main.js"
-#define RUNTIME_CACHE "cache"
-#define PARTIAL_PREFIX "partial-"
-
 struct unpacked {
   char runtime[PATH_MAX];
   char program[PATH_MAX];

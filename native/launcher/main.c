@@ -1,6 +1,7 @@
 /* The one file that users run: it unpacks what it carries and becomes the runtime. */
 #include "../handover.h"
 #include "cache.h"
+#include "layout.h"
 #include "places.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -15,9 +16,13 @@
 #define VALGRIND_CHANGE_OPTION 0x1203
 #define ADDED_VARIABLES 10
 #define MEBIBYTE ((rlim_t)1 << 20)
-/* V8 reserves 32 GiB of addresses for one heap and 512 MiB for code, and uses little of either. No flag lowers them. */
-#define NEEDED_ADDRESS_SPACE (33 * 1024 * MEBIBYTE)
+/* V8 reserves 48 GiB of addresses to align one heap in, and 512 MiB for code. No flag lowers them. With 33 GiB it
+ * starts only when the addresses happen to fall well. */
+#define NEEDED_ADDRESS_SPACE (50 * 1024 * MEBIBYTE)
 #define NEEDED_DATA_SIZE (640 * MEBIBYTE)
+/* With room for new objects from the start, a short run never collects garbage, and a long one stays level. The runtime
+ * caches only the code that is compiled before a script runs, so --no-lazy makes that all of it. */
+#define V8_FLAGS "--v8-flags=--min-semi-space-size=8,--max-semi-space-size=8,--no-lazy"
 
 /* A valgrind client request: instructions that do nothing, and return 0, on a real processor. */
 static uintptr_t ask_valgrind(uintptr_t request, const char *argument) {
@@ -99,9 +104,8 @@ static int is_limit_enough(int resource, char flag, rlim_t needed) {
 
 /* Returns only if it fails. */
 static void become_runtime(struct unpacked *files, int count, char **arguments) {
-  /* With room for new objects from the start, a short run never collects garbage, and a long one stays level. */
-  char *fixed[] = {RUNTIME_FILE, "run",         "--allow-all", "--quiet", "--no-config",
-                   "--no-npm",   "--no-remote", "--v8-flags=--min-semi-space-size=8,--max-semi-space-size=8", files->program};
+  char *fixed[] = {RUNTIME_FILE, "run",         "--allow-all", "--quiet",     "--no-config",
+                   "--no-npm",   "--no-remote", V8_FLAGS,      files->program};
   size_t fixed_count = sizeof fixed / sizeof *fixed;
   char **command = calloc(fixed_count + count + 1, sizeof *command);
   if (!command) abort();

@@ -1,7 +1,7 @@
 #include "prune.h"
 #include "../handover.h"
-#include "cache.h"
 #include "files.h"
+#include "layout.h"
 #include "payload.h"
 #include "seal.h"
 #include <ctype.h>

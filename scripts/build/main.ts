@@ -3,9 +3,10 @@
 import { parseArgs } from "node:util";
 import { ROOT } from "../run.ts";
 import { runConcurrently } from "./jobs.ts";
-import { bundleLibraries, bundleProgram, emitTypes, PROGRAM } from "./bundles.ts";
+import { bundleLibraries, emitTypes } from "./bundles.ts";
 import { Compiler } from "./compiler.ts";
 import { buildExecutable, buildParts } from "./native.ts";
+import { bundleProgram, programFiles, START_MODULES } from "./program/bundle.ts";
 import { step } from "./step.ts";
 import { findTarget, type Target } from "./targets.ts";
 import { buildWasm, WASM } from "./wasm.ts";
@@ -21,11 +22,13 @@ async function buildLibraries(wasm: Promise<void>): Promise<void> {
 async function buildDebugger(target: Target, isStrict: boolean, wasm: Promise<void>): Promise<void> {
   const compiler = await Compiler.create(target, isStrict);
   const [parts] = await Promise.all([buildParts(compiler), wasm]);
-  await step(PROGRAM, ["src", WASM], bundleProgram);
+  const scripts = programFiles();
+  const startModules = Deno.readTextFileSync(START_MODULES).split("\n");
+  await step(scripts[0], ["src", WASM, "scripts/build/program"], () => bundleProgram(startModules));
   const reference = [Deno.execPath(), "run", "--allow-all", "scripts/reference/main.ts"];
   await Promise.all([
-    buildExecutable(compiler, [PROGRAM, ...parts]),
-    step("dist/share", [PROGRAM, "scripts/reference"], () => runConcurrently(reference)),
+    buildExecutable(compiler, [...scripts, ...parts]),
+    step("dist/share", [...scripts, "scripts/reference"], () => runConcurrently(reference)),
   ]);
 }
 

@@ -15,9 +15,11 @@ export function digestOf(paths: string[], settings: string = ""): string {
   return hash.digest("hex").slice(0, 16);
 }
 
-/** The table of parts is left out, because what it says reaches each step as its inputs. */
+/** What is left out reaches the steps that it concerns as their inputs. */
 function digestOfRecipes(): string {
-  const scripts = filesUnder(`${ROOT}/scripts/build`).filter((file): boolean => !file.endsWith("/parts.ts"));
+  const scripts = filesUnder(`${ROOT}/scripts/build`).filter((file): boolean =>
+    !/\/(parts\.ts|program\/.*)$/.test(file)
+  );
   return digestOf([...scripts, `${ROOT}/package.json`]);
 }
 

@@ -93,7 +93,7 @@ export async function parseFlags(words: string[]): Promise<Options & { version: 
   const skip = (given.skip ?? []).flatMap((list: string): string[] => list.split(","));
   if (given.help) throw new UsageError();
   if (operands.length > 1) throw new UsageError(`only one script may be given, and "${operands[1]}" is a second`);
-  const problem = unknownRuleProblem(skip);
+  const problem = skip.length > 0 && unknownRuleProblem(skip);
   if (problem) throw new UsageError(problem);
   const isGiven = ({ name }: Flag): boolean =>
     name.replace(/-(.)/, (_, letter: string): string => letter.toUpperCase()) in given;

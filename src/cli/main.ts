@@ -59,4 +59,4 @@ function explain(error: unknown): string {
 
 takeHandover();
 poolShortPdus();
-exitNow(await main());
+main().then(exitNow);
