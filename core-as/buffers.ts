@@ -5,6 +5,7 @@ const PAGE_BITS = 16;
 const MEMORY_LIMIT: u64 = 0x7fff0000;
 /** Always there after the output's start, so that a fault can be reported when memory has run out. */
 const SPARE_BYTES: usize = 4096;
+const SHORT_COPY = 64;
 
 export const inputStart: usize = (__heap_base + 15) & ~15;
 export let inputCapacity: usize = 0;
@@ -48,8 +49,11 @@ export function takeWorkSpace(length: usize): usize {
 }
 
 export function hasRoom(length: usize): bool {
-  const end = <u64> cursor + length;
-  if (end <= memoryEnd || growTo(end)) return true;
+  return <u64> cursor + length <= memoryEnd || makeRoom(length);
+}
+
+function makeRoom(length: usize): bool {
+  if (growTo(<u64> cursor + length)) return true;
   fault("output", 0, "does not fit in memory");
   cursor = outputStart;
   return false;
@@ -78,9 +82,17 @@ export function putWireWord(word: i32): void {
   putWord(bswap<i32>(word));
 }
 
+/** `memory.copy` is a call out of WASM, which costs more than a short text does. `to` must not be just above `from`. */
+export function copy(to: usize, from: usize, length: i32): void {
+  if (length > SHORT_COPY) return memory.copy(to, from, length);
+  let at = 0;
+  for (; at + 8 <= length; at += 8) store<u64>(to + at, load<u64>(from + at));
+  for (; at < length; at++) store<u8>(to + at, load<u8>(from + at));
+}
+
 export function putBytes(from: usize, length: i32): void {
   if (!hasRoom(length)) return;
-  memory.copy(cursor, from, length);
+  copy(cursor, from, length);
   cursor += length;
 }
 
@@ -93,7 +105,14 @@ export function put(text: string): void {
   const length = text.length;
   if (cursor + length > memoryEnd && !hasRoom(length)) return;
   const to = cursor;
-  for (let i = 0; i < length; i++) store<u8>(to + i, load<u16>(changetype<usize>(text) + (i << 1)));
+  const units = changetype<usize>(text);
+  let at = 0;
+  for (; at + 4 <= length; at += 4) {
+    const four = load<u64>(units + (at << 1));
+    const pairs = four | four >> 8;
+    store<u32>(to + at, <u32> (pairs & 0xffff | pairs >> 16 & 0xffff0000));
+  }
+  for (; at < length; at++) store<u8>(to + at, load<u16>(units + (at << 1)));
   cursor = to + length;
 }
 

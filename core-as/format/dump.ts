@@ -38,7 +38,8 @@ enum Style {
   Bare,
 }
 
-const PIECE_BYTES = 1 << 16;
+/** Half a pipe, so that the next piece is made while a reader takes the last. */
+const PIECE_BYTES = 1 << 15;
 const NO_LISTING = -1;
 
 export let state: DumpState = DumpState.Done;

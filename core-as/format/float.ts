@@ -11,7 +11,7 @@ import {
   multiplyByPowerOfTen,
   multiplyByPowerOfTwo,
 } from "./bignum";
-import { digitCount, putDigits, putUnsigned } from "./integers";
+import { digitCount, powerOfTen, putDigits, putUnsigned } from "./integers";
 
 export const MAX_PRECISION = 17;
 const LOWEST_POWER = -310;
@@ -41,7 +41,10 @@ function cachedPower(power: i32): usize {
 }
 
 function highProduct(a: u64, b: u64): u64 {
-  const aLow = a & 0xffffffff, aHigh = a >> 32, bLow = b & 0xffffffff, bHigh = b >> 32;
+  const aLow = a & 0xffffffff;
+  const aHigh = a >> 32;
+  const bLow = b & 0xffffffff;
+  const bHigh = b >> 32;
   const middle = aHigh * bLow + ((aLow * bLow) >> 32);
   return aHigh * bHigh + (middle >> 32) + ((aLow * bHigh + (middle & 0xffffffff)) >> 32);
 }
@@ -68,12 +71,6 @@ function scaleAndRound(mantissa: u64, exponent: i32, power: i32): u64 {
   if (fraction - (HALF - 4) > 8) return whole + <u64> (fraction > HALF);
   const order = compareWithTie(mantissa, exponent, power, whole);
   return whole + (order == 0 ? whole & 1 : <u64> (order > 0));
-}
-
-function powerOfTen(power: i32): u64 {
-  let result: u64 = 1;
-  for (; power > 0; power--) result *= 10;
-  return result;
 }
 
 function putWithPoint(digits: u64, decimals: i32): void {

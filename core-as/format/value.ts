@@ -120,7 +120,9 @@ function putReadings(content: usize, length: i32, ownType: i32): void {
 
 export function putBlockValue(block: usize, type: i32): void {
   const header = wireWordAt(block);
-  const ownType = blockType(header), length = blockLength(header), content = block + 4;
+  const ownType = blockType(header);
+  const length = blockLength(header);
+  const content = block + 4;
   // Old agents leave a block's own type zero, and such a block is never byte-swapped.
   const agrees = ownType == type || ownType == 0;
   const long = length != 8 ? 0 : ownType == 0 ? load<i64>(content) : wireLongAt(content);

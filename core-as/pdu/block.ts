@@ -1,9 +1,9 @@
 // Value blocks: a header word (type and length) and the content, whose byte order depends on the type.
 import { fault, faulted } from "../fault";
 import { Shown } from "../format/field";
-import { bytes, doubleWord, position, read, remaining, seek, word, write } from "./fields";
-import { padded } from "../buffers";
-import { blockLength, blockType, EVENTS_MISSED, eventStampBytes, isEventType, ValueType } from "./types";
+import { bytes, doubleWord, inputLength, position, read, remaining, seek, word, write } from "./fields";
+import { copy, cursor, hasRoom, inputStart, moveCursor, padded } from "../buffers";
+import { blockLength, blockType, EVENTS_MISSED, eventStampBytes, isEventType, ValueType, WIRE_PADDING } from "./types";
 
 /** Reads a block's header, and checks that the content ends within `room` bytes of the header's start. */
 function header(room: i32): i32 {
@@ -16,9 +16,13 @@ function header(room: i32): i32 {
   return value;
 }
 
+function isDoubleWord(type: i32): bool {
+  return type == ValueType.I64 || type == ValueType.U64 || type == ValueType.Double;
+}
+
 function content(type: i32, length: i32, isEventParameter: bool): void {
   const isWord = type == ValueType.Float || (isEventParameter && (type == ValueType.I32 || type == ValueType.U32));
-  if (length >= 8 && (type == ValueType.I64 || type == ValueType.U64 || type == ValueType.Double)) {
+  if (length >= 8 && isDoubleWord(type)) {
     doubleWord("value");
     length -= 8;
   } else if (length >= 4 && isWord) {
@@ -68,10 +72,36 @@ export function block(): i32 {
   return 4 + padded(length);
 }
 
-/** Steps over a record's block. */
-export function skipBlock(): void {
-  const offset = position;
-  const length = blockLength(read("vtype, vlen"));
-  if (length < 0 || padded(length) > remaining()) fault("vlen", offset, "is %, which cannot be", length + 4);
-  else seek(position + padded(length));
+/** What `block` does for a string or a 64-bit number that is known to be whole, without a call for each field. */
+export function encodeCommonBlock(): bool {
+  const from = inputStart + position;
+  const value = load<i32>(from);
+  const length = blockLength(value);
+  const size = 4 + padded(length);
+  const isNumber = length == 8 && isDoubleWord(blockType(value));
+  if ((!isNumber && blockType(value) != ValueType.String) || !hasRoom(size)) return false;
+  const to = cursor;
+  if (isNumber) store<i64>(to, bswap<i64>(load<i64>(from, 4)), 4);
+  else {
+    store<u32>(to + size - 4, WIRE_PADDING * 0x01010101);
+    copy(to + 4, from + 4, length);
+  }
+  store<i32>(to, bswap<i32>(value));
+  moveCursor(to + size);
+  seek(position + size);
+  return true;
+}
+
+/** Steps over values in a record, each of which is an instance and a block. */
+export function skipValuesWithBlocks(values: i32): void {
+  let at = position;
+  for (; values > 0; values--) {
+    if (inputLength - at < 8) return fault("vtype, vlen", at, "is cut short: it needs % bytes", 8);
+    const length = blockLength(load<i32>(inputStart + at, 4));
+    if (length < 0 || padded(length) > inputLength - at - 8) {
+      return fault("vlen", at + 4, "is %, which cannot be", length + 4);
+    }
+    at += 8 + padded(length);
+  }
+  seek(at);
 }

@@ -1,9 +1,9 @@
 // Results. On the wire a value that is not in place is the word offset of a block after all the value lists; in a
 // record the block follows its instance.
-import { cursor, hasRoom, moveCursor, outputStart, putWireWord, putWord } from "../buffers";
+import { cursor, hasRoom, inputStart, moveCursor, outputStart, padded, putWord, wireWordAt } from "../buffers";
 import { fault, faulted } from "../fault";
 import { Shown } from "../format/field";
-import { block, skipBlock } from "./block";
+import { block, encodeCommonBlock, skipValuesWithBlocks } from "./block";
 import {
   checkCount,
   count,
@@ -19,12 +19,15 @@ import {
   word,
   write,
 } from "./fields";
-import { IN_PLACE, LAST_VALUE_FORMAT } from "./types";
+import { blockLength, blockType, IN_PLACE, isEventType, LAST_VALUE_FORMAT } from "./types";
 
 const VALUE_BYTES = 8;
 
 /** Of the value set that `setHeader` read last. */
 let valueFormat = IN_PLACE;
+/** Of the blocks that have been decoded so far: their total size, and the lowest offset. */
+let blockBytes = 0;
+let firstBlock = 0;
 
 /** Returns the number of values that follow. */
 function setHeader(isCopied: bool): i32 {
@@ -46,15 +49,40 @@ function setHeader(isCopied: bool): i32 {
   return checkCount("numval", offset, values, VALUE_BYTES);
 }
 
+/** Checks values without a call for each field, up to one that is an event or may be wrong. Returns how many it did. */
+function outlinePlainBlocks(values: i32): i32 {
+  const end = inputLength;
+  let next = position;
+  let total = blockBytes;
+  let first = firstBlock;
+  let done = 0;
+  for (; done < values && next + VALUE_BYTES <= end; done++) {
+    const index = wireWordAt(inputStart + next + 4);
+    if (index < (next + VALUE_BYTES) >> 2 || index >= end >> 2) break;
+    const header = wireWordAt(inputStart + (index << 2));
+    const length = blockLength(header);
+    const size = 4 + padded(length);
+    if (length < 0 || size > end - max(index << 2, total) || isEventType(blockType(header))) break;
+    first = min(first, index << 2);
+    total += size;
+    next += VALUE_BYTES;
+  }
+  seek(next);
+  blockBytes = total;
+  firstBlock = first;
+  return done;
+}
+
 function decodeSets(sets: i32): void {
-  let blockBytes = 0;
-  let firstBlock = inputLength;
+  blockBytes = 0;
+  firstBlock = inputLength;
   for (; sets > 0 && !faulted(); sets--) {
     let left = setHeader(true);
     if (valueFormat == IN_PLACE && mode == Mode.Outline) {
       take("values", left * VALUE_BYTES);
       continue;
     }
+    if (mode == Mode.Outline) left -= outlinePlainBlocks(left);
     for (; left > 0 && !faulted(); left--) {
       word("inst");
       if (valueFormat == IN_PLACE) {
@@ -82,38 +110,48 @@ function measureLists(sets: i32): i32 {
   const start = position;
   let total = 0;
   for (; sets > 0 && !faulted(); sets--) {
-    let left = setHeader(false);
+    const left = setHeader(false);
     total += left > 0 ? 12 + left * VALUE_BYTES : 8;
     if (valueFormat == IN_PLACE) take("values", left * VALUE_BYTES);
-    else {
-      for (; left > 0 && !faulted(); left--) {
-        read("inst");
-        skipBlock();
-      }
-    }
+    else skipValuesWithBlocks(left);
   }
   seek(start);
   return total;
 }
 
+function encodeWords(words: i32): void {
+  const from = take("values", words << 2);
+  if (!from) return;
+  const to = cursor;
+  for (let at = 0; at < words << 2; at += 4) store<i32>(to + at, wireWordAt(from + at));
+  moveCursor(to + (words << 2));
+}
+
+/** Their places in the list go at the cursor, and their blocks from `blockAt`. Returns the end of the blocks. */
+function encodeValuesWithBlocks(values: i32, blockAt: usize): usize {
+  let listAt = cursor;
+  moveCursor(blockAt);
+  for (; values > 0 && !faulted(); values--) {
+    store<i32>(listAt, wireWordAt(inputStart + position));
+    store<i32>(listAt, bswap<i32>(<i32> ((cursor - outputStart) >> 2)), 4);
+    listAt += VALUE_BYTES;
+    seek(position + 4);
+    if (!encodeCommonBlock()) block();
+  }
+  blockAt = cursor;
+  moveCursor(listAt);
+  return blockAt;
+}
+
 function encodeSets(sets: i32): void {
+  // This also shows that every value is within the input.
   const listBytes = measureLists(sets);
   if (faulted() || !hasRoom(listBytes)) return;
   let blockAt = cursor + listBytes;
   for (; sets > 0 && !faulted(); sets--) {
-    for (let left = setHeader(true); left > 0 && !faulted(); left--) {
-      word("inst");
-      if (valueFormat == IN_PLACE) {
-        word("value");
-        continue;
-      }
-      putWireWord(<i32> ((blockAt - outputStart) >> 2));
-      const listAt = cursor;
-      moveCursor(blockAt);
-      block();
-      blockAt = cursor;
-      moveCursor(listAt);
-    }
+    const values = setHeader(true);
+    if (valueFormat == IN_PLACE) encodeWords(values * 2);
+    else blockAt = encodeValuesWithBlocks(values, blockAt);
   }
   moveCursor(blockAt);
 }

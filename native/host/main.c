@@ -1,20 +1,21 @@
-/* dbpmda-host REQUESTS REPLIES PATH INIT DOMAIN DEBUG: holds one DSO, so that its crash is not the debugger's.
- * It has no codec. Messages on the two descriptors have a PDU's header, and carry records (docs/wasm-abi.md). */
+/* dbpmda-host REQUESTS REPLIES LANE PATH INIT DOMAIN DEBUG: holds one DSO, so that its crash is not the debugger's.
+ * It has no codec. Messages on the two pipes have a PDU's header, and carry records (docs/wasm-abi.md). */
 #include "../dso/agent.h"
 #include "../dso/crash.h"
+#include "../dso/lane.h"
 #include "../dso/record.h"
 #include "../dso/request.h"
 #include "../probe/hooks.h"
-#include "../system/waiting.h"
 #include <arpa/inet.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
-#define ARGUMENTS 7
+#define ARGUMENTS 8
 #define READ_BYTES 65536
 
 /* In the place of a PDU's sender. src/transports/dso/messages.ts has the same numbers. */
@@ -25,6 +26,7 @@ struct header {
 };
 
 static int requests, replies;
+static struct lane *lane;
 static uint8_t *inbox;
 static size_t inbox_used, inbox_size;
 
@@ -46,7 +48,6 @@ static void send_message(int kind, const void *content, size_t length) {
 static int receive_at_least(size_t length) {
   if (length > inbox_size && !(inbox = realloc(inbox, inbox_size = length + READ_BYTES))) abort();
   while (inbox_used < length) {
-    arrives_at_once(requests);
     ssize_t count = read(requests, inbox + inbox_used, inbox_size - inbox_used);
     if (count > 0) inbox_used += count;
     else if (count == 0 || errno != EINTR) return 0;
@@ -54,23 +55,32 @@ static int receive_at_least(size_t length) {
   return 1;
 }
 
-static void answer(int kind, const uint8_t *content) {
-  if (kind == MESSAGE_DEBUG) return dso_set_debug((const char *)content);
+static void answer(const uint8_t *record) {
   if (dbpmda_probe_request) dbpmda_probe_request();
-  int length = dso_request(content, 0);
+  int length = dso_request(record, 0);
+  int is_sent = record == lane->record && lane_reply(lane, length == REJECTED ? NULL : reply_bytes(), length);
   if (length == REJECTED) send_message(MESSAGE_REJECTION, dso_rejection(), strlen(dso_rejection()));
-  else send_message(MESSAGE_RECORD, reply_bytes(), length);
+  else if (!is_sent) send_message(MESSAGE_RECORD, reply_bytes(), length);
   forget_reply();
 }
 
-static void serve(void) {
+/* Returns 0 when the debugger has hung up. */
+static int serve_from_pipe(void) {
   struct header header;
-  while (receive_at_least(sizeof header)) {
-    memcpy(&header, inbox, sizeof header);
-    size_t length = ntohl(header.length);
-    if (!receive_at_least(length)) return;
-    answer(ntohl(header.kind), inbox + sizeof header);
-    memmove(inbox, inbox + length, inbox_used -= length);
+  if (!receive_at_least(sizeof header)) return 0;
+  memcpy(&header, inbox, sizeof header);
+  size_t length = ntohl(header.length);
+  if (!receive_at_least(length)) return 0;
+  if (ntohl(header.kind) == MESSAGE_DEBUG) dso_set_debug((const char *)inbox + sizeof header);
+  else answer(inbox + sizeof header);
+  memmove(inbox, inbox + length, inbox_used -= length);
+  return 1;
+}
+
+static void serve(void) {
+  for (uint32_t messages = 0;; messages++) {
+    if (lane_listen(lane, messages)) answer(lane->record);
+    else if (!serve_from_pipe()) return;
   }
 }
 
@@ -83,10 +93,13 @@ int main(int count, char **arguments) {
   if (count != ARGUMENTS) return EXIT_FAILURE;
   requests = private_descriptor(arguments[1]);
   replies = private_descriptor(arguments[2]);
+  lane = mmap(NULL, LANE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, atoi(arguments[3]), 0);
+  if (lane == MAP_FAILED) return EXIT_FAILURE;
+  close(atoi(arguments[3]));
   dso_catch_faults();
   if (dbpmda_probe_host) dbpmda_probe_host();
   struct dso_start start;
-  dso_open(arguments[3], arguments[4], atoi(arguments[5]), arguments[6], &start);
+  dso_open(arguments[4], arguments[5], atoi(arguments[6]), arguments[7], &start);
   send_message(MESSAGE_START, &start, sizeof start);
   serve();
   dso_end();

@@ -19,15 +19,27 @@ static int64_t nanoseconds(void) {
   return now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
 }
 
-/* A reply often comes sooner than a sleeping process can be woken. Where it does not, as when the agent must wait
- * for our processor, each miss doubles the number of reads that go without trying. */
+void start_spin(struct spin *spin) {
+  spin->end = spin->resting > 0 ? 0 : nanoseconds() + SPIN_NANOSECONDS;
+  if (spin->resting > 0) spin->resting--;
+}
+
+int keep_spinning(struct spin *spin) {
+  if (spin->end == 0) return 0;
+  if (nanoseconds() < spin->end) return 1;
+  spin->resting = spin->rest;
+  if (spin->rest < LONGEST_REST) spin->rest = spin->rest * 2 + 1;
+  return 0;
+}
+
+void spin_has_paid(struct spin *spin) { spin->rest = 0; }
+
 int arrives_at_once(int fd) {
-  static int rest, resting;
-  if (resting > 0) return resting--, 0;
-  for (int64_t end = nanoseconds() + SPIN_NANOSECONDS; nanoseconds() < end;) {
-    if (await_descriptor(fd, POLLIN, 0) == 0) return rest = 0, 1;
+  static struct spin spin;
+  for (start_spin(&spin); keep_spinning(&spin);) {
+    if (await_descriptor(fd, POLLIN, 0) != 0) continue;
+    spin_has_paid(&spin);
+    return 1;
   }
-  resting = rest;
-  if (rest < LONGEST_REST) rest = rest * 2 + 1;
   return 0;
 }

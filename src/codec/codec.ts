@@ -98,11 +98,12 @@ export interface RecordResponder {
 }
 
 /** Lends a PDU's record, in the codec's own memory. */
-export function withRecord(pdu: Uint8Array, use: (memory: Uint8Array, recordAt: number) => number): number {
+export function withRecord(pdu: Uint8Array, use: (memory: Uint8Array, at: number, length: number) => number): number {
   const core = sharedCore();
-  if (core.exports.decode(core.load(pdu)) < 0) throw faultIn(core, typeNumberOf(pdu));
+  const length = core.exports.decode(core.load(pdu));
+  if (length < 0) throw faultIn(core, typeNumberOf(pdu));
   const recordAt = core.exports.output(0);
-  return use(core.bytes, recordAt);
+  return use(core.bytes, recordAt, length);
 }
 
 /** Answers a PDU without any of its values becoming an object. */

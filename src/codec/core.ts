@@ -131,7 +131,24 @@ export class Core {
 }
 
 let shared: Core | undefined;
+let spare: Core | undefined;
 
 export function sharedCore(): Core {
   return shared ??= new Core();
+}
+
+/**
+ * Takes the shared instance for a job during which others may use the codec. They get another meanwhile: this one has
+ * just checked the job's PDU, and touching that much fresh memory would take longer than the job.
+ */
+export function borrowCore(): Core {
+  const core = sharedCore();
+  shared = spare;
+  spare = undefined;
+  return core;
+}
+
+export function returnCore(core: Core): void {
+  spare = shared;
+  shared = core;
 }

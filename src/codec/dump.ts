@@ -1,6 +1,6 @@
 // The text of a result, streamed out of the WASM module.
 import { faultIn, typeNumberOf } from "./codec.ts";
-import { copyBytes, Core } from "./core.ts";
+import { borrowCore, copyBytes, type Core, returnCore } from "./core.ts";
 import type { Desc } from "./pdu.ts";
 import { RecordWriter } from "./record.ts";
 import { textToBytes } from "./text.ts";
@@ -28,8 +28,6 @@ export interface DumpOptions {
 }
 
 const options = new RecordWriter();
-/** A dump has a module instance to itself, because its callbacks may use the codec. */
-let idleCore: Core | undefined;
 
 function writeOptions({ style, metrics }: DumpOptions): void {
   const listings: Uint8Array[] = [];
@@ -58,9 +56,8 @@ function answerWithName(core: Core, dump: DumpOptions): number {
 }
 
 export function dumpResult(result: Uint8Array, dump: DumpOptions): void {
-  const core = idleCore ?? new Core();
+  const core = borrowCore();
   const { exports } = core;
-  idleCore = undefined;
   try {
     writeOptions(dump);
     const optionsAt = (result.length + 3) & ~3;
@@ -79,6 +76,6 @@ export function dumpResult(result: Uint8Array, dump: DumpOptions): void {
       else if (state === State.NEEDS_NAME) answer = answerWithName(core, dump);
     }
   } finally {
-    idleCore = core;
+    returnCore(core);
   }
 }

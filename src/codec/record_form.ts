@@ -9,10 +9,9 @@ export function recordOf(pdu: Uint8Array): Uint8Array {
   return core.outputBytes(length);
 }
 
-/** The record is the rest of `bytes` from `start`. */
-export function pduOfRecord(bytes: Uint8Array, start: number): Uint8Array {
+export function pduOfRecord(bytes: Uint8Array, start: number, recordLength: number): Uint8Array {
   const core = sharedCore();
-  const length = core.exports.encode(core.load(bytes, start, bytes.length - start));
+  const length = core.exports.encode(core.load(bytes, start, recordLength));
   if (length < 0) throw faultIn(core, bytes[start] | bytes[start + 1] << 8);
   return core.outputBytes(length);
 }

@@ -7,6 +7,8 @@ import { escapeControls } from "./escape.ts";
 
 const BUFFER_BYTES = 1 << 16;
 const NEWLINE = 0x0a;
+/** Worth a write of its own. */
+const LONG_SPAN_BYTES = 1 << 14;
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 } as const;
 export const CLEAR_LINE = "\r\x1b[K";
 
@@ -92,8 +94,8 @@ export class Output {
   /** A span that splits no character. */
   bytes(memory: Uint8Array, start: number, length: number): void {
     if (this.isTerminal || this.isJson) return this.write(bytesToText(memory, start, start + length));
-    if (this.#length + length > BUFFER_BYTES) this.flush();
-    if (length > BUFFER_BYTES) return this.#send(memory, start, length);
+    if (length >= LONG_SPAN_BYTES || this.#length + length > BUFFER_BYTES) this.flush();
+    if (length >= LONG_SPAN_BYTES) return this.#send(memory, start, length);
     copyBytes(memory, start, length, this.#buffer, this.#length);
     this.#length += length;
   }

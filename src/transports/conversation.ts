@@ -48,9 +48,14 @@ export class Conversation {
     this.#isOutOfStep = true;
   }
 
-  send(request: Uint8Array): void {
+  /** Makes sure that the next reply will be to the next request. */
+  getInStep(): void {
     if (this.#owed > 0 || this.#doubtful > 0 || this.#isOutOfStep) this.#catchUp();
     if (this.channel.hasUnreadBytes) this.#refuseUnasked();
+  }
+
+  send(request: Uint8Array): void {
+    this.getInStep();
     this.channel.send(request);
   }
 

@@ -10,6 +10,7 @@ import { Channel } from "../channel.ts";
 import { Conversation } from "../conversation.ts";
 import { AgentFailure, asDsoReply, OpenError } from "../failure.ts";
 import type { AgentInfo, DsoTarget, Farewell, Supervisor, Transport } from "../transport.ts";
+import { Lane, LaneOutcome } from "./lane.ts";
 import { hostMessage, kindOfMessage, MESSAGE_HEADER_BYTES, MessageKind } from "./messages.ts";
 import { infoFromStart, loaderPath } from "./start.ts";
 
@@ -20,6 +21,7 @@ export class IsolatedDso implements Transport {
   info: AgentInfo;
   readonly process: AgentProcess;
   readonly #conversation: Conversation;
+  readonly #lane = new Lane();
 
   constructor(private readonly target: DsoTarget, private readonly supervisor: Supervisor, launch: Launch) {
     this.info = { name: target.path };
@@ -27,12 +29,14 @@ export class IsolatedDso implements Transport {
     const requests = makePipe("reads");
     const replies = makePipe("writes");
     const ends = [requests.theirs, replies.theirs];
-    const operands = [...ends, loaderPath(target), target.init, target.domain, supervisor.debugOptions.join(",")];
-    const descriptors = [...launch.descriptors, ...host.descriptors, ...ends];
+    const shared = [...ends, this.#lane.fd];
+    const operands = [...shared, loaderPath(target), target.init, target.domain, supervisor.debugOptions.join(",")];
+    const descriptors = [...launch.descriptors, ...host.descriptors, ...shared];
     try {
       this.process = new AgentProcess([host.path, ...operands.map(String)], {}, { ...launch, descriptors });
     } catch (error) {
       [requests.ours, replies.ours].forEach(closeDescriptor);
+      this.#lane.close();
       throw new OpenError(`opendso: cannot start a process for the DSO: ${(error as Error).message}`);
     } finally {
       ends.forEach(closeDescriptor);
@@ -62,17 +66,27 @@ export class IsolatedDso implements Transport {
     this.info = infoFromStart(this.target, message.subarray(MESSAGE_HEADER_BYTES), this.supervisor);
   }
 
+  #piped(kind: number, content: Uint8Array): Uint8Array {
+    this.#lane.notePiped();
+    return hostMessage(kind, content);
+  }
+
   exchange(request: Uint8Array, type: PduType): Uint8Array {
-    this.#conversation.send(hostMessage(MessageKind.RECORD, recordOf(request)));
+    this.#conversation.getInStep();
+    const outcome = this.#lane.ask(request);
+    if (outcome >= 0) return asDsoReply((): Uint8Array => pduOfRecord(this.#lane.record, 0, outcome));
+    if (outcome === LaneOutcome.NOT_SENT) {
+      this.#conversation.channel.send(this.#piped(MessageKind.RECORD, recordOf(request)));
+    }
     const reply = this.#conversation.reply(type);
     if (kindOfMessage(reply) !== MessageKind.RECORD) {
       throw new AgentFailure("bad-reply", bytesToText(reply, MESSAGE_HEADER_BYTES));
     }
-    return asDsoReply((): Uint8Array => pduOfRecord(reply, MESSAGE_HEADER_BYTES));
+    return asDsoReply((): Uint8Array => pduOfRecord(reply, MESSAGE_HEADER_BYTES, reply.length - MESSAGE_HEADER_BYTES));
   }
 
   setDebug(options: readonly string[]): void {
-    this.#conversation.channel.sendIfPossible(hostMessage(MessageKind.DEBUG, cString(options.join(","))));
+    this.#conversation.channel.sendIfPossible(this.#piped(MessageKind.DEBUG, cString(options.join(","))));
   }
 
   isBusy(): boolean {
@@ -81,7 +95,8 @@ export class IsolatedDso implements Transport {
 
   close(farewells: Uint8Array[]): Farewell {
     const { channel, graceMs } = this.#conversation;
-    for (const farewell of farewells) channel.sendIfPossible(hostMessage(MessageKind.RECORD, recordOf(farewell)));
+    for (const farewell of farewells) channel.sendIfPossible(this.#piped(MessageKind.RECORD, recordOf(farewell)));
+    this.#lane.close();
     const ending = channel.hangUp(graceMs);
     channel.close();
     return { hasCrashed: ending !== undefined && ("signal" in ending || ending.status !== 0) };

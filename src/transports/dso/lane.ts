@@ -1,0 +1,48 @@
+// Our end of native/dso/lane.h: the way to a DSO's host that needs no system call.
+import { withRecord } from "../../codec/codec.ts";
+import { nativeFunctions } from "../../system/native.ts";
+import { SharedMemory } from "../../system/shared_memory.ts";
+
+const LANE_BYTES = 8192;
+const RECORD_OFFSET = 64;
+
+export const LaneOutcome = { NOT_SENT: -1, REPLY_BY_PIPE: -2 } as const;
+
+const native = nativeFunctions({
+  lane_ask: { parameters: ["buffer", "u32", "buffer", "u32", "u32"], result: "i32" },
+  lane_close: { parameters: ["buffer", "u32"], result: "void" },
+});
+
+export class Lane {
+  readonly #memory = SharedMemory.create(LANE_BYTES);
+  readonly #whole = new Uint8Array(this.#memory.view(0, LANE_BYTES));
+  /** Begins with the last reply. */
+  readonly record: Uint8Array = this.#whole.subarray(RECORD_OFFSET);
+  /** How many have gone to the host, by either way. */
+  #messages = 0;
+  #isClosed = false;
+
+  readonly #askWithRecord = (memory: Uint8Array, at: number, length: number): number =>
+    native().lane_ask(this.#whole, this.#messages, memory as Uint8Array<ArrayBuffer>, at, length);
+
+  get fd(): number {
+    return this.#memory.fd;
+  }
+
+  /** Returns the length of the reply's record, or a LaneOutcome. */
+  ask(request: Uint8Array): number {
+    const outcome = this.#isClosed ? LaneOutcome.NOT_SENT : withRecord(request, this.#askWithRecord);
+    if (outcome !== LaneOutcome.NOT_SENT) this.#messages++;
+    return outcome;
+  }
+
+  /** Call it for each message that goes by pipe. */
+  notePiped(): void {
+    if (!this.#isClosed) native().lane_close(this.#whole, this.#messages++);
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.#memory.close();
+  }
+}
