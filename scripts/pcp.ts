@@ -84,7 +84,8 @@ function buildExamples(installed: string, pmdas: string, env: Environment): void
 
 /** Each folder is copied. One with an agent.c is built, as a daemon and as a DSO. */
 function buildFixtures(tools: string, env: Environment): void {
-  const strict = ["-Wall", "-Wextra", "-Werror"];
+  // The fixtures use pmResult, which is another type in the PMAPI that PCP 7 has by default.
+  const strict = ["-Wall", "-Wextra", "-Werror", "-DPMAPI_VERSION=2"];
   for (const { name, isDirectory } of Deno.readDirSync(FIXTURES)) {
     if (isDirectory) cpSync(`${FIXTURES}/${name}`, `${tools}/${name}`, { recursive: true });
     if (!existsSync(`${tools}/${name}/agent.c`)) continue;
@@ -106,6 +107,7 @@ export function pcpEnvironment(): Environment {
     PCP_PMDAS_DIR: `${tools}/pmdas`,
     PMNS_DEFAULT: `${tools}/root`,
     TEST_TOOLS: tools,
+    TEST_PCP_VERSION: settings.PCP_VERSION,
     TEST_REFERENCE: `${settings.PCP_BIN_DIR}/dbpmda`,
     TEST_PMCD: `${settings.PCP_BINADM_DIR}/pmcd`,
   };

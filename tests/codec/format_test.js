@@ -13,7 +13,7 @@ import {
   formatUnits,
   ValueType,
 } from "../../src/codec/mod.ts";
-import { outputOf, ROOT, scratch, start, TOOLS } from "../support/run.js";
+import { IS_PCP_7, outputOf, ROOT, scratch, start, TOOLS } from "../support/run.js";
 
 const sample = (arbitrary) => fc.sample(arbitrary, { seed: 7, numRuns: 30_000 });
 const range = (length) => Array.from({ length }, (_, index) => index);
@@ -79,7 +79,8 @@ Deno.test("64-bit integers print as printf does", async () => {
 
 Deno.test("error codes have libpcp's texts", async () => {
   const codes = [...range(140), ...range(69).map((step) => 12345 + step), 13393, 13394, 21344, 12000];
-  await assertAsOracle("e", codes, codes.map((code) => formatError(-code)));
+  const reworded = (text) => IS_PCP_7 ? text.replace("archive log", "archive") : text;
+  await assertAsOracle("e", codes, codes.map((code) => reworded(formatError(-code))));
 });
 
 Deno.test("units have libpcp's texts", async () => {
@@ -92,15 +93,21 @@ Deno.test("units have libpcp's texts", async () => {
       scaleSpace: scale,
       scaleTime: scale,
       scaleCount: power,
+      extraUnit: IS_PCP_7 ? fc.integer({ min: -5, max: 5 }) : fc.constant(0),
+      extraScale: IS_PCP_7 ? fc.integer({ min: 1, max: 3 }) : fc.constant(0),
     }),
   );
-  const packed = units.map(({ dimSpace, dimTime, dimCount, scaleSpace, scaleTime, scaleCount }) =>
+  const packed = units.map((
+    { dimSpace, dimTime, dimCount, scaleSpace, scaleTime, scaleCount, extraUnit, extraScale },
+  ) =>
     [dimSpace, dimTime, dimCount, scaleSpace, scaleTime, scaleCount].reduce(
-      (word, field) => word * 16 + (field & 15),
-      0,
-    ) * 256
+        (word, field) => word * 16 + (field & 15),
+        0,
+      ) * 256 + (extraUnit & 31) * 8 + extraScale
   );
-  await assertAsOracle("n", packed, units.map(formatUnits));
+  // PCP 7 names a scale without a dimension, and cuts the text at 59 characters.
+  const reworded = (text) => IS_PCP_7 ? text.replace(/^x 10/, "count $&").slice(0, 59) : text;
+  await assertAsOracle("n", packed, units.map(formatUnits).map(reworded));
 });
 
 Deno.test("extra units have the texts of PCP 7", () => {

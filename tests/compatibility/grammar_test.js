@@ -1,7 +1,7 @@
 // The command language, flags and namespaces, through both tools.
 import assert from "node:assert/strict";
 import { assertSameAsC } from "../support/compare.js";
-import { dbpmda, freePort, PMDAS, SIMPLE, start, until } from "../support/run.js";
+import { dbpmda, freePort, IS_PCP_7, PMDAS, SIMPLE, start, until } from "../support/run.js";
 
 const CASES = {
   "usage lines":
@@ -45,7 +45,7 @@ const CASES = {
   "debug options": [
     "debug appl0,APPL1 libpmda",
     "status",
-    "debug -appl1 6144",
+    IS_PCP_7 ? "debug -appl1" : "debug -appl1 6144",
     "status",
     "debug auth nonsense",
     "status",

@@ -10,6 +10,7 @@ export const BINARY = `${ROOT}/dist/dbpmda`;
 export const TOOLS = Deno.env.get("TEST_TOOLS") ?? assert.fail("Run the tests with `npm test`, which provides PCP");
 export const PMDAS = Deno.env.get("PCP_PMDAS_DIR");
 export const REFERENCE = Deno.env.get("TEST_REFERENCE");
+export const IS_PCP_7 = parseInt(Deno.env.get("TEST_PCP_VERSION")) >= 7;
 /** Only a guard against a test that would never end. */
 export const PATIENCE_MS = 240_000;
 
