@@ -1,11 +1,12 @@
 // The program's entry.
 import manifest from "../../package.json" with { type: "json" };
-import { poolShortPdus } from "../codec/core.ts";
+import { poolShortPdus, prefaultWith } from "../codec/core.ts";
 import { Output, OutputError } from "../output/output.ts";
 import { exportPcpConfig } from "../pmns/config.ts";
 import { CommandError } from "../session/errors.ts";
 import { SystemError } from "../system/descriptors.ts";
 import { Errno } from "../system/native.ts";
+import { prefault } from "../system/prefault.ts";
 import { becomeUser, exitNow, takeHandover } from "../system/process.ts";
 import { catchSignals, dieBySignal, Signal, Signalled } from "../system/signals.ts";
 import { EXIT_STATUS } from "./flag_table.ts";
@@ -59,4 +60,5 @@ function explain(error: unknown): string {
 
 takeHandover();
 poolShortPdus();
+prefaultWith(prefault);
 main().then(exitNow);

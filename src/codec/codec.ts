@@ -112,7 +112,7 @@ export function respondThroughRecords(request: Uint8Array, responder: RecordResp
   const recordLength = withRecord(request, responder.respond);
   const replyAt = core.reserve(recordLength);
   responder.copyReply(core.bytes, replyAt);
-  const length = core.exports.encode(recordLength);
+  const length = core.encodeRecord(recordLength);
   if (length < 0) throw faultIn(core, core.bytes[replyAt] | core.bytes[replyAt + 1] << 8);
   return core.outputBytes(length);
 }

@@ -39,9 +39,20 @@ export interface Fault {
 /** Below this, a loop beats making a view to copy through. */
 const SHORT_COPY = 96;
 
+type Prefault = (memory: Uint8Array, start: number, length: number) => void;
+
+let prefault: Prefault | undefined;
+
+/** Has memory announced before it is filled, where the platform can make use of that. */
+export function prefaultWith(announce: Prefault): void {
+  prefault = announce;
+}
+
 export function copyBytes(from: Uint8Array, start: number, length: number, to: Uint8Array, at: number): void {
-  if (length > SHORT_COPY) to.set(from.subarray(start, start + length), at);
-  else for (let i = 0; i < length; i++) to[at + i] = from[start + i];
+  if (length > SHORT_COPY) {
+    prefault?.(to, at, length);
+    to.set(from.subarray(start, start + length), at);
+  } else for (let i = 0; i < length; i++) to[at + i] = from[start + i];
 }
 
 const POOL_BYTES = 1 << 13;
@@ -57,15 +68,19 @@ export function poolShortPdus(): void {
 }
 
 export function copyOf(from: Uint8Array, start: number, length: number): Bytes {
-  if (!pool || length > POOL_BYTES / 8) return from.slice(start, start + length);
+  const copy = newBytes(length);
+  copyBytes(from, start, length, copy, 0);
+  return copy;
+}
+
+function newBytes(length: number): Bytes {
+  if (!pool || length > POOL_BYTES / 8) return new Uint8Array(length);
   if (poolUsed + length > POOL_BYTES) {
     pool = new ArrayBuffer(POOL_BYTES);
     poolUsed = 0;
   }
-  const copy = new Uint8Array(pool, poolUsed, length);
   poolUsed += length;
-  copyBytes(from, start, length, copy, 0);
-  return copy;
+  return new Uint8Array(pool, poolUsed - length, length);
 }
 
 export function base64ToBytes(text: string): Uint8Array<ArrayBuffer> {
@@ -106,6 +121,15 @@ export class Core {
     const address = this.reserve(length);
     copyBytes(bytes, start, length, this.bytes, address);
     return length;
+  }
+
+  /** Encodes the record that is the input. A PDU is about as long as its record. */
+  encodeRecord(length: number): number {
+    if (length > POOL_BYTES) {
+      const address = this.exports.output(length);
+      if (address !== 0) prefault?.(this.bytes, address, length);
+    }
+    return this.exports.encode(length);
   }
 
   outputRecord(length: number = Infinity): RecordReader {

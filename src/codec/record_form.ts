@@ -11,7 +11,7 @@ export function recordOf(pdu: Uint8Array): Uint8Array {
 
 export function pduOfRecord(bytes: Uint8Array, start: number, recordLength: number): Uint8Array {
   const core = sharedCore();
-  const length = core.exports.encode(core.load(bytes, start, recordLength));
+  const length = core.encodeRecord(core.load(bytes, start, recordLength));
   if (length < 0) throw faultIn(core, bytes[start] | bytes[start + 1] << 8);
   return core.outputBytes(length);
 }

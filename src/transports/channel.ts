@@ -6,6 +6,7 @@ import { bytesToText } from "../codec/text.ts";
 import type { Ending } from "../system/child.ts";
 import { closeDescriptor, readSome, SLICE_MS, writeSome } from "../system/descriptors.ts";
 import { Errno } from "../system/native.ts";
+import { prefault } from "../system/prefault.ts";
 import { throwIfSignalled } from "../system/signals.ts";
 import type { AgentProcess } from "./agent_process.ts";
 import { AgentFailure } from "./failure.ts";
@@ -18,6 +19,8 @@ const STALL_SECONDS = 3;
 const MAX_STRAY_BYTES = 16 << 20;
 const KEPT_STRAY_CHARACTERS = 4096;
 const READ_BYTES = 4096;
+/** The most that one read brings. */
+const PIPE_BYTES = 1 << 20;
 
 export function timedOut(awaited: string, seconds: number): AgentFailure {
   return new AgentFailure("timeout", `timed out after ${seconds} s waiting for ${awaited}`);
@@ -78,6 +81,7 @@ export class Channel {
   #read(milliseconds: number): number {
     const frames = this.#frames;
     const room = frames.makeRoom(frames.length > 0 ? 1 : READ_BYTES);
+    if (frames.length > 0) prefault(frames.bytes, frames.end, Math.min(room, PIPE_BYTES));
     const count = readSome(this.input, frames.bytes, frames.end, room, milliseconds);
     if (count > 0) frames.end += count;
     return count > 0 || count === Errno.EAGAIN ? count : 0;
