@@ -3,8 +3,9 @@ import { CommandError } from "../session/errors.ts";
 import type { Origin } from "../session/reporter.ts";
 import type { Session } from "../session/session.ts";
 import { closeDescriptor, openForReading, STDIN } from "../system/descriptors.ts";
-import { errorText, statOf } from "../system/files.ts";
-import { LineReader } from "./line_reader.ts";
+import { errorText, readPart, statOf } from "../system/files.ts";
+import { readableEncodingOf } from "../system/text_file.ts";
+import { LineReader, LONGEST_MARK } from "./line_reader.ts";
 
 export const PROMPT = "dbpmda> ";
 
@@ -88,7 +89,10 @@ export function fileInput(origin: Omit<Origin, "line">, fd: number, manner: Mann
 
 export function scriptInput(path: string, session: Session): Input {
   try {
-    if (statOf(path)?.isDirectory) throw new Error("Is a directory");
+    const file = statOf(path);
+    if (file?.isDirectory) throw new Error("Is a directory");
+    // A job whose script cannot be read must not pass.
+    if (file?.isFile && path !== "-") readableEncodingOf(readPart(path, 0, LONGEST_MARK));
     const fd = openForReading(path === "-" ? "/dev/stdin" : path);
     return fileInput({ kind: "script", name: path }, fd, scriptManner(session), session);
   } catch (error) {

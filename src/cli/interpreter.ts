@@ -5,6 +5,7 @@ import { perform } from "../commands/perform.ts";
 import { showBlamedLog } from "../commands/shared/log.ts";
 import { COMMANDS, findCommand } from "../commands/table.ts";
 import { Arguments, ParseError } from "../language/arguments.ts";
+import { describeCharacter, lookalikeIn } from "../language/characters.ts";
 import { didYouMean } from "../language/spelling.ts";
 import { toJson } from "../output/json.ts";
 import type { Session } from "../session/session.ts";
@@ -34,6 +35,12 @@ function asksForHelp(command: Command, args: Arguments): boolean {
 function showUsage(command: Command, session: Session): void {
   session.out.line((session.audience.isOutspoken ? allUsage(command) : command.usage).join("\n"));
   session.reporter.markFailed(`${command.name} needs operands: ${allUsage(command).join("; ")}`);
+}
+
+/** A file's name may hold any character, so the scanner lets it by, and the error then looks wrong. */
+function warnOfLookalike(line: string, { audience, reporter }: Session): void {
+  const code = audience.isOutspoken ? lookalikeIn(line.slice(0, SHOWN_CHARACTERS)) : undefined;
+  if (code !== undefined) reporter.warn(`The line holds the character ${describeCharacter(code)}`);
 }
 
 function showAftermath(session: Session): void {
@@ -80,7 +87,8 @@ export function conclude(
   if (out.isJson) return printRecord(command, line, result, session);
   const needsPlace = origin.kind === "script" ? !isLocated : options.strict;
   if (error !== undefined && needsPlace) {
-    out.errorLine(`${origin.name}:${origin.line}: failed: ${line.trim().slice(0, SHOWN_CHARACTERS)}`, "red");
+    const shown = line.trim().slice(0, SHOWN_CHARACTERS);
+    out.errorLine(`${origin.name}:${origin.line}: failed${shown && `: ${shown}`}`, "red");
   }
 }
 
@@ -108,5 +116,6 @@ export function interpret(line: string, input: Input, session: Session): void {
     if (error instanceof ParseError) reportParseError(error, command, line, input, session);
     else session.reporter.fail(error);
   }
+  if (session.reporter.hasFailed && !isLocated) warnOfLookalike(line, session);
   conclude(command?.name ?? line.trim().split(/\s/)[0], line, result, isLocated, session);
 }

@@ -10,7 +10,7 @@ export const MAX_LINE_BYTES = 16 << 20;
 /** Input with no line end in this much has none at all, like /dev/zero. */
 const MAX_SKIPPED_BYTES = 1 << 30;
 const CHUNK_BYTES = 1 << 16;
-const LONGEST_MARK = 4;
+export const LONGEST_MARK = 4;
 const NEWLINE = 0x0a;
 const RETURN = 0x0d;
 

@@ -42,5 +42,6 @@ export function reportParseError(
   out.line(caretLine(line.slice(0, error.mark), input, session));
   out.errorLine(`${headingFor(input.origin)}: ${error.message}`, "red");
   const hints = session.audience.hasPerson ? hintsFor(error, command) : [];
-  out.errorLine(hints.join("\n") || "Type 'help' for a list of commands.");
+  if (hints.length === 0) out.errorLine("Type 'help' for a list of commands.");
+  for (const hint of hints) session.reporter.hint(hint);
 }

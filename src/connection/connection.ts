@@ -52,6 +52,7 @@ export class Connection implements Agent {
   /** How long the last exchange took. */
   lastMilliseconds = 0;
   readonly #history: PastExchange[] = [];
+  readonly #dynamicNames = new Map<number, string>();
   /** Whose the next request is. */
   client = 0;
   /** Those that the agent has heard of, and must be told the end of. */
@@ -88,7 +89,8 @@ export class Connection implements Agent {
   }
 
   #circumstances(inFlight: Uint8Array | string | undefined, remains: Remains): Circumstances {
-    return { agent: this.info.name, pid: this.transport.pid, remains, inFlight, history: [...this.#history] };
+    const { info, pid } = this.transport;
+    return { agent: info.name, pid, remains, inFlight, history: [...this.#history], dynamicNames: this.#dynamicNames };
   }
 
   noteDeath(inFlight?: Uint8Array | string): void {
@@ -296,6 +298,7 @@ export class Connection implements Agent {
       const { status, pmids } = decode(reply) as Pdu<"ids">;
       if (status < 0) throw new Refusal(status, "names", this.isDso);
       if (pmids.length !== 1) throw new PduError("PMNS_IDS", "numids", 16, `is ${pmids.length}, for one name`);
+      this.#dynamicNames.set(pmids[0], name);
       return pmids[0];
     });
   }

@@ -7,6 +7,7 @@ import { recordedRemains } from "../diagnosis/recorded_post_mortem.ts";
 import { framesInReport, isFatalReport, sanitizerReportIn, withSourcePlaces } from "../diagnosis/sanitizer_report.ts";
 import { canLoadLate, hostSanitizerOptions, preloadOrder } from "../diagnosis/sanitizers.ts";
 import { ScriptConsole } from "../diagnosis/script_console.ts";
+import { framesOfFatalError } from "../diagnosis/script_errors.ts";
 import { NO_STACK, stackFrom, stackOfFrames } from "../diagnosis/stack.ts";
 import { Witness } from "../diagnosis/witness.ts";
 import { COPY_LOG, type Instrument } from "../probe/instrument.ts";
@@ -86,14 +87,17 @@ export class Surroundings {
     const ending = transport.process?.ending(DYING_MS);
     this.log.locate(transport.pid);
     const testimony = this.#witness?.lastWords();
-    const sanitizerReport = withSourcePlaces(sanitizerReportIn(this.log.recent()));
+    const recent = this.log.recent();
+    const sanitizerReport = withSourcePlaces(sanitizerReportIn(recent));
     const isByReport = testimony?.occasion === "sanitizer" || isFatalReport(sanitizerReport);
     const witnessed = testimony ? stackFrom(testimony, this.#file) : NO_STACK;
     // A sanitizer that is linked statically ends the agent without a word to the witness.
-    const isUnseen = isByReport && witnessed.frames.length === 0;
+    const reported = isByReport ? framesInReport(sanitizerReport, this.#file?.path ?? transport.info.name) : [];
+    const hasFailed = ending !== undefined && "status" in ending && ending.status !== 0;
+    const logged = hasFailed && !isByReport ? framesOfFatalError(recent) : reported;
     return {
       ending,
-      ...isUnseen ? stackOfFrames(framesInReport(sanitizerReport, this.#file?.path ?? transport.info.name)) : witnessed,
+      ...witnessed.frames.length === 0 && logged.length > 0 ? stackOfFrames(logged) : witnessed,
       sanitizerReport,
       logPath: this.log.path,
       log: isByReport && sanitizerReport.length > 0 ? sanitizerReport : this.log.tail(),

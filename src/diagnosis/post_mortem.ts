@@ -45,22 +45,26 @@ export interface Circumstances {
   /** A request, or the stage that the agent was at. */
   inFlight: Uint8Array | string | undefined;
   history: readonly PastExchange[];
+  /** By PMID, those that the agent has looked up. */
+  dynamicNames?: ReadonlyMap<number, string>;
 }
 
 export function causeOfEnd({ ending }: Remains): string {
   return ending ? describeEnding(ending) : "closed the connection";
 }
 
-export function examine({ agent, pid, remains, inFlight, history }: Circumstances, namespace: Namespace): PostMortem {
+export function examine(death: Circumstances, namespace: Namespace): PostMortem {
+  const { agent, pid, remains, inFlight, history, dynamicNames } = death;
+  const nameOf = (pmid: number): string | undefined => namespace.namesOf(pmid)[0] ?? dynamicNames?.get(pmid);
   const { ending, original, ...evidence } = remains;
   return original ?? {
     agent,
     pid,
     cause: causeOfEnd(remains),
     ...ending,
-    inFlight: inFlight instanceof Uint8Array ? describeRequest(inFlight, namespace) : inFlight,
+    inFlight: inFlight instanceof Uint8Array ? describeRequest(inFlight, nameOf) : inFlight,
     exchanges: history.map(({ request, outcome, milliseconds }): string =>
-      `${describeRequest(request, namespace)} -> ${outcome} in ${milliseconds.toFixed(2)} ms`
+      `${describeRequest(request, nameOf)} -> ${outcome} in ${milliseconds.toFixed(2)} ms`
     ),
     ...evidence,
   };

@@ -108,7 +108,7 @@ export function isOwnCode(frame: Frame): boolean {
 }
 
 /** Such as "value_of (agent.c:42)", or "value_of (./pmdafoo+0x2461)" without debug information. */
-export function frameText({ function: name = "??", file, line, module, offset }: Frame): string {
-  if (file !== undefined) return `${name} (${baseName(file)}:${line})`;
-  return `${name} (${module === "" ? "" : `${module}+`}0x${offset.toString(16)})`;
+export function frameText({ function: name, file, line, module, offset }: Frame): string {
+  if (file !== undefined) return name ? `${name} (${baseName(file)}:${line})` : `${baseName(file)}:${line}`;
+  return `${name ?? "??"} (${module === "" ? "" : `${module}+`}0x${offset.toString(16)})`;
 }

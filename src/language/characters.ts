@@ -57,6 +57,11 @@ export function strayByte(code: number): number | undefined {
   return code >= FIRST_ESCAPED_BYTE && code <= LAST_ESCAPED_BYTE ? code & 0xff : undefined;
 }
 
+/** The first character that passes for another, or for none. */
+export function lookalikeIn(text: string): number | undefined {
+  return Array.from(text, (character: string): number => character.codePointAt(0)!).find((code) => code in NAMES);
+}
+
 export function describeCharacter(code: number): string {
   const byte = strayByte(code);
   if (byte !== undefined) return `0x${hex(byte, 2)} (a byte that is not UTF-8)`;

@@ -20,7 +20,8 @@ function editDistance(from: string, to: string): number {
 
 export function didYouMean(word: string, known: readonly string[]): string[] {
   const wanted = word.toLowerCase();
-  const limit = Math.min(3, Math.ceil(word.length / 3));
+  // Any two letters are one change apart.
+  const limit = Math.min(3, Math.ceil(word.length / 3), word.length - 1);
   const distanceTo = (name: string): number => {
     if (name.endsWith(`.${wanted}`)) return 1;
     return Math.abs(name.length - wanted.length) > limit ? Infinity : editDistance(wanted, name.toLowerCase());

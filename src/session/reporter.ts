@@ -3,8 +3,11 @@ import { AgentError } from "../agent/agent.ts";
 import { errorName } from "../codec/format.ts";
 import { InitFailure } from "../connection/open.ts";
 import { type Circumstances, examine, type PostMortem, postMortemLines } from "../diagnosis/post_mortem.ts";
+import { wrapAdvice } from "../output/layout.ts";
 import type { Output } from "../output/output.ts";
+import { STDERR } from "../system/descriptors.ts";
 import { isInterrupt } from "../system/signals.ts";
+import { terminalColumns } from "../system/terminal.ts";
 import { AgentFailure } from "../transports/failure.ts";
 import type { Audience } from "./audience.ts";
 import { NoAgentError } from "./errors.ts";
@@ -87,11 +90,13 @@ export class Reporter {
 
   /** For a person, under all else that the command says. */
   hint(text: string): void {
-    if (this.audience.hasPerson && !this.out.isJson) this.#hints.push(text);
+    if (this.audience.hasPerson && !this.out.isJson && !this.#hints.includes(text)) this.#hints.push(text);
   }
 
   showHints(): void {
-    if (this.#hints.length > 0) this.out.errorLine(this.#hints.splice(0).join("\n"));
+    if (this.#hints.length === 0) return;
+    const columns = terminalColumns(STDERR);
+    this.out.errorLine(this.#hints.splice(0).flatMap((hint: string): string[] => wrapAdvice(hint, columns)).join("\n"));
   }
 
   /** Marks the command as failed, and says nothing. */
@@ -110,6 +115,9 @@ export class Reporter {
     const complaint = complaintAbout(error);
     if (!complaint) throw error;
     if (error instanceof AgentFailure) this.log.blameLast();
+    if (error instanceof AgentFailure && error.kind === "unsendable" && !error.isDso) {
+      this.hint("The agent has ended. `reopen` starts it again.");
+    }
     this.#wasInterrupted ||= isInterrupt(error);
     this.#hasTimedOut ||= error instanceof AgentFailure && error.kind === "timeout";
     if (!this.hasFailed && error instanceof AgentError) {

@@ -85,6 +85,11 @@ export class Daemon implements Transport {
       if (this.#sent === 1) this.channel.send(request);
       reply = this.#conversation.reply(type);
     }
+    // An agent that starts out not ready says unasked when it is. The C tool takes that for the reply.
+    if (readinessIn(reply) === "ready" && this.#deferred === 0 && !this.#hasAnswered && this.supervisor.isOutspoken) {
+      this.supervisor.trace("Received", reply);
+      reply = this.#conversation.reply(type);
+    }
     this.#noteReadiness(reply);
     return reply;
   }

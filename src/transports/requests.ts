@@ -3,7 +3,6 @@ import { decode } from "../codec/codec.ts";
 import { LabelLevel, NO_INSTANCE, TextKind } from "../codec/constants.ts";
 import { formatIndom, formatPmid } from "../codec/format.ts";
 import type { Pdu, PduType } from "../codec/pdu.ts";
-import type { Namespace } from "../pmns/namespace.ts";
 
 export interface RequestKind {
   reply: PduType;
@@ -83,11 +82,11 @@ function commandFor(request: Pdu): string {
 }
 
 /** A request in the words of the command that sends it, such as "fetch simple.color (253.0.1)". */
-export function describeRequest(bytes: Uint8Array, namespace?: Namespace): string {
+export function describeRequest(bytes: Uint8Array, nameOf?: (pmid: number) => string | undefined): string {
   const request = decode(bytes);
   const pmids = pmidsIn(request);
   const metrics = pmids.slice(0, SHOWN_METRICS).map((pmid: number): string => {
-    const [name] = namespace?.namesOf(pmid) ?? [];
+    const name = nameOf?.(pmid);
     return name ? `${name} (${formatPmid(pmid)})` : formatPmid(pmid);
   });
   if (pmids.length > SHOWN_METRICS) metrics.push(`and ${pmids.length - SHOWN_METRICS} more`);

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { dbpmda, FAULTY, isRunning, outputOf, ROOT, SAMPLE, scratch, SIMPLE, until } from "../support/run.js";
+import { wrapAdvice } from "../../src/output/layout.ts";
+import { dbpmda, FAULTY, isRunning, outputOf, ROOT, SAMPLE, scratch, SIMPLE, TOOLS, until } from "../support/run.js";
 import { atTerminal, PROMPT, screenOf } from "../support/terminal.js";
 
 const [UP, LEFT, HOME, SEARCH, INTERRUPT] = ["\x1b[A", "\x1b[D", "\x01", "\x12", "\x03"];
@@ -134,11 +135,33 @@ Deno.test("a command that was nearly right gets the one that was meant", async (
     "store simple.numfetch 3": '`store simple.numfetch "3"`',
     "store 253.0.0 /a b # note": '`store simple.numfetch "/a b"`',
     "info simple.colr": "Did you mean simple.color?",
+    "label simple.color": "`label item simple.color`",
+    "help x": "`help rules`",
     "ls": "Did you mean info?",
   };
   for (const [typed, hint] of Object.entries(meant)) assert.ok((await terminal.enter(typed)).includes(hint), typed);
   await terminal.quit();
   assert.doesNotMatch((await dbpmda([SIMPLE.pipe, ...Object.keys(meant)])).output, /`|Did you mean|Opened/);
+});
+
+Deno.test("names that were not loaded, a missing user and an agent that has ended each get the way on", async () => {
+  const terminal = await atTerminal();
+  const guests = `${TOOLS}/guests/pmdaguests`;
+  assert.match(await terminal.enter(`open pipe ${guests}`), new RegExp(`no names[^]*\`open agent ${guests}\``));
+  await terminal.enter("open agent proc");
+  const [, ...attributes] = /`(attr userid.*?)`[^]*`(attr groupid.*?)`/.exec(
+    await terminal.enter("info proc.psinfo.pid"),
+  );
+  for (const command of attributes) await terminal.enter(command);
+  assert.match(await terminal.enter("info proc.psinfo.pid"), /inst +name +value/);
+  Deno.kill(Number(/pid: (\d+)/.exec(await terminal.enter("status"))[1]), "SIGKILL");
+  await terminal.enter("desc proc.nprocs");
+  assert.match(await terminal.enter("desc proc.nprocs"), /`reopen`/);
+  await terminal.quit();
+});
+
+Deno.test("a hint breaks between words, and not within a command", () => {
+  assert.deepEqual(wrapAdvice("It is static. Try `info a.b`, then", 24), ["It is static. Try", "`info a.b`, then"]);
 });
 
 Deno.test("! runs a shell on our terminal, and only when it is typed there", async () => {

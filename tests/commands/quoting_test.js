@@ -83,3 +83,20 @@ Deno.test("a no-break space or a byte-order mark is a blank, and other character
     "U+1F600",
   ]);
 });
+
+Deno.test("a lookalike in the name of a file that is not found is named", async () => {
+  const run = await records(["open agent simple\u200b", "source \u201cscript\u201d", "source caf\u00e9"]);
+  assert.deepEqual(run.map(({ warnings }) => warnings), [
+    ["The line holds the character U+200B (zero width space)"],
+    ["The line holds the character U+201C (left double quotation mark)"],
+    undefined,
+  ]);
+});
+
+Deno.test("a script in UTF-32 fails the run, with or without a byte-order mark", async () => {
+  for (const text of ["\ufeffopen demo\n", "open demo\n"]) {
+    const script = new Uint8Array(Uint32Array.from(text, (character) => character.codePointAt(0)).buffer);
+    const { status, output } = await dbpmda([], { files: { script }, flags: ["script"] });
+    assert.deepEqual([status, output], [1, "Error: cannot read script: the text is in UTF-32; save it as UTF-8\n"]);
+  }
+});

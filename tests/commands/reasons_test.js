@@ -59,3 +59,30 @@ Deno.test("an agent that ends before its handshake says why, once", async () => 
     assert.ok(log.includes("giving up on purpose"), String(log));
   }
 });
+
+Deno.test("a traceback for each instance is shown once", async () => {
+  const noisy = RAISING.replace(
+    'raise ValueError("loaded dice")',
+    '[self.log(f"side {side}: {news}") for side in range(50) for news in ("stuck", "given up")]; return [-5, 0]',
+  );
+  const { output } = await dbpmda([OPEN, "fetch dice.face"], {
+    files: { "pmdadice.python": noisy },
+    flags: ["--strict"],
+  });
+  assert.deepEqual(output.match(/side.*|and \d+ more.*/g), [
+    "side 0: stuck",
+    "side 0: given up",
+    "and 98 more lines like those 2",
+  ]);
+});
+
+Deno.test("an agent that starts out not ready answers its first request", async () => {
+  const late = {
+    "pmdadice.python": DICE.replace(/^( *)(.*)\.run\(\)/m, "$1a = $2; a.connect_pmcd(); a.pmda_ready(); a.run()"),
+  };
+  const [, { metrics }] = await records([OPEN, "fetch dice.throws"], { files: late });
+  assert.equal(metrics[0].values.length, 1);
+  assert.match((await dbpmda([OPEN, "info"], { files: late })).output, /dice\.face/);
+  // As the C tool does.
+  assert.match((await dbpmda([OPEN, "traverse dice"], { files: late })).output, /now responsive/);
+});

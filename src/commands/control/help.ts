@@ -73,7 +73,10 @@ function readTopic(args: Arguments, table: CommandTable): string[] {
   const command = table.find(word);
   const rule = findRule(word);
   if (!command && !rule) {
-    args.fail(undefined, () => didYouMean(word, [...table.commands().map(({ name }) => name), ...RULE_NAMES]));
+    args.fail(undefined, (): string[] => [
+      ...didYouMean(word, [...table.commands().map(({ name }) => name), ...RULE_NAMES]),
+      "`help` lists the commands, and `help rules` the rules. `info` explains a metric.",
+    ]);
   }
   return [...command ? commandDetails(command) : [], ...rule ? ruleDetails(rule) : []];
 }

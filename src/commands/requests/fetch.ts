@@ -6,6 +6,7 @@ import type { Arguments } from "../../language/arguments.ts";
 import type { Session } from "../../session/session.ts";
 import { ifAvailable } from "../../transports/failure.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
+import { hintAtPermission } from "../shared/hints.ts";
 import { InstanceNames } from "../shared/instance_names.ts";
 import { metricOperand } from "../shared/operands.ts";
 import { valueSetRecord } from "../shared/records.ts";
@@ -40,6 +41,7 @@ function fetch(pmids: number[], session: Session): FetchResult {
 
 function printWithChanges(result: FetchResult, session: Session): void {
   printResult(result, session);
+  for (const { count } of result.sets) hintAtPermission(count, session);
   for (const change of stateChangesIn(result.bytes)) {
     session.out.line(`The agent says that its ${MEANINGS[change]} have changed (${change})`, "yellow");
   }

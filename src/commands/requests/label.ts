@@ -77,7 +77,13 @@ export const LABEL_COMMAND: Command = defineCommand({
   completion: ["context|domain|cluster", "indom|instances <indom>", "item <metric>"],
   isRequest: true,
   read(args, session): LabelQuestion {
-    const level = args.requireKeyword("context", "domain", "indom", "cluster", "item", "instances");
+    const level = args.withHints(
+      (): string => args.requireKeyword("context", "domain", "indom", "cluster", "item", "instances"),
+      (rest: string): string[] =>
+        /^[A-Za-z]\w*\.[\w.]+$/.test(rest.trim())
+          ? [`This takes a level first: \`label item ${rest.trim()}\`. \`info\` shows the labels of every level.`]
+          : [],
+    );
     return { level, ...labelSubject(level, args, session) };
   },
   run: askLabels,

@@ -1,8 +1,9 @@
 // Help with names, for a person at the prompt.
 import { AgentError } from "../../agent/agent.ts";
-import { NO_INDOM } from "../../codec/constants.ts";
+import { ErrorCode, NO_INDOM } from "../../codec/constants.ts";
 import { formatIndom } from "../../codec/format.ts";
 import { isDynamicRoot, isWithin } from "../../codec/identifiers.ts";
+import { pmcdAttributes } from "../../connection/attributes.ts";
 import { InventoryError } from "../../connection/inventory.ts";
 import { quoteName } from "../../language/quoting.ts";
 import { didYouMean } from "../../language/spelling.ts";
@@ -69,6 +70,15 @@ export function hintsForName(typed: string, session: Session): string[] {
   const name = typed.replace(/\.$/, "");
   const children = namesBelow(name, session);
   return children.length > 0 ? hintsForSubtree(name, children) : hintsForTypo(name, session);
+}
+
+/** pmcd tells an agent who its client is, and some refuse anyone who has not been named. */
+export function hintAtPermission(code: number | undefined, { agent, reporter }: Session): void {
+  if (code !== ErrorCode.PERMISSION || agent.clients.current.attributes.size > 0) return;
+  if (pmcdAttributes(agent.require().info).length === 0) return;
+  reporter.hint(
+    `The agent wants to know who asks: \`attr userid "${Deno.uid()}"\` and \`attr groupid "${Deno.gid()}"\``,
+  );
 }
 
 /** For a metric that was given to `command` in place of its instance domain. */

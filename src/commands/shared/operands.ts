@@ -27,7 +27,8 @@ export function pmidOfOperand(name: string, args: Arguments, session: Session): 
   } catch (error) {
     if (!(error instanceof AgentError)) throw error;
     for (const problem of session.names.derived.problemsWith(name)) session.reporter.warn(problem);
-    args.fail(formatError(error.code), () => hintsForName(name, session));
+    const isAboutName = error.code === ErrorCode.NAME || error.code === ErrorCode.NON_LEAF;
+    args.fail(formatError(error.code), () => isAboutName ? hintsForName(name, session) : []);
   }
 }
 

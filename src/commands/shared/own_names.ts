@@ -1,8 +1,11 @@
 // Which names are the open agent's.
+import { AgentError } from "../../agent/agent.ts";
+import { ErrorCode } from "../../codec/constants.ts";
 import { isWithin, makeDynamicRoot, owningDomain } from "../../codec/identifiers.ts";
-import { type Inventory, takeInventory } from "../../connection/inventory.ts";
+import { type Asker, type Inventory, takeInventory } from "../../connection/inventory.ts";
 import type { Leaf } from "../../pmns/namespace.ts";
 import type { Session } from "../../session/session.ts";
+import { ifAvailable, isUnavailable } from "../../transports/failure.ts";
 import { agentName } from "./agent_name.ts";
 
 export function rootOf(name: string): string {
@@ -18,10 +21,23 @@ export function likelyLeaves(session: Session): Leaf[] {
   return leaves.filter(({ pmid }): boolean => owningDomain(pmid) === domain);
 }
 
+/** An agent that is not ready has not said that it lacks a name. */
+function ifKnown<Answer>(question: () => Answer): Answer | undefined {
+  try {
+    return question();
+  } catch (error) {
+    const code = error instanceof AgentError ? error.code : undefined;
+    if (code === ErrorCode.READY) return ifAvailable(question);
+    if (code === ErrorCode.NOT_READY || !isUnavailable(error)) throw error;
+  }
+}
+
 /** Asks the agent. Names that only it knows go into the namespace, so that the next command can use them. */
 export function learnNames(subtrees: string[], { agent, names }: Session): Inventory {
   const { namespace } = names;
-  const inventory = takeInventory(agent.require(), namespace, subtrees);
+  const connection = agent.require();
+  const ask: Asker = (_subject, _command, question) => ifKnown(() => question(connection));
+  const inventory = takeInventory(connection, namespace, subtrees, ask);
   const isNew = (root: string): boolean => namespace.pmidOf(root) === undefined && !namespace.isBranch(root);
   const roots = Map.groupBy(inventory.metrics, ({ name }): string => rootOf(name));
   names.add(

@@ -20,12 +20,15 @@ export function domainMacros(folder: string): Map<string, string> {
   return new Map([...header.matchAll(/^\s*#\s*define\s+(\w+)\s+(\d+)/gm)].map(([, name, value]) => [name, value]));
 }
 
-export function namesFromFolder(folder: string): Leaf[] {
-  const files = ["pmns", "root", ...namesIn(folder).filter((name: string): boolean => name.startsWith("root_"))]
+export function namespaceFilesIn(folder: string): string[] {
+  return ["pmns", "root", ...namesIn(folder).filter((name: string): boolean => name.startsWith("root_"))]
     .map((name: string): string => `${folder}/${name}`).filter((path) => statOf(path)?.isFile);
+}
+
+export function namesFromFolder(folder: string): Leaf[] {
   let firstError: unknown;
   // A pmns file may lean on definitions in the root file that includes it.
-  for (const path of files) {
+  for (const path of namespaceFilesIn(folder)) {
     try {
       // An agent whose names are all dynamic has a bare entry of the root, with no block around it.
       const source = readTextFile(path);

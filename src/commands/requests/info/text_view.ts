@@ -12,6 +12,7 @@ import { readableQuantity } from "../../../output/quantities.ts";
 import type { Leaf } from "../../../pmns/namespace.ts";
 import type { Session } from "../../../session/session.ts";
 import { throwIfSignalled } from "../../../system/signals.ts";
+import { hintAtPermission } from "../../shared/hints.ts";
 import { showBlamedLog } from "../../shared/log.ts";
 import type { Portrait, Portraitist, Sketch } from "./portrait.ts";
 
@@ -109,13 +110,14 @@ export class TextView {
     return [];
   }
 
-  #listingLine({ name, oneLine = "", error }: Sketch, width: number): void {
+  #listingLine({ name, pmid, desc, oneLine, error }: Sketch, width: number): void {
     const start = `${padded(singleLine(name), width)}  `;
-    const note = error === undefined ? singleLine(oneLine) : `no descriptor: ${refusalText(error)}`;
+    const about = oneLine === undefined ? `(no help text) ${descText(pmid, desc)}` : singleLine(oneLine);
+    const note = error === undefined ? about : `no descriptor: ${refusalText(error)}`;
     const room = this.limits.columns - widthOf(start);
     // A name is never cut, as it is there to be typed.
-    this.#out.write(note === "" || room < 2 ? start.trimEnd() : start);
-    this.#out.line(room < 2 ? "" : fit(note, room), error === undefined ? undefined : "red");
+    this.#out.write(room < 2 ? start.trimEnd() : start);
+    this.#out.line(room < 2 ? "" : fit(note, room), error !== undefined ? "red" : oneLine ? undefined : "dim");
     this.#lines++;
   }
 
@@ -146,6 +148,7 @@ export class TextView {
 
   #values(portrait: Portrait): void {
     const { name, error, values } = portrait;
+    hintAtPermission(error, this.session);
     if (error !== undefined) return this.#paragraph(`error ${refusalText(error)}`, INDENT, "red");
     if (values.length === 0) return this.#line(`${INDENT}no values`);
     const lines = this.#valueLines(portrait).map((line: string): string => INDENT + line.trimEnd());
