@@ -6,10 +6,18 @@ export interface Subject {
   agent: string;
   form: "daemon" | "dso" | "python" | "perl";
   file: string;
+  args: string;
 }
 
 /** These are pmcd's own parts, or need it to be running. */
 const NEED_PMCD = ["pmcd", "summary"];
+
+/** For the daemons that do not start without any. */
+const ARGUMENTS: Record<string, (folder: string) => string> = {
+  pipe: (folder) => `-c ${folder}/sample.conf`,
+  shping: (folder) => `${folder}/sample.conf`,
+  txmon: () => "first second",
+};
 
 function isProgram(path: string): boolean {
   return new TextDecoder().decode(Deno.readFileSync(path).subarray(1, 4)) === "ELF";
@@ -39,12 +47,13 @@ export function prepareAgents(installed: string, copy: string, names: string[]):
     const folder = `${copy}/${agent}`;
     run("cp", ["--recursive", "--dereference", `${installed}/${agent}`, folder]);
     compileHelp(folder);
-    const subjects: Subject[] = [
+    const subjects: Omit<Subject, "args">[] = [
       { agent, form: "daemon", file: `${folder}/pmda${agent}` },
       { agent, form: "dso", file: `${folder}/pmda_${agent}.so` },
       { agent, form: "python", file: `${folder}/pmda${agent}.python` },
       { agent, form: "perl", file: `${folder}/pmda${agent}.pl` },
     ];
-    return subjects.filter(({ form, file }): boolean => existsSync(file) && (form !== "daemon" || isProgram(file)));
+    return subjects.filter(({ form, file }): boolean => existsSync(file) && (form !== "daemon" || isProgram(file)))
+      .map((subject): Subject => ({ ...subject, args: ARGUMENTS[agent]?.(folder) ?? "" }));
   });
 }

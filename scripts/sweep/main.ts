@@ -10,7 +10,7 @@ const LONGEST_SECONDS = "900";
 interface Verdict {
   command: string;
   error?: string;
-  findings?: { rule: string; severity: string; cause: number; subject: string }[];
+  findings?: { rule: string; severity: string; cause: number; message: string }[];
   totals?: { metrics?: number };
   seconds?: number;
 }
@@ -22,8 +22,13 @@ function confined(command: string[]): string[] {
 }
 
 /** The last record is that of the command, unless the agent did not open. */
-function examine({ agent, form, file }: Subject, command: string, scratch: string, out: string): Verdict | undefined {
-  const dbpmda = [`${scratch}/dbpmda`, "--json", "-c", `open agent ${file}`, "-c", command];
+function examine(
+  { agent, form, file, args: own }: Subject,
+  command: string,
+  scratch: string,
+  out: string,
+): Verdict | undefined {
+  const dbpmda = [`${scratch}/dbpmda`, "--json", "-c", `open agent ${file} ${own}`, "-c", command];
   const [program, ...args] = confined(["timeout", LONGEST_SECONDS, ...dbpmda]);
   const env = { HOME: scratch, XDG_CACHE_HOME: scratch, SWEEP_AGENTS: `${scratch}/pmdas` };
   const { stdout, stderr } = new Deno.Command(program, { args, env, cwd: scratch, stdin: "null" }).outputSync();
@@ -36,6 +41,10 @@ function examine({ agent, form, file }: Subject, command: string, scratch: strin
 function causesIn({ findings = [] }: Verdict): string[] {
   const firsts = [...Map.groupBy(findings, ({ cause }): number => cause).values()].map(([first]) => first);
   return firsts.map(({ severity, rule }): string => `${severity} ${rule}`);
+}
+
+function reasonIn(verdict?: Verdict): string {
+  return verdict?.findings?.[0]?.message.replace(/^.*?; /, "").slice(0, 200) ?? verdict?.error ?? "see its record";
 }
 
 function tally(items: string[]): string[] {
@@ -65,7 +74,7 @@ try {
       : verdict?.findings !== undefined;
     const outcome = hasRun
       ? `${verdict!.seconds?.toFixed(1)} s; ${tally(causesIn(verdict!)).join(", ") || "no finding"}`
-      : `does not run here: ${verdict?.error?.split("\n")[0] ?? "see its record"}`;
+      : `does not run here: ${reasonIn(verdict)}`;
     console.log(`${subject.agent} (${subject.form}): ${outcome}`);
     return hasRun ? [verdict!] : [];
   });

@@ -163,8 +163,11 @@ function reportObservation(scene: Scene, trial: Trial, observation: Observation)
   const seen = metric && request?.subject !== metric
     ? `for this metric ${observation.seen}`
     : `${when} ${observation.seen}`;
+  // The client gets an error, as it should.
+  const isHarmless = rule === LIFE_RULES.traceback && request?.isForUnknown;
   scene.inquiry.findings.add({
     ...observation,
+    ...isHarmless ? { severity: "warning", cause: `${observation.cause} unknown` } : {},
     subject,
     seen,
     commands,
@@ -177,6 +180,7 @@ export function reportObservations(scene: Scene, trial: Trial, observations: Obs
   for (const observation of observations) {
     const { request, pmid } = observation;
     if (request?.isGuess) continue;
+    if (observation.rule.name === "value-member" && !observation.severity) inquiry.garbled.add(pmid!);
     if (isMisuse(observation)) {
       damaged.add(trial);
       inquiry.hasDoneHarm = true;

@@ -3,7 +3,7 @@ import { bytesToText } from "../codec/text.ts";
 import { pmcdAttributes } from "../connection/attributes.ts";
 import { InitFailure, openAgent } from "../connection/open.ts";
 import { HeapProbe } from "../probe/heap_probe.ts";
-import { COPY_LOG, type Instrument } from "../probe/instrument.ts";
+import { COPY_LOG, type Instrument } from "../transports/instrument.ts";
 import type { Stream } from "../transports/agent_process.ts";
 import { OpenError } from "../transports/failure.ts";
 import type { Supervisor, Target } from "../transports/transport.ts";

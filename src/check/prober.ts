@@ -26,6 +26,8 @@ export class Patience {
   hangSeconds: number;
   /** Whether a daemon that is not ready can be trusted to say when it is. */
   awaitsReady = true;
+  /** Whether such a daemon may still answer the request that it put off. */
+  repliesLate = true;
   hasGivenUp = false;
   hasSurvivedIdling = false;
 
@@ -109,9 +111,12 @@ export class Prober {
     const isAwaited = patience.awaitsReady && trial.agent.transport.awaitReady !== undefined;
     const deadline = performance.now() + NOT_READY.silentSeconds * 1000;
     while (isAwaited && isAboutReadiness(refusal) && performance.now() < deadline) {
-      const outcome = refusal.code === ErrorCode.READY || trial.awaitReady(NOT_READY.silentSeconds);
-      if (outcome === false) break;
-      if (outcome !== true) return { incident: outcome, log: [] };
+      if (refusal.code === ErrorCode.NOT_READY) {
+        const outcome = trial.awaitReady(NOT_READY.silentSeconds, patience.repliesLate);
+        if (outcome === "silent") break;
+        if (typeof outcome !== "string") return { incident: outcome, log: [] };
+        patience.repliesLate = outcome === "replied";
+      }
       trial.forgetIntroductions();
       refusal = trial.ask(request, patience.hangSeconds);
     }

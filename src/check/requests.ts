@@ -31,6 +31,8 @@ export interface Request<Answer = unknown> {
   pmids?: number[];
   /** pmcd would never send it, so nothing that comes of it counts against the agent. */
   isGuess?: boolean;
+  /** It asks for what the agent does not have. */
+  isForUnknown?: boolean;
   send(agent: Connection): Answer;
 }
 

@@ -8,6 +8,7 @@ import { NO_PMID, START_TAG } from "../probe/events.ts";
 import type { HeapProbe } from "../probe/heap_probe.ts";
 import { PMCD_REPLY_SECONDS } from "../transports/channel.ts";
 import { AgentFailure, ifAvailable } from "../transports/failure.ts";
+import type { Recovery } from "../transports/transport.ts";
 import { DROPS_AGENT, refusalText } from "./codes.ts";
 import { incidentOf, incidentOfDeath } from "./incidents/failures.ts";
 import type { Incident, Observation } from "./incidents/incident.ts";
@@ -158,9 +159,9 @@ export class Trial {
   }
 
   /** Waits, and sends nothing, until a daemon says that it is ready. An incident if it ends meanwhile. */
-  awaitReady(seconds: number): boolean | Incident {
+  awaitReady(seconds: number, isReplyLikely: boolean): Recovery | Incident {
     try {
-      return this.watch.during(seconds, (): void => {}, (): boolean => this.agent.awaitReady(seconds));
+      return this.watch.during(seconds, (): void => {}, (): Recovery => this.agent.awaitReady(seconds, isReplyLikely));
     } catch (error) {
       if (!(error instanceof AgentFailure)) throw error;
       this.isSpoilt = true;

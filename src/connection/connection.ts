@@ -11,7 +11,7 @@ import type { LiveStack } from "../diagnosis/live_stack.ts";
 import { causeOfEnd, type Circumstances, type PastExchange, type Remains } from "../diagnosis/post_mortem.ts";
 import { AgentFailure, Refusal } from "../transports/failure.ts";
 import { REQUESTS } from "../transports/requests.ts";
-import type { AgentInfo, Farewell, Supervisor, Target, Transport } from "../transports/transport.ts";
+import type { AgentInfo, Farewell, Recovery, Supervisor, Target, Transport } from "../transports/transport.ts";
 import { type StateChangeName, stateChangesIn } from "./state_changes.ts";
 import type { Surroundings } from "./surroundings.ts";
 
@@ -110,10 +110,10 @@ export class Connection implements Agent {
     return this.surroundings.stackOf(this.transport);
   }
 
-  /** After "not ready": waits for a daemon to say that it is, and returns whether it did. */
-  awaitReady(seconds: number): boolean {
+  /** After "not ready": waits for a daemon to say that it is. */
+  awaitReady(seconds: number, isReplyLikely: boolean): Recovery {
     try {
-      return this.transport.awaitReady?.(seconds) ?? false;
+      return this.transport.awaitReady?.(seconds, isReplyLikely) ?? "silent";
     } catch (error) {
       if (error instanceof AgentFailure && error.isAgentGone) this.noteDeath();
       throw error;

@@ -4,7 +4,7 @@ import { respond } from "../agent/respond.ts";
 import { PROTOCOL_VERSION } from "../codec/constants.ts";
 import { causeOfEnd, type Circumstances } from "../diagnosis/post_mortem.ts";
 import type { Leaf } from "../pmns/namespace.ts";
-import type { Instrument } from "../probe/instrument.ts";
+import type { Instrument } from "../transports/instrument.ts";
 import { errorText } from "../system/files.ts";
 import { Daemon } from "../transports/daemon.ts";
 import { demoDefinition } from "../transports/demo.ts";

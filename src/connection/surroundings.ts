@@ -10,7 +10,7 @@ import { ScriptConsole } from "../diagnosis/script_console.ts";
 import { framesOfFatalError } from "../diagnosis/script_errors.ts";
 import { NO_STACK, stackFrom, stackOfFrames } from "../diagnosis/stack.ts";
 import { Witness } from "../diagnosis/witness.ts";
-import { COPY_LOG, type Instrument } from "../probe/instrument.ts";
+import { COPY_LOG, type Instrument } from "../transports/instrument.ts";
 import { bundledFile } from "../system/bundled.ts";
 import { DYING_MS, type Launch, type Stream } from "../transports/agent_process.ts";
 import { Replay } from "../transports/replay.ts";

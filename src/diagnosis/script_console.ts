@@ -1,7 +1,7 @@
 // Lets the person at our terminal talk to pdb or `perl -d` in an agent, whose own stdin and stdout carry PDUs.
 // We pass each line on, and only while we wait for the agent, so the two never compete for what is typed.
 import { textToBytes } from "../codec/text.ts";
-import type { Instrument } from "../probe/instrument.ts";
+import type { Instrument } from "../transports/instrument.ts";
 import { closeDescriptor, makePipe, readSome, SLICE_MS, STDIN, writeAll } from "../system/descriptors.ts";
 import { Errno } from "../system/native.ts";
 

@@ -1,6 +1,6 @@
 // Our side of native/witness, which tells from inside an agent's process where it is, or was when it ended.
 import { bytesToText } from "../codec/text.ts";
-import type { Instrument } from "../probe/instrument.ts";
+import type { Instrument } from "../transports/instrument.ts";
 import { closeDescriptor, makePipe, readSome, SLICE_MS } from "../system/descriptors.ts";
 import { statOf } from "../system/files.ts";
 import { nativeFunctions } from "../system/native.ts";

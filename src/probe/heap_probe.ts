@@ -2,7 +2,7 @@
 import { type CodeAddress, type Frame, resolveEach } from "../diagnosis/symbols.ts";
 import { Board, Word } from "./board.ts";
 import type { Blocks, OpenDescriptor, ProbeEvent, ProbeLine } from "./events.ts";
-import type { Instrument } from "./instrument.ts";
+import type { Instrument } from "../transports/instrument.ts";
 
 /** LIGHT is for long repetitions. UTMOST inspects every block after every request. */
 export const Care = { LIGHT: 0, USUAL: 1, UTMOST: 2 } as const;

@@ -5,7 +5,7 @@ import { checkExists, InitFailure, openAgent, type Opened } from "../connection/
 import { causeOfEnd } from "../diagnosis/post_mortem.ts";
 import type { InputBoard } from "../probe/inputs/board.ts";
 import { notEntered, requireStartable } from "../connection/probe_reach.ts";
-import type { Instrument } from "../probe/instrument.ts";
+import type { Instrument } from "../transports/instrument.ts";
 import { ifAvailable } from "../transports/failure.ts";
 import type { Target } from "../transports/transport.ts";
 import type { Audience } from "./audience.ts";

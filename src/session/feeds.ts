@@ -2,7 +2,7 @@
 import { InputBoard } from "../probe/inputs/board.ts";
 import type { Subject } from "../probe/inputs/feed.ts";
 import type { Answer } from "../probe/inputs/feed_table.ts";
-import type { Instrument } from "../probe/instrument.ts";
+import type { Instrument } from "../transports/instrument.ts";
 import { statOf } from "../system/files.ts";
 
 export interface Feed {

@@ -50,7 +50,7 @@ export class Conversation {
 
   /** Makes sure that the next reply will be to the next request. */
   getInStep(): void {
-    if (this.#owed > 0 || this.#doubtful > 0 || this.#isOutOfStep) this.#catchUp();
+    if (this.#owed > 0 || this.#doubtful > 0 || this.#isOutOfStep) this.catchUp();
     if (this.channel.hasUnreadBytes) this.#refuseUnasked();
   }
 
@@ -71,13 +71,16 @@ export class Conversation {
     );
   }
 
-  #catchUp(): void {
+  /** Returns how many late replies it dropped. */
+  catchUp(): number {
+    let dropped = 0;
     const { timeoutSeconds } = this.supervisor;
     while (this.#owed > 0 || this.#doubtful > 0) {
       const isCertain = this.#owed > 0;
       try {
         const limit = isCertain ? timeoutSeconds : Math.min(timeoutSeconds, this.#patienceSeconds);
         if (readinessIn(this.channel.receive("the reply to an earlier request", limit))) continue;
+        dropped++;
         if (isCertain) this.#owed--;
         else this.#doubtful--;
       } catch (error) {
@@ -89,6 +92,7 @@ export class Conversation {
     }
     if (this.#isOutOfStep) this.channel.discard(QUIET_MS);
     this.#isOutOfStep = false;
+    return dropped;
   }
 
   reply(type: PduType): Uint8Array {

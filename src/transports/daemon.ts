@@ -8,7 +8,7 @@ import type { AgentProcess } from "./agent_process.ts";
 import type { Channel } from "./channel.ts";
 import { Conversation, readinessIn } from "./conversation.ts";
 import { AgentFailure } from "./failure.ts";
-import type { AgentInfo, Farewell, Supervisor, Transport } from "./transport.ts";
+import type { AgentInfo, Farewell, Recovery, Supervisor, Transport } from "./transport.ts";
 
 /** After "ready", how long to wait for a reply that the agent may or may not owe. */
 const PATIENCE_SECONDS = { atStart: 3, later: 0.25 };
@@ -102,17 +102,18 @@ export class Daemon implements Transport {
     this.#deferred = 0;
   }
 
-  awaitReady(seconds: number): boolean {
+  awaitReady(seconds: number, isReplyLikely: boolean): Recovery {
     try {
       // Anything else is the late reply to a request that the news crossed.
       while (readinessIn(this.channel.receive("the agent to be ready", seconds)) !== "ready") this.#deferred = 0;
     } catch (error) {
-      if (error instanceof AgentFailure && error.kind === "timeout") return false;
+      if (error instanceof AgentFailure && error.kind === "timeout") return "silent";
       throw error;
     }
-    this.#conversation.expectLateReplies(0, this.#deferred, this.#patienceSeconds);
+    const patience = isReplyLikely ? this.#patienceSeconds : PATIENCE_SECONDS.later;
+    this.#conversation.expectLateReplies(0, this.#deferred, patience);
     this.#deferred = 0;
-    return true;
+    return this.#conversation.catchUp() > 0 ? "replied" : "ready";
   }
 
   get #patienceSeconds(): number {

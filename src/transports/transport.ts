@@ -41,6 +41,9 @@ export interface Farewell {
   text?: string;
 }
 
+/** "replied": it is ready, and has answered the request that it put off. */
+export type Recovery = "silent" | "ready" | "replied";
+
 export interface Transport {
   readonly info: AgentInfo;
   /** The agent's process, if it is known. */
@@ -57,8 +60,8 @@ export interface Transport {
   resynchronise?(): void;
   /** Whether the agent still owes the reply to a request that was given up on. */
   isBusy?(): boolean;
-  /** After "not ready": waits for the agent to say that it is, and returns whether it did. */
-  awaitReady?(seconds: number): boolean;
+  /** After "not ready": waits for the agent to say that it is, and then for a reply that it may still give. */
+  awaitReady?(seconds: number, isReplyLikely: boolean): Recovery;
   setDebug?(options: readonly string[]): void;
   /** `farewells` are requests that end the clients. They are not worth a wait or an error. */
   close(farewells: Uint8Array[]): Farewell | void;

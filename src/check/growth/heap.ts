@@ -77,6 +77,7 @@ export function growthBetween(before: Heap, after: Heap, rounds: number): Growth
 /** Those that are the agent's own, and not libpcp's or ours, each with its stack. */
 export function ownGrowth(trial: Trial, growths: Growth[]): (Growth & { stack: Frame[] })[] {
   const candidates = growths.filter(({ namesInstances }): boolean => !namesInstances);
+  if (candidates.length === 0) return [];
   const stacks = trial.probe!.stacksOf(candidates.map(({ site }): number => site));
   return candidates.map((growth, index) => ({ ...growth, stack: stacks[index] })).filter(({ stack }) =>
     ownFrames(stack).length > 0

@@ -1,5 +1,6 @@
 // What can go wrong around a request, whatever it asked.
 import { type Frame, frameText, isOwnCode } from "../../diagnosis/symbols.ts";
+import { baseName } from "../../system/files.ts";
 import type { Circumstance } from "../findings/finding.ts";
 import type { Request } from "../requests.ts";
 import type { Rule } from "../rule.ts";
@@ -36,7 +37,8 @@ export function ownFrames(stack: Frame[]): Frame[] {
 export function placeText(stack: Frame[]): string {
   const own = ownFrames(stack);
   const frames = own.length > 0 ? own : stack.filter((frame: Frame): boolean => frame.function !== undefined);
-  return frames.slice(0, NAMED_FRAMES).map(frameText).join(" < ");
+  const shown = frames.slice(0, NAMED_FRAMES).map((frame): Frame => ({ ...frame, module: baseName(frame.module) }));
+  return shown.map(frameText).join(" < ");
 }
 
 /** The same for every request that goes wrong at one place. */

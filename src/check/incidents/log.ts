@@ -14,7 +14,7 @@ const IN_THREAD = /^Exception in thread /;
 /** libpcp's own lines about the log. */
 const FORMALITY = /^Log (for .* started|finished) /;
 const STAMP = /^\[[^\]]*\d\d:\d\d:\d\d[^\]]*\] \S+\(\d+\) /;
-const QUOTED_LINES = 2;
+const COMPLAINT = /\b(error|critical|fatal|usage|cannot|can't|failed)\b/i;
 
 function framesIn(lines: string[]): string[] {
   return lines.map((line: string) => SCRIPT_FRAME.exec(line)).filter((match) => match !== null)
@@ -24,7 +24,9 @@ function framesIn(lines: string[]): string[] {
 /** "; its log says ...", or nothing. */
 export function logQuotation(log: string[]): string {
   const lines = log.filter((line): boolean => line.trim() !== "" && !FORMALITY.test(line));
-  const last = [...new Set(lines.map((line: string): string => line.replace(STAMP, "").trim()))].slice(-QUOTED_LINES);
+  const all = [...new Set(lines.map((line: string): string => line.replace(STAMP, "").trim()))];
+  const complaint = all.slice(0, -1).findLast((line: string): boolean => COMPLAINT.test(line));
+  const last = complaint === undefined ? all.slice(-2) : [complaint, all.at(-1)!];
   return last.length === 0 ? "" : `; its log says ${last.map((line: string): string => quote(line)).join(", ")}`;
 }
 

@@ -14,6 +14,9 @@ import { inPlace, type Observation, ownFrames, placeKey } from "./incident.ts";
 const MEMBERS: readonly string[] = ["l", "ul", "ll", "ull", "f", "d", "cp"];
 /** A line that clears or copies the whole union is right on any machine. */
 const WHOLE_ATOM = /\bmem(set|cpy|move)\b|\bbzero\b|(^|[\s{;(:])\*\s*\w+\s*=/;
+const PMCD_SIGNALS: readonly string[] = ["HUP", "INT", "TERM", "CHLD", "PIPE", "SEGV", "BUS"].map((name) =>
+  `SIG${name}`
+);
 const VERBS = { read: "read", write: "wrote", access: "touched" } as const;
 
 function deedText({ rule, access, offset, size }: MemoryFault, block: string): string {
@@ -84,9 +87,11 @@ export function observationOf(event: ProbeEvent, probe: HeapProbe): Observation 
   if (event.kind === "directory") {
     return { rule: MANNER_RULES["dso-directory"], seen: `it changed to ${quote(event.path)}`, cause: "directory" };
   }
+  const isNeeded = PMCD_SIGNALS.includes(signalName(event.signal));
   return {
     rule: MANNER_RULES["dso-signals"],
     seen: `it changed the action for ${signalName(event.signal)}`,
-    cause: "signals",
+    cause: `signals ${isNeeded}`,
+    severity: isNeeded ? "error" : "warning",
   };
 }

@@ -1,7 +1,7 @@
 // What an agent keeps for ever. It is judged by counts over requests, and never by the clock.
 import { clusterOf } from "../../codec/identifiers.ts";
 import { frameText } from "../../diagnosis/symbols.ts";
-import { quote } from "../../output/escape.ts";
+import { plural, quote } from "../../output/escape.ts";
 import { NO_PMID } from "../../probe/events.ts";
 import { Care } from "../../probe/heap_probe.ts";
 import { checkCommand, requestText } from "../blame.ts";
@@ -58,8 +58,8 @@ export function leakText({ count, bytes, lost, rounds, stack }: Leak, each: stri
   const amount = count === 0
     ? `${shown(bytes / rounds)} more bytes of one block`
     : count < rounds * 0.9
-    ? `a block of ${shown(bytes / count)} bytes now and then (${count} in ${rounds} rounds)`
-    : `${shown(bytes / rounds)} bytes in ${
+    ? `a block of ${plural(shown(bytes / count), "byte")} now and then (${count} in ${rounds} rounds)`
+    : `${plural(shown(bytes / rounds), "byte")} in ${
       shown(count / rounds) === 1 ? "a block" : `${shown(count / rounds)} blocks`
     }`;
   return `${each} ${fate} ${amount}, allocated${inPlace(stack)}`;

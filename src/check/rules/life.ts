@@ -56,7 +56,8 @@ export const LIFE_RULES = defineRules({
   "traceback": {
     severity: "error",
     requires: "A callback must not raise an exception",
-    source: 'The Python module logs it, and clients see only "Resource temporarily unavailable"',
+    source: 'The Python module logs it, and clients see only "Resource temporarily unavailable". On a request for ' +
+      "what the agent does not have, it is a warning",
     fix: "Catch it in the callback, and return an error code or no values.",
   },
   "not-ready": {

@@ -11,7 +11,8 @@ export const MANNER_RULES = defineRules({
   "dso-signals": {
     severity: "error",
     requires: "A DSO must leave its host's signal handlers alone",
-    source: "pmcd(1): pmcd needs its own for SIGHUP, SIGTERM and SIGINT, and waits for its own children",
+    source:
+      "pmcd(1): pmcd needs its own for SIGHUP, SIGTERM and SIGINT, and waits for its own children. A signal that pmcd does not use is a warning",
     fix: "Install handlers only in the daemon's main, or put the old one back before returning.",
   },
   "dso-directory": {

@@ -166,7 +166,8 @@ export class Fetches {
       }
       if (set.error) this.#judgeError(metric, set.error, command, metrics.length === 1 ? log : []);
       if (set.values.length > 0) inspection.known.valued.add(metric.pmid);
-      if (flaws.length === 0 && !inspection.isCold) {
+      const isGarbled = isCounter(metric) && inspection.inquiry.garbled.has(metric.pmid);
+      if (flaws.length === 0 && !isGarbled && !inspection.isCold) {
         this.#counters.observe(metric, set, inspection.prober.generation, command);
       }
       if (isFirst && metric.desc.indom !== NO_INDOM) this.#checkMembership(metrics, index, set);

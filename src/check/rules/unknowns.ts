@@ -34,7 +34,7 @@ export const UNKNOWN_RULES = defineRules({
   "unknown-indom": {
     severity: "error",
     requires: "An unknown instance domain must be refused",
-    source: "pmdaInstance(3)",
+    source: "pmdaInstance(3). An empty listing misleads nobody, so that is a warning",
     fix: "Return PM_ERR_INDOM by default.",
   },
   "unknown-instance": {
@@ -51,6 +51,10 @@ export const UNKNOWN_RULES = defineRules({
   },
 });
 
+function forUnknown<Answer>(request: Request<Answer>): Request<Answer> {
+  return { ...request, isForUnknown: true };
+}
+
 /** `complaint` says what is wrong with an answer, if anything is. */
 function expectRefusal<Answer>(
   inspection: Inspection,
@@ -59,9 +63,10 @@ function expectRefusal<Answer>(
   complaint: (answer: Answer) => string | false,
 ): void {
   inspection.examine("unknown", (): void => {
-    const { answer } = inspection.askRepeatable(request);
+    const { answer } = inspection.askRepeatable(forUnknown(request));
     const seen = answer !== undefined && complaint(answer);
-    if (seen) inspection.report(rule, request.subject, seen, [request.command]);
+    const severity = Array.isArray(answer) && answer.length === 0 ? "warning" : undefined;
+    if (seen) inspection.report(rule, request.subject, seen, [request.command], { severity });
   });
 }
 
@@ -70,8 +75,8 @@ function checkPmid(inspection: Inspection, pmid: number): void {
   const rule = UNKNOWN_RULES["unknown-pmid"];
   expectRefusal(inspection, rule, descRequest(metric), () => "it has a descriptor");
   expectRefusal(inspection, rule, fetchRequest([metric]), ([set]) => set?.values.length > 0 && "it has a value");
-  askForTexts(inspection, (length) => metricTextRequest(metric, length));
-  inspection.askRepeatable(itemLabelRequest(metric));
+  askForTexts(inspection, (length) => forUnknown(metricTextRequest(metric, length)));
+  inspection.askRepeatable(forUnknown(itemLabelRequest(metric)));
   if (inspection.known.inventory.subtrees.length === 0) return;
   expectRefusal(
     inspection,
@@ -83,7 +88,7 @@ function checkPmid(inspection: Inspection, pmid: number): void {
 
 function checkIndom(inspection: Inspection, indom: number): void {
   const renamed = <Answer>(request: Request<Answer>) => ({
-    ...request,
+    ...forUnknown(request),
     subject: `unknown indom ${formatIndom(indom)}`,
   });
   const rule = UNKNOWN_RULES["unknown-indom"];

@@ -1,6 +1,6 @@
 // The memory that we share with native/probe/inputs: feeds go in, and a journal of reads comes out.
 import { SharedMemory } from "../../system/shared_memory.ts";
-import type { Instrument } from "../instrument.ts";
+import type { Instrument } from "../../transports/instrument.ts";
 import { type Answer, withFoldersAbove, writeTable } from "./feed_table.ts";
 import { type Note, takeNotes } from "./journal.ts";
 import { MAX_TOTAL_BYTES } from "./limits.ts";
