@@ -28,8 +28,11 @@ Deno.test("copied alone, through a symlink, with no PATH and no writable HOME, s
 Deno.test("agents get the user's environment, and none of ours", async () => {
   const env = { DENO_DIR: "/theirs", NODE_OPTIONS: "--bogus", DENO_V8_FLAGS: "--help" };
   const { output } = await dbpmda(["open pipe /bin/sh -c 'env >&2'", SIMPLE.dso, "desc simple.color"], { env });
+  // A shell may be a wrapper, which must pass our library's variables on. They go when the agent itself starts.
+  const passedOn = /^DBPMDA_VARIABLES=(.*)/m.exec(output)[1].split(" ");
+  const known = [...passedOn, ...Object.keys(Deno.env.toObject())];
   assert.deepEqual(
-    output.match(/^(DENO|NODE_OPTIONS|DBPMDA).*/gm).filter((line) => !(line.split("=")[0] in Deno.env.toObject()))
+    output.match(/^(DENO|NODE_OPTIONS|DBPMDA).*/gm).filter((line) => !known.includes(line.split("=")[0]))
       .sort(),
     Object.entries(env).map((entry) => entry.join("=")).sort(),
   );
