@@ -5,7 +5,10 @@ import { compareWithBaseline, type Comparison, readBaseline, writeBaseline } fro
 import type { Arguments } from "../../language/arguments.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { TestCase } from "../../output/junit.ts";
+import { wrapAdvice } from "../../output/layout.ts";
 import type { Output } from "../../output/output.ts";
+import { STDOUT } from "../../system/descriptors.ts";
+import { terminalColumns } from "../../system/terminal.ts";
 import type { Fields } from "../command.ts";
 
 const FOLDED_SUBJECTS = 5;
@@ -75,7 +78,9 @@ function printLines(heading: string, lines: string[], out: Output): void {
 /** Findings with one cause. */
 export function printCause([first, ...repeats]: Finding[], out: Output): void {
   out.write(first.severity, first.severity === "error" ? "red" : "yellow");
-  out.line(` [${first.rule}] ${singleLine(first.subject)}\n    ${singleLine(first.message)}`);
+  out.line(` [${first.rule}] ${singleLine(first.subject)}`);
+  const columns = out.isTerminal ? terminalColumns(STDOUT) - 4 : Infinity;
+  for (const line of wrapAdvice(singleLine(first.message), columns)) out.line(`    ${line}`);
   if (repeats.length > 0) {
     const subjects = repeats.slice(0, FOLDED_SUBJECTS).map(({ rule, subject }): string =>
       `${singleLine(subject)}${rule === first.rule ? "" : ` [${rule}]`}`
