@@ -94,6 +94,17 @@ Deno.test("a folder with a .mjs agent, which is asked for its names if there is 
   }
 });
 
+Deno.test("a script's suite is named for its agent, whatever its file is called", async () => {
+  for (const file of ["pmdadice.python", "main.py"]) {
+    const files = { [file]: read(`${ROOT}/examples/dice/pmdadice.python`) };
+    const { cwd } = await dbpmda([`open agent ${file}`, "check --only desc-missing"], {
+      files,
+      flags: ["--junit", "r"],
+    });
+    assert.match(Deno.readTextFileSync(`${cwd}/r`), /<testsuite name="check dice"/);
+  }
+});
+
 Deno.test("the later build is opened, and a source that is later still gets a warning", async () => {
   const cwd = scratch({ ...faulty("pmdafaulty", "pmda_faulty.so", "domain.h", "pmns"), "src/agent.c": "" });
   Deno.chmodSync(`${cwd}/src/pmdafaulty`, 0o755);

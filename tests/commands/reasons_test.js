@@ -69,10 +69,10 @@ Deno.test("a traceback for each instance is shown once", async () => {
     files: { "pmdadice.python": noisy },
     flags: ["--strict"],
   });
-  assert.deepEqual(output.match(/side.*|and \d+ more.*/g), [
+  assert.deepEqual(output.match(/side.*|and those.*/g), [
     "side 0: stuck",
     "side 0: given up",
-    "and 98 more lines like those 2",
+    "and those 2 lines 49 more times",
   ]);
 });
 

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { assertCalls, FETCH, FOLDER, openingIn, placeOf, SCRIPTS, withoutLibdw } from "../support/mishaps.js";
-import { BINARY, records, start, TRANSPORTS, until } from "../support/run.js";
+import { BINARY, dbpmda, records, start, TRANSPORTS, until } from "../support/run.js";
 import { atTerminal, PROMPT } from "../support/terminal.js";
 
 /** A run in which a fetch has been given up on. */
@@ -105,4 +105,13 @@ Deno.test("on a terminal, Ctrl-C points to where, which shows the source", async
   await terminal.sees(new RegExp(`\`where\` shows what it is doing[^]*${PROMPT.source}`));
   await until(async () => /=> \d+ +while fault == "spin"/.test(await terminal.enter("where")));
   await terminal.quit();
+});
+
+Deno.test("threads that wait in one place are shown once", async () => {
+  const source = Deno.readTextFileSync(`${FOLDER}/pmdamishaps.python`)
+    .replace("agent.run()", "for _ in range(3): threading.Thread(target=in_thread, daemon=True).start()\n$&");
+  const files = { "pmdamishaps.python": source };
+  const commands = ["open agent pmdamishaps.python", FETCH, "where"];
+  // A thread may not have come to its wait yet.
+  await until(async () => /^Threads \d+, \d+, \d+:\n[^]*in_thread/m.test((await dbpmda(commands, { files })).output));
 });

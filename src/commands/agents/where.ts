@@ -40,8 +40,10 @@ function locate({ agent }: Session): Whereabouts {
 function print(whereabouts: Whereabouts, { out }: Session, showsSource: boolean): void {
   const { pid, state, otherThreads } = whereabouts;
   out.line(stackLines(`The agent${pid ? ` (pid ${pid})` : ""} ${state}`, whereabouts, showsSource).join("\n"));
-  for (const { id, ...stack } of otherThreads) {
-    out.line(stackLines(`Thread ${id}`, { ...stack, notes: [] }, false).join("\n"));
+  // The threads of a pool all wait in one place.
+  for (const alike of Map.groupBy(otherThreads, ({ backtrace }): string => backtrace.join("\n")).values()) {
+    const heading = `${alike.length > 1 ? "Threads" : "Thread"} ${alike.map(({ id }) => id).join(", ")}`;
+    out.line(stackLines(heading, { ...alike[0], notes: [] }, false).join("\n"));
   }
 }
 

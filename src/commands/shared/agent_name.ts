@@ -14,7 +14,8 @@ export function agentName({ agent, names }: Session): string {
   const own = words.filter((word: string): boolean => !word.startsWith("-") && !RUNNER.test(baseName(word)));
   const isFile = target.kind !== "inet" && target.kind !== "ipv6";
   const fromFile = isFile && own.length > 0 ? conventionalName(own) : "";
-  if (fromFile !== "") return fromFile;
+  if (fromFile !== "" && own.some((word: string): boolean => baseName(word).startsWith("pmda"))) return fromFile;
+  // A file with any other name, such as main.py, says less than the metrics do.
   const leaf = names.namespace.leaves().find(({ pmid }): boolean => owningDomain(pmid) === info.domain);
-  return leaf?.name.split(".")[0] ?? info.name;
+  return leaf?.name.split(".")[0] ?? (fromFile || info.name);
 }

@@ -22,7 +22,9 @@ function withoutRepeats(lines: string[]): string[] {
     for (let period = 1; period <= Math.min(SHOWN_LINES, next - turnStart); period++) {
       const repeated = repeatedFrom(shapes, next, period);
       if (repeated < FOLDED_LINES) continue;
-      kept.push(`... and ${repeated} more lines like ${period === 1 ? "that" : `those ${period}`}`);
+      kept.push(
+        `... and ${period === 1 ? "that line" : `those ${period} lines`} ${plural(repeated / period, "more time")}`,
+      );
       turnStart = next += repeated;
     }
   }
