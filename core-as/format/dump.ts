@@ -16,12 +16,13 @@ import {
 import { fault, faulted } from "../fault";
 import { checkCount, Mode, position, read, seek, startInput, take } from "../pdu/fields";
 import { pdu } from "../pdu/layouts";
-import { blockType, HEADER_BYTES, IN_PLACE, Pdu, ValueType } from "../pdu/types";
+import { blockType, HEADER_BYTES, IN_PLACE, isEventType, Pdu, ValueType } from "../pdu/types";
 import { forgetOffsets, learnOffset, needsOffset, putClock } from "./clock";
 import { putError } from "./errors";
 import { putPmid } from "./identifiers";
 import { findInstanceName, indexInstances } from "./instance_names";
 import { putHex, putSigned } from "./integers";
+import { putUnnamedValues } from "./unnamed_values";
 import { putBlockValue, putWordValue, stringLength, wireLongAt } from "./value";
 
 export enum DumpState {
@@ -206,6 +207,11 @@ function putValue(): void {
   put(style == Style.Bare ? "\0" : "\n");
 }
 
+/** Whether the rest of the value set needs nothing from the caller, and is a list with no names. */
+function isPlainList(): bool {
+  return valueCount > 1 && listing == NO_LISTING && style != Style.Bare && isDescribed && !isEventType(type);
+}
+
 /** Takes the answer to the last question: a UTC offset, or the length of a name left in the output (-1: none). */
 function takeAnswer(answer: i32): void {
   if (state == DumpState.NeedsOffset) learnOffset(answer);
@@ -225,6 +231,12 @@ export function continueDump(answer: i32): void {
     if (hasHeading && valuesLeft == 0) {
       if (setsLeft > 0) putSetHeading();
       else state = DumpState.Done;
+      continue;
+    }
+    if (hasHeading && isPlainList()) {
+      const printed = putUnnamedValues(next, valuesLeft, valueFormat == IN_PLACE, type, outputStart + PIECE_BYTES);
+      next += printed * 8;
+      valuesLeft -= printed;
       continue;
     }
     if (hasHeading && !hasInstance && style != Style.Bare) {
