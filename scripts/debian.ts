@@ -24,20 +24,10 @@ export interface Origin {
   isWhole?: boolean;
   /** Debian's name for it, where it is not this machine's. */
   architecture?: string;
-  /** Such as "bullseye", where it is not this machine's. */
-  release?: string;
-}
-
-/** The archive that apt takes this machine's packages from. */
-function releaseSource(release: string): string {
-  const uris = run("apt-get", ["indextargets", "--no-release-info", "--format", "$(REPO_URI)"]).split("\n");
-  const archive = uris.find((uri): boolean => /\/debian\/?$/.test(uri));
-  if (!archive) throw new Error("apt's sources name no Debian archive");
-  return `deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] ${archive} ${release} main\n`;
 }
 
 /** Into `apt`/archives. */
-function download(apt: string, packages: string[], { isWhole, architecture, release }: Origin): void {
+function download(apt: string, packages: string[], { isWhole, architecture }: Origin): void {
   for (const folder of ["lists", "archives"]) Deno.mkdirSync(`${apt}/${folder}/partial`, { recursive: true });
   const settings = [
     `Dir::State::Lists=${apt}/lists`,
@@ -47,10 +37,6 @@ function download(apt: string, packages: string[], { isWhole, architecture, rele
   ];
   if (isWhole) settings.push("Dir::State::Status=/dev/null");
   if (architecture) settings.push(`APT::Architecture=${architecture}`, `APT::Architectures=${architecture}`);
-  if (release) {
-    Deno.writeTextFileSync(`${apt}/sources.list`, releaseSource(release));
-    settings.push(`Dir::Etc::SourceList=${apt}/sources.list`, "Dir::Etc::SourceParts=/dev/null");
-  }
   const options = ["-qq", ...settings.flatMap((setting) => ["-o", setting])];
   run("apt-get", [...options, "update"]);
   const install = ["install", "--yes", "--download-only", "--reinstall", "--no-install-recommends"];

@@ -16,6 +16,13 @@ export function run(program: string, args: string[], options: Deno.CommandOption
   return stdout;
 }
 
+/** As `run`, for a program whose output the user should see as it comes. */
+export function runAloud(program: string, args: string[], options: Deno.CommandOptions = {}): void {
+  const streams = { stdin: "null", stdout: "inherit", stderr: "inherit" } as const;
+  const { success } = new Deno.Command(program, { args, cwd: ROOT, ...streams, ...options }).outputSync();
+  if (!success) throw new Error(`${program} ${args.join(" ")} failed`);
+}
+
 /** A file itself, or every file below a folder, in order. */
 export function filesUnder(path: string): string[] {
   if (!Deno.statSync(path).isDirectory) return [path];

@@ -45,9 +45,14 @@ function crossCompiler(architecture: Architecture, preferred: string[]): string[
   return ["env", `LD_LIBRARY_PATH=${libraries.join(":")}`, `${prefix}/usr/bin/${triple}-gcc`];
 }
 
-export function findTarget(name: string = Deno.build.arch): Target {
+export function architectureNamed(name: string): Architecture {
   const architecture = ARCHITECTURES.find((known): boolean => known === name);
   if (!architecture) throw new Error(`Unknown target "${name}"; choose ${ARCHITECTURES.join(" or ")}`);
+  return architecture;
+}
+
+export function findTarget(name: string = Deno.build.arch): Target {
+  const architecture = architectureNamed(name);
   const preferred = (Deno.env.get("CC")?.trim() || "cc").split(/\s+/);
   const isCross = architecture !== Deno.build.arch;
   const compiler = isCross ? crossCompiler(architecture, preferred) : preferred;
