@@ -1,6 +1,7 @@
 // Debian packages, unpacked into a private folder. It needs no root, and installs and starts nothing.
 import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
+import { dirname, relative } from "node:path";
 import { run } from "./run.ts";
 
 /** Outside the checkout, so that it outlives one, and has a short path without spaces. */
@@ -65,7 +66,7 @@ export function unpackDebian(
     const target = prefix + Deno.readLinkSync(link);
     if (!existsSync(target)) continue;
     Deno.removeSync(link);
-    Deno.symlinkSync(target, link);
+    Deno.symlinkSync(relative(dirname(link), target) || ".", link);
   }
   finish?.(prefix);
   Deno.writeTextFileSync(stamp, "");

@@ -28,6 +28,10 @@ export function executableFor(architecture: Architecture): string {
   return architecture === Deno.build.arch ? "dist/dbpmda" : `dist/dbpmda-${architecture}`;
 }
 
+export function debianName(architecture: Architecture): string {
+  return NAMES[architecture].debian;
+}
+
 export function runCompiler(compiler: string[], args: string[]): string {
   return run(compiler[0], [...compiler.slice(1), ...args]);
 }
