@@ -151,10 +151,16 @@ function pinnedDown({ prober }: Scene, trial: Trial, observation: Observation): 
   }
 }
 
+function isOfAnotherClient({ client }: Request, { identity }: Trial): boolean {
+  return client !== undefined && client !== identity.client;
+}
+
 function reportObservation(scene: Scene, trial: Trial, observation: Observation): void {
   const { rule, request, pmid, needsProbe, isInBackground } = observation;
   const metric = pmid === undefined ? undefined : scene.known.nameOf(pmid);
-  const subject = metric ?? request?.subject ?? (isInBackground ? "another thread" : "start-up");
+  const subject = metric ??
+    (request && isMisuse(observation) && isOfAnotherClient(request, trial) ? "clients" : request?.subject) ??
+    (isInBackground ? "another thread" : "start-up");
   const when = request ? `on ${requestText(request)}` : isInBackground ? "in another thread" : "as it started";
   const isShownByRequest = request && !needsProbe;
   const commands = isShownByRequest
@@ -182,7 +188,11 @@ export function reportObservations(scene: Scene, trial: Trial, observations: Obs
     if (request?.isGuess) continue;
     if (observation.rule.name === "value-member" && !observation.severity) inquiry.garbled.add(pmid!);
     if (isMisuse(observation)) {
+      const { deed, isStray } = observation;
+      const isEffect = (isStray && damaged.has(trial)) || (deed !== undefined && inquiry.misdeeds.has(deed));
       damaged.add(trial);
+      if (isEffect) continue;
+      if (deed !== undefined) inquiry.misdeeds.add(deed);
       inquiry.hasDoneHarm = true;
     }
     // Each fresh agent shows a fault anew, and a batch shows what its metrics have shown alone.

@@ -17,6 +17,8 @@ export class Inquiry {
   readonly origins: Map<string, Origin> = new Map();
   /** Whether a copy has crashed, hung or damaged its memory, as the open agent then might. */
   hasDoneHarm = false;
+  /** The places in the code that have misused memory. */
+  readonly misdeeds: Set<string> = new Set();
   /** The PMIDs whose values hold bytes that the agent never wrote, and so say nothing. */
   readonly garbled: Set<number> = new Set();
   readonly #harmful = new Set<string>();

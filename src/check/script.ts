@@ -1,14 +1,16 @@
 // From requests to the commands that send them again.
 import { formatIndom } from "../codec/format.ts";
 import type { Profile } from "../codec/pdu.ts";
-import { attributeName } from "../connection/attributes.ts";
+import { AttributeKey, attributeName } from "../connection/attributes.ts";
 import { quoteText } from "../language/quoting.ts";
 import { type Attribute, type Request, WHOLE_PROFILE } from "./requests.ts";
 
 export function attributeCommands(attributes: readonly Attribute[]): string[] {
-  return attributes.map(([key, value]): string =>
-    `attr "${attributeName(key)}"${value === undefined ? "" : ` ${quoteText(value)}`}`
-  );
+  return attributes.map(([key, value]): string => {
+    // Our own process will be gone by then.
+    const lasting = key === AttributeKey.PROCESS_ID && value === String(Deno.pid) ? "1" : value;
+    return `attr "${attributeName(key)}"${lasting === undefined ? "" : ` ${quoteText(lasting)}`}`;
+  });
 }
 
 function profileCommands(before: Profile, { indoms }: Profile): string[] {

@@ -1,6 +1,7 @@
 // Runs `check` on the faulty agent, and then each finding's commands.
 import assert from "node:assert/strict";
-import { dbpmda, FAULTY, records, TRANSPORTS } from "../support/run.js";
+import { RULE_FAMILIES } from "../../src/check/rules/table.ts";
+import { dbpmda, FAULTY, records, TOOLS, TRANSPORTS } from "../support/run.js";
 
 const COLOUR = "faulty.colour", INDOM = "indom 400.0";
 
@@ -13,6 +14,26 @@ export const DEFECTS = {
   "slow-start": ["start-up", /no version exchange/, { fault: "sluggish:init", only: "pipe" }],
   "stray-output": [COLOUR, /wrote to its stdout/, { fault: "print:fetch", only: "pipe" }],
   "bad-reply": ["faulty.ratio", /NULL pval/, { fault: "null-block", only: "dso" }],
+  "fatal-reply": [COLOUR, /Timeout waiting/],
+  "not-ready": ["faulty.number", /not ready/, { only: "pipe" }],
+  "memory-overrun": [COLOUR, /1 error, 0 warnings/, { fault: "overrun:fetch" }],
+  "use-after-free": [INDOM, /1 error, 0 warnings/, { fault: "stale:instance" }],
+  "double-free": [COLOUR, /1 error, 0 warnings/, { fault: "twice:label" }],
+  "invalid-free": [COLOUR, /1 error, 0 warnings/, { fault: "inside:fetch" }],
+  "value-member": ["faulty.counter", /4 of 8 bytes/],
+  "fetch-error": [COLOUR, /Generic error/],
+  "no-values": ["all metrics", /No values/],
+  "help-indom-missing": [INDOM, /text is not available/],
+  "units-mismatch": ["faulty.number", /in bytes[^]*Units: Kbyte/],
+  "label-duplicate-name": [COLOUR, /Invalid argument/],
+  "name-missing": ["400.0.5", /Data Type/],
+  "desc-changed": ["faulty.ratio", /Units: none[^]*Units: count/],
+  "instance-id-changed": [INDOM, /inst: (\d+) name: "red"[^]*inst: (?!\1)\d+ name: "red"/],
+  "client-profile": [COLOUR, /numval: 1[^]*numval: 3/],
+  "client-state": ["clients", /lost a block of 48 bytes, allocated in admit_client/],
+  "dso-stdout": [COLOUR, /debugging/, { fault: "chatter:desc", only: "dso" }],
+  "dso-signals": ["start-up", /SIGHUP/, { fault: "handle:init", only: "dso" }],
+  "dso-directory": [COLOUR, /changed to "\/"/, { fault: "wander:fetch", only: "dso" }],
   "desc-missing": [COLOUR, /Unknown or illegal metric/],
   "desc-pmid": [COLOUR, /pmid: 400\.0\.4/],
   "desc-type": [COLOUR, /\?\?\? \(42\)/],
@@ -64,8 +85,22 @@ export async function reproduce({ reproduce }, fault) {
   return (await dbpmda([], { fault, flags: reproduce.flatMap((command) => ["-c", command]) })).output;
 }
 
+/** These take other agents: see scripts_test.js, builds_test.js and snapshot_test.js. */
+const TESTED_ELSEWHERE = ["traceback", "sanitizer", ...Object.keys(RULE_FAMILIES["Between releases"])];
+
+/** Such as "memory.c:10", for the line of the faulty agent that ends in this comment. */
+export function placeOf(file, mark) {
+  const index = Deno.readTextFileSync(`${TOOLS}/faulty/${file}`).split("\n").findIndex((line) =>
+    line.endsWith(`/* ${mark} */`)
+  );
+  assert.ok(index >= 0, mark);
+  return `${file}:${index + 1}`;
+}
+
+export const gistOf = (findings) => findings.map(({ severity, rule, subject }) => `${severity} ${rule} ${subject}`);
+
 export function testRules(rules) {
-  for (const rule of rules) {
+  for (const rule of rules.filter((rule) => !TESTED_ELSEWHERE.includes(rule))) {
     const [subject, shown, { fault = rule, only, also = [] } = {}] = DEFECTS[rule];
     Deno.test(`check finds ${rule}, and its commands reproduce it`, async () => {
       // The search for leaks takes most of the time, and the sound agent shows that it raises no alarm.

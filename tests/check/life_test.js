@@ -16,7 +16,12 @@ for (const transport of TRANSPORTS) {
     });
   }
 
-  for (const [fault, subject] of [["crash:batch", "faulty.number, faulty.counter"], ["wear:fetch", "faulty.colour"]]) {
+  const narrowed = {
+    "crash:batch": "faulty.number, faulty.counter",
+    "crash:repeat": "faulty.colour",
+    "wear:fetch": "faulty.colour",
+  };
+  for (const [fault, subject] of Object.entries(narrowed)) {
     Deno.test(`${transport}: ${fault} is narrowed to ${subject}`, async () => {
       const { findings: [finding] } = await check(transport, fault);
       assert.deepEqual([finding.rule, finding.subject], ["crash", subject]);

@@ -4,7 +4,19 @@ import { dbpmda, FAULTY, PMDAS, realAgent, records, SAMPLE, SIMPLE, TRANSPORTS }
 import { check, reproduce } from "./findings.js";
 
 for (const transport of TRANSPORTS) {
-  for (const fault of ["none", "legal", "cache:fetch", "crash:store"]) {
+  for (
+    const fault of [
+      "none",
+      "legal",
+      "cache:fetch",
+      "pool:fetch",
+      "turnover",
+      "client",
+      "member-cleared",
+      "borrow:fetch",
+      "crash:store",
+    ]
+  ) {
     Deno.test(`${transport}: the agent with FAULT=${fault} gives no finding`, async () => {
       const { findings, status, totals, notes } = await check(transport, fault);
       assert.deepEqual([findings, notes, status, totals.indoms], [[], [], 0, 1]);
@@ -80,7 +92,7 @@ Deno.test("the text folds repeats and ends with totals, and JUnit has every find
   });
   assert.match(
     output,
-    /\nerror \[order-desc\] faulty\.\S+\n.*\n +1 more: faulty\.\S+\n +To reproduce:\n[^]*\nChecked 7 metrics .*: 2 errors, 0 warnings\n$/,
+    /\nerror \[order-desc\] faulty\.\S+\n.*\n +1 more: faulty\.\S+\n +To reproduce:\n[^]*\nChecked 7 metrics .*: 1 error, 1 warning\n$/,
   );
   const report = Deno.readTextFileSync(`${cwd}/report.xml`);
   assert.match(report, /<testsuites [^>]*failures="2" errors="0" skipped="1"/);

@@ -31,8 +31,12 @@ export class Findings {
   readonly #byKey = new Map<string, Finding>();
   readonly #causes = new Map<string, number>();
 
-  /** Every finding's commands start with `opening`. */
-  constructor(readonly selection: Selection, private readonly opening: readonly string[]) {}
+  /** Every finding's commands start with `opening`, or with `beforeCheck` if they are just a `check`. */
+  constructor(
+    readonly selection: Selection,
+    private readonly opening: readonly string[],
+    private readonly beforeCheck: readonly string[] = opening,
+  ) {}
 
   get all(): Finding[] {
     return [...this.#byKey.values()];
@@ -68,7 +72,7 @@ export class Findings {
       severity,
       subject,
       message: `${rule.requires}; ${seen}`,
-      reproduce: [...this.opening, ...commands],
+      reproduce: [...commands[0]?.startsWith("check ") ? this.beforeCheck : this.opening, ...commands],
       request: key.request,
       cause: this.#causes.get(cause)!,
       ...evidenceOf(breach),

@@ -31,7 +31,7 @@ export function incidentOfDeath({ remains }: Circumstances, lastLines: string[] 
   const log = lastLines.length > 0 ? lastLines : remains.log;
   return {
     rule,
-    seen: `${end}${inPlace(frames)}${logQuotation(log)}`,
+    seen: `${end}${inPlace(frames)}${logQuotation(log, log === lastLines ? "says" : "ends with")}`,
     cause: `${end} ${placeKey(frames)}`,
     log,
     backtrace,

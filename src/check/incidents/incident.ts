@@ -9,6 +9,8 @@ const NAMED_FRAMES = 3;
 /** Below these are only the agent's `main` and the C library's start. */
 const MAIN_LOOP = /^(__pmdaMainPDU|pmdaMain)$/;
 
+const ALLOCATOR = /alloc$|strn?dup$/i;
+
 export interface Incident extends Circumstance {
   rule: Rule;
   seen: string;
@@ -23,6 +25,10 @@ export interface Observation extends Incident {
   pmid?: number;
   /** Ordinary commands run without the probe, and would not show it. */
   needsProbe?: boolean;
+  /** Where memory was misused, if it was caught in the act. */
+  deed?: string;
+  /** Whether it looks like a stray access, which an earlier misuse would explain. */
+  isStray?: boolean;
   /** An earlier request may be to blame. */
   mayBeOld?: boolean;
 }
@@ -45,6 +51,15 @@ export function placeText(stack: Frame[]): string {
 export function placeKey(stack: Frame[]): string {
   const frame = ownFrames(stack)[0] ?? stack[0];
   return frame ? frameText(frame) : "";
+}
+
+/** The same for every block that is allocated at one place. A wrapper of malloc is no such place. */
+export function originKey(stack: Frame[]): string {
+  const own = ownFrames(stack);
+  const callers = own.slice(
+    Math.max(0, own.findIndex((frame: Frame): boolean => !ALLOCATOR.test(frame.function ?? ""))),
+  );
+  return placeKey(callers.length > 0 ? callers : stack);
 }
 
 /** " in ...", or nothing. */

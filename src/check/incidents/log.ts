@@ -22,12 +22,13 @@ function framesIn(lines: string[]): string[] {
 }
 
 /** "; its log says ...", or nothing. */
-export function logQuotation(log: string[]): string {
+export function logQuotation(log: string[], verb: string = "says"): string {
   const lines = log.filter((line): boolean => line.trim() !== "" && !FORMALITY.test(line));
-  const all = [...new Set(lines.map((line: string): string => line.replace(STAMP, "").trim()))];
+  const texts = lines.map((line: string): string => line.replace(STAMP, "").trim());
+  const all = [...new Map(texts.map((text: string) => [text.replace(/\d+/g, ""), text])).values()];
   const complaint = all.slice(0, -1).findLast((line: string): boolean => COMPLAINT.test(line));
   const last = complaint === undefined ? all.slice(-2) : [complaint, all.at(-1)!];
-  return last.length === 0 ? "" : `; its log says ${last.map((line: string): string => quote(line)).join(", ")}`;
+  return last.length === 0 ? "" : `; its log ${verb} ${last.map((line: string): string => quote(line)).join(", ")}`;
 }
 
 /** Without the addresses, which differ in each run. */

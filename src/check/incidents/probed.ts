@@ -1,6 +1,6 @@
 // What the probe saw, in words.
 import { typeName, ValueType } from "../../codec/constants.ts";
-import { type Frame, frameText } from "../../diagnosis/symbols.ts";
+import { type Frame, frameText, isOwnCode } from "../../diagnosis/symbols.ts";
 import { plural, quote } from "../../output/escape.ts";
 import type { MemoryFault, ProbeEvent, WrongMember } from "../../probe/events.ts";
 import type { HeapProbe } from "../../probe/heap_probe.ts";
@@ -9,7 +9,7 @@ import { readTextFile } from "../../system/text_file.ts";
 import { MANNER_RULES } from "../rules/manners.ts";
 import { MEMORY_RULES } from "../rules/memory.ts";
 import { VALUE_RULES } from "../rules/values.ts";
-import { inPlace, type Observation, ownFrames, placeKey } from "./incident.ts";
+import { inPlace, type Observation, originKey, ownFrames, placeKey } from "./incident.ts";
 
 const MEMBERS: readonly string[] = ["l", "ul", "ll", "ull", "f", "d", "cp"];
 /** A line that clears or copies the whole union is right on any machine. */
@@ -33,6 +33,11 @@ function linesOf(stack: Frame[]): string[] | undefined {
   return stack.length > 0 ? stack.map(frameText) : undefined;
 }
 
+function isStray({ rule, offset, size, site }: MemoryFault, [allocator]: Frame[]): boolean {
+  if (rule !== "memory-overrun" && (offset < 0 || offset > size)) return true;
+  return site === 0 && !(allocator && isOwnCode(allocator));
+}
+
 function faultObservation(fault: MemoryFault, probe: HeapProbe): Observation | undefined {
   const stacks = probe.stacksOf([fault.site, fault.origin, fault.freeing]);
   const [deed, origin, freeing] = stacks;
@@ -49,7 +54,9 @@ function faultObservation(fault: MemoryFault, probe: HeapProbe): Observation | u
     seen: `the agent ${deedText(fault, block)}${inPlace(deed)}${
       history.length > 0 ? `; the block was ${history.join(", and ")}` : ""
     }`,
-    cause: `${fault.rule} ${fault.loan ? placeKey(deed) : placeKey(origin)}`,
+    cause: `${fault.rule} ${fault.loan ? placeKey(deed) : originKey(origin)}`,
+    deed: fault.site === 0 ? undefined : placeKey(deed),
+    isStray: isStray(fault, origin),
     backtrace: linesOf(deed),
     allocated: fault.loan ? undefined : linesOf(origin),
     freed: fault.loan ? undefined : linesOf(freeing),

@@ -4,12 +4,13 @@ import type { ValueSet } from "../../codec/pdu.ts";
 import { AttributeKey } from "../../connection/attributes.ts";
 import { onlyInstances } from "../../connection/profile.ts";
 import { frameText } from "../../diagnosis/symbols.ts";
+import { plural } from "../../output/escape.ts";
 import { AgentFlag } from "../../transports/transport.ts";
 import { checkCommand } from "../blame.ts";
 import { countDescriptors } from "../growth/descriptors.ts";
 import { type Growth, growthBetween, type Leak, ownGrowth, takeHeap } from "../growth/heap.ts";
 import { Interrupted, Workload } from "../growth/workload.ts";
-import { placeKey } from "../incidents/incident.ts";
+import { originKey } from "../incidents/incident.ts";
 import type { Inspection } from "../inspection.ts";
 import type { Described } from "../knowledge.ts";
 import { type Attribute, departureRequest, fetchRequest, instanceRequest, type Request } from "../requests.ts";
@@ -146,7 +147,7 @@ class Clients {
 
   #report(seen: string, leak?: Leak): void {
     const rule = CLIENT_RULES["client-state"];
-    const evidence = leak && { cause: `leak ${placeKey(leak.stack)}`, allocated: leak.stack.map(frameText) };
+    const evidence = leak && { cause: `leak ${originKey(leak.stack)}`, allocated: leak.stack.map(frameText) };
     const commands = [checkCommand(this.inspection, rule, "")];
     this.inspection.inquiry.findings.add({ ...evidence, rule, subject: "clients", seen, commands, request: "close" });
   }
@@ -167,7 +168,9 @@ class Clients {
     const control = measure(numbers(0, WAVE).flatMap((): Request[] => this.#visit));
     const second = measure(this.#wave(numbers(WAVE + 1, WAVE)));
     if (first.descriptors >= WAVE && second.descriptors >= WAVE && control.descriptors < WAVE) {
-      this.#report(`each client that came and went left ${Math.floor(second.descriptors / WAVE)} more files open`);
+      this.#report(
+        `each client that came and went left ${plural(Math.floor(second.descriptors / WAVE), "more file")} open`,
+      );
     }
     const has = ({ growths }: { growths: Growth[] }, { site }: Growth): boolean =>
       growths.some((each) => each.site === site);

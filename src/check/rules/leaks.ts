@@ -16,7 +16,7 @@ import {
   takeHeap,
 } from "../growth/heap.ts";
 import { Interrupted, Workload } from "../growth/workload.ts";
-import { inPlace, placeKey, placeText } from "../incidents/incident.ts";
+import { inPlace, originKey, placeKey, placeText } from "../incidents/incident.ts";
 import type { Inspection } from "../inspection.ts";
 import type { Described } from "../knowledge.ts";
 import { fetchRequest, type Request } from "../requests.ts";
@@ -50,7 +50,7 @@ const FETCHED_SINGLY = 64;
 const TRIES = 8;
 
 function shown(amount: number): number {
-  return Number(amount.toPrecision(2));
+  return amount >= 10 ? Math.round(amount) : Number(amount.toPrecision(2));
 }
 
 export function leakText({ count, bytes, lost, rounds, stack }: Leak, each: string): string {
@@ -59,9 +59,9 @@ export function leakText({ count, bytes, lost, rounds, stack }: Leak, each: stri
     ? `${shown(bytes / rounds)} more bytes of one block`
     : count < rounds * 0.9
     ? `a block of ${plural(shown(bytes / count), "byte")} now and then (${count} in ${rounds} rounds)`
-    : `${plural(shown(bytes / rounds), "byte")} in ${
-      shown(count / rounds) === 1 ? "a block" : `${shown(count / rounds)} blocks`
-    }`;
+    : count < rounds * 1.1
+    ? `a block of ${plural(shown(bytes / count), "byte")}`
+    : `${shown(bytes / rounds)} bytes in ${shown(count / rounds)} blocks`;
   return `${each} ${fate} ${amount}, allocated${inPlace(stack)}`;
 }
 
@@ -83,6 +83,9 @@ export class LeakSearch {
     const { inspection } = this;
     const subjects = [...new Set([...culprit ? [culprit] : [], ...sharers].map(({ subject }): string => subject))];
     const request = (culprit ?? sharers[0])?.kind.split(" ")[0] ?? "fetch";
+    const origin = originKey(leak.stack);
+    // The block that such a call meant to free stays.
+    if (inspection.inquiry.findings.knowsCauseOf({ rule, seen: "", cause: `invalid-free ${origin}` })) return;
     const isShared = subjects.length === 0 || subjects.length > MOST_CULPRITS;
     const isDoubtful = leak.isWithInstances && leak.lost <= leak.count / 2;
     const seen = leakText(leak, culprit ? `each ${requestText(culprit)}` : "each round of requests") +
@@ -95,7 +98,7 @@ export class LeakSearch {
         seen,
         commands: [checkCommand(inspection, rule, culprit ? (isShared ? culprit.subject : subject) : "")],
         request,
-        cause: `leak ${placeKey(leak.stack)}`,
+        cause: `leak ${origin}`,
         allocated: leak.stack.map(frameText),
       });
     }

@@ -63,7 +63,7 @@ function check({ subtrees, skips, only, against, baseline: files }: CheckOperand
   const released = against === undefined ? undefined : readContracts(against);
   const baseline = new Baseline(files);
   const selection = new Selection(skips, only);
-  const findings = new Findings(selection, openingCommands(session));
+  const findings = new Findings(selection, openingCommands(session), openingCommands(session, true));
   const inquiry = new Inquiry(
     findings,
     (subject: string): void =>

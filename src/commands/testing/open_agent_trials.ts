@@ -32,12 +32,12 @@ function identityIn(session: Session): Identity {
   return { client, attributes: usual };
 }
 
-/** What must come before a finding's own commands in another run. */
-export function openingCommands(session: Session): string[] {
+/** What must come before a finding's own commands in another run. A `check` sends pmcd's attributes by itself. */
+export function openingCommands(session: Session, isForCheck: boolean = false): string[] {
   return [
     ...session.feeds.all.map(({ command }): string => command),
     session.agent.opening!.command,
-    ...attributeCommands(identityIn(session).attributes),
+    ...attributeCommands(isForCheck ? givenAttributes(session) : identityIn(session).attributes),
   ];
 }
 
