@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 #include <limits.h>
 #include <link.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <fcntl.h>
@@ -101,6 +102,17 @@ static int is_current(const struct site *site, uintptr_t return_address, const v
   return 1;
 }
 
+/* A frame may also hold a stale copy of its return address, which was then taken for the place of the real one. */
+static uint32_t same_site(uint32_t first, const struct site *fresh) {
+  for (uint32_t number = first; number; number = sites[number].next) {
+    struct site *site = &sites[number];
+    if (site->base != fresh->base || memcmp(site->frames, fresh->frames, sizeof site->frames) != 0) continue;
+    memcpy(site->slots, fresh->slots, sizeof site->slots);
+    return number;
+  }
+  return 0;
+}
+
 uint32_t site_of(uintptr_t return_address, const void *base) {
   return_address &= ADDRESS_BITS;
   uint32_t *bucket = &buckets[(return_address * 31 + ((uintptr_t)base >> 4)) % BUCKETS];
@@ -111,7 +123,9 @@ uint32_t site_of(uintptr_t return_address, const void *base) {
   struct site site = unwind_from(return_address);
   site.base = base;
   site.names_instances = is_naming_instance > 0;
-  uint32_t number = add_site(&site);
+  uint32_t number = same_site(*bucket, &site);
+  if (number) return number;
+  number = add_site(&site);
   if (number) {
     sites[number].next = *bucket;
     /* A site that another thread adds at this moment may drop out of the list, and is then made again. */

@@ -4,6 +4,7 @@ import { pmcdAttributes } from "../connection/attributes.ts";
 import { InitFailure, openAgent } from "../connection/open.ts";
 import { HeapProbe } from "../probe/heap_probe.ts";
 import { COPY_LOG, type Instrument } from "../transports/instrument.ts";
+import { SystemError } from "../system/descriptors.ts";
 import type { Stream } from "../transports/agent_process.ts";
 import { OpenError } from "../transports/failure.ts";
 import type { Supervisor, Target } from "../transports/transport.ts";
@@ -88,11 +89,19 @@ export function copiesOf(original: Original, isProbed: boolean): TrialSource {
   return { start: (): Trial => startCopy(original, isProbed), end: (trial: Trial): void => trial.abandon() };
 }
 
+function newProbe(): HeapProbe {
+  try {
+    return new HeapProbe();
+  } catch (error) {
+    throw error instanceof SystemError ? new CopyFailure(`there is no shared memory for it: ${error.message}`) : error;
+  }
+}
+
 /** Throws a CopyFailure if the copy does not come up. */
 export function startCopy(original: Original, isProbed: boolean): Trial {
   const { target, domain, attributes, instruments = () => [], whileWaiting = ignore } = original;
   const supervisor = new CopySupervisor(whileWaiting);
-  const probe = isProbed && target.kind !== "demo" ? new HeapProbe() : undefined;
+  const probe = isProbed && target.kind !== "demo" ? newProbe() : undefined;
   try {
     const { connection } = openAgent(target, supervisor, [COPY_LOG, ...instruments(), ...probe ? [probe] : []]);
     connection.info.domain ??= domain;

@@ -32,6 +32,9 @@ export class HeapProbe implements Instrument {
   /** Those that the agent gave to pmdaInit. */
   readonly tablePmids: Set<number> = new Set();
   readonly #sites = new Map<number, CodeAddress[]>();
+  readonly #sitesByStack = new Map<string, number>();
+  /** The same calls at another depth of the stack are another site to the probe, and the same to us. */
+  readonly #twins = new Map<number, number>();
   #events: ProbeEvent[] = [];
   #census: Census = { blocks: [], descriptors: [] };
 
@@ -62,12 +65,23 @@ export class HeapProbe implements Instrument {
     this.#board.write(Word.EPOCH, this.#board.read(Word.EPOCH) + 1);
   }
 
+  #noteSite(site: number, frames: CodeAddress[]): void {
+    const key = JSON.stringify(frames);
+    this.#sites.set(site, frames);
+    if (this.#sitesByStack.has(key)) this.#twins.set(site, this.#sitesByStack.get(key)!);
+    else this.#sitesByStack.set(key, site);
+  }
+
+  #firstOf(site: number): number {
+    return this.#twins.get(site) ?? site;
+  }
+
   #readLines(): void {
     for (const line of this.#board.takeLines().map(parsedLine)) {
       if (!line) continue;
-      if (line.kind === "site") this.#sites.set(line.site, line.frames);
+      if (line.kind === "site") this.#noteSite(line.site, line.frames);
       else if (line.kind === "metric") this.tablePmids.add(line.pmid);
-      else if (line.kind === "blocks") this.#census.blocks.push(line);
+      else if (line.kind === "blocks") this.#census.blocks.push({ ...line, site: this.#firstOf(line.site) });
       else if (line.kind === "descriptor") this.#census.descriptors.push(line);
       else this.#events.push(line);
     }

@@ -92,7 +92,7 @@ Deno.test("the text folds repeats and ends with totals, and JUnit has every find
   });
   assert.match(
     output,
-    /\nerror \[order-desc\] faulty\.\S+\n.*\n +1 more: faulty\.\S+\n +To reproduce:\n[^]*\nChecked 7 metrics .*: 1 error, 1 warning\n$/,
+    /\nerror \[order-desc\] faulty\.\S+\n.*\n +1 more: faulty\.\S+\n +To reproduce:\n[^]*\nChecked 7 metrics .*: 1 error, 0 warnings\n$/,
   );
   const report = Deno.readTextFileSync(`${cwd}/report.xml`);
   assert.match(report, /<testsuites [^>]*failures="2" errors="0" skipped="1"/);

@@ -12,6 +12,11 @@ function causeOf({ rule, seen, cause }: Symptom): string {
   return cause ?? `${rule.name} ${seen.replace(PARTICULARS, "")}`;
 }
 
+function lastRequestIn(commands: string[]): string {
+  const word = commands.at(-1)?.split(" ", 1)[0];
+  return word === undefined || word === "status" ? "open" : word;
+}
+
 function evidenceOf({ log, backtrace, allocated, freed }: Evidence): Evidence {
   const lists = { log: log?.slice(-EVIDENCE_LINES), backtrace: backtrace?.slice(0, EVIDENCE_LINES), allocated, freed };
   return Object.fromEntries(Object.entries(lists).filter(([, lines]) => lines?.length));
@@ -62,7 +67,7 @@ export class Findings {
   /** Returns the finding, unless it is skipped or known. */
   add(breach: Breach): Finding | undefined {
     const { rule, subject, seen, commands, severity = rule.severity } = breach;
-    const key = { rule: rule.name, subject, request: breach.request ?? commands.at(-1)?.split(" ", 1)[0] ?? "open" };
+    const key = { rule: rule.name, subject, request: breach.request ?? lastRequestIn(commands) };
     const cause = causeOf(breach);
     if (!this.#causes.has(cause)) this.#causes.set(cause, this.#causes.size + 1);
     const known = this.#byKey.get(keyOf(key));

@@ -46,7 +46,10 @@ export function takeHeap(inspection: Inspection, trial: Trial, isTraced: boolean
   const heap: Heap = new Map();
   for (const blocks of census?.blocks ?? []) {
     if (!heap.has(blocks.site)) heap.set(blocks.site, new Map());
-    heap.get(blocks.site)!.set(`${blocks.tag} ${blocks.pmid}`, blocks);
+    const groups = heap.get(blocks.site)!;
+    const key = `${blocks.tag} ${blocks.pmid}`;
+    const { count = 0, bytes = 0, lost = 0 } = groups.get(key) ?? {};
+    groups.set(key, { ...blocks, count: blocks.count + count, bytes: blocks.bytes + bytes, lost: blocks.lost + lost });
   }
   return heap;
 }

@@ -23,7 +23,7 @@ function framesIn(lines: string[]): string[] {
 
 /** "; its log says ...", or nothing. */
 export function logQuotation(log: string[], verb: string = "says"): string {
-  const lines = log.filter((line): boolean => line.trim() !== "" && !FORMALITY.test(line));
+  const lines = log.filter((line): boolean => /\w/.test(line) && !FORMALITY.test(line));
   const texts = lines.map((line: string): string => line.replace(STAMP, "").trim());
   const all = [...new Map(texts.map((text: string) => [text.replace(/\d+/g, ""), text])).values()];
   const complaint = all.slice(0, -1).findLast((line: string): boolean => COMPLAINT.test(line));

@@ -19,7 +19,6 @@ import { commandsFor } from "../script.ts";
 import { sampleOf } from "../shrinking.ts";
 import type { Trial } from "../trial.ts";
 import { type LeakSearch, leakText } from "./leaks.ts";
-import { RESULT_RULES } from "./results.ts";
 
 export const CLIENT_RULES = defineRules({
   "client-profile": {
@@ -109,7 +108,10 @@ class Clients {
         : [`client ${request.client} wanted only instance ${wanted[index % 2]}, and got ${other}`];
     });
     this.#run(trial, this.#departures([1, 2]));
-    if (mixUps.length === 0 || inspection.inquiry.findings.has(RESULT_RULES["profile-ignored"])) return;
+    // If it fails one client alone, that is another rule's finding.
+    const failsAlone = (inst: number, index: number): boolean =>
+      instancesIn(inspection.ask({ ...turns[index], client: undefined }).answer).some((other) => other !== inst);
+    if (mixUps.length === 0 || wanted.some(failsAlone)) return;
     inspection.report(
       CLIENT_RULES["client-profile"],
       metric.name,

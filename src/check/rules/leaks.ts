@@ -81,7 +81,9 @@ export class LeakSearch {
 
   #report(rule: Rule, leak: Leak, culprit: Request | undefined, sharers: Request[]): void {
     const { inspection } = this;
-    const subjects = [...new Set([...culprit ? [culprit] : [], ...sharers].map(({ subject }): string => subject))];
+    const all = [...culprit ? [culprit] : [], ...sharers];
+    const real = all.filter(({ isForUnknown }): boolean => !isForUnknown);
+    const subjects = [...new Set((real.length > 0 ? real : all).map(({ subject }): string => subject))];
     const request = (culprit ?? sharers[0])?.kind.split(" ")[0] ?? "fetch";
     const origin = originKey(leak.stack);
     // The block that such a call meant to free stays.
