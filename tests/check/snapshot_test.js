@@ -97,7 +97,7 @@ Deno.test("a damaged snapshot is refused with its line, and fails the run", asyn
 
 Deno.test("a failed write, or an agent that dies, leaves the old snapshot whole", async () => {
   const cwd = scratch({ "old.json": "old" });
-  const commands = [`${FAULTY.pipe} -l /dev/null`, "snapshot old.json"];
+  const commands = [`${FAULTY.pipe} -l -`, "snapshot old.json"];
   const died = await dbpmda(commands, { cwd, fault: "crash:text" });
   const limited = await dbpmda(commands, {
     cwd,
