@@ -58,7 +58,7 @@ static int receive_at_least(size_t length) {
 static void answer(const uint8_t *record) {
   if (dbpmda_probe_request) dbpmda_probe_request();
   int length = dso_request(record, 0);
-  int is_sent = record == lane->record && lane_reply(lane, length == REJECTED ? NULL : reply_bytes(), length);
+  int is_sent = lane && record == lane->record && lane_reply(lane, length == REJECTED ? NULL : reply_bytes(), length);
   if (length == REJECTED) send_message(MESSAGE_REJECTION, dso_rejection(), strlen(dso_rejection()));
   else if (!is_sent) send_message(MESSAGE_RECORD, reply_bytes(), length);
   forget_reply();
@@ -79,7 +79,7 @@ static int serve_from_pipe(void) {
 
 static void serve(void) {
   for (uint32_t messages = 0;; messages++) {
-    if (lane_listen(lane, messages)) answer(lane->record);
+    if (lane && lane_listen(lane, messages)) answer(lane->record);
     else if (!serve_from_pipe()) return;
   }
 }
@@ -89,13 +89,18 @@ static int private_descriptor(const char *number) {
   return atoi(number);
 }
 
+/* Without one, the debugger never sees us listening, and so uses the pipes. */
+static struct lane *mapped_lane(int fd) {
+  void *memory = mmap(NULL, LANE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+  if (fd >= 0) close(fd);
+  return memory == MAP_FAILED ? NULL : memory;
+}
+
 int main(int count, char **arguments) {
   if (count != ARGUMENTS) return EXIT_FAILURE;
   requests = private_descriptor(arguments[1]);
   replies = private_descriptor(arguments[2]);
-  lane = mmap(NULL, LANE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, atoi(arguments[3]), 0);
-  if (lane == MAP_FAILED) return EXIT_FAILURE;
-  close(atoi(arguments[3]));
+  lane = mapped_lane(atoi(arguments[3]));
   dso_catch_faults();
   if (dbpmda_probe_host) dbpmda_probe_host();
   struct dso_start start;

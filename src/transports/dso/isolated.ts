@@ -16,6 +16,7 @@ import { infoFromStart, loaderPath } from "./start.ts";
 
 /** A timeout is for the agent, and must not count the start of its host. */
 const HOST_START_SECONDS = 2;
+const NO_LANE = -1;
 
 export class IsolatedDso implements Transport {
   info: AgentInfo;
@@ -29,9 +30,10 @@ export class IsolatedDso implements Transport {
     const requests = makePipe("reads");
     const replies = makePipe("writes");
     const ends = [requests.theirs, replies.theirs];
-    const shared = [...ends, this.#lane.fd];
-    const operands = [...shared, loaderPath(target), target.init, target.domain, supervisor.debugOptions.join(",")];
-    const descriptors = [...launch.descriptors, ...host.descriptors, ...shared];
+    const lane = this.#lane.fd;
+    const agent = [loaderPath(target), target.init, target.domain, supervisor.debugOptions.join(",")];
+    const operands = [...ends, lane ?? NO_LANE, ...agent];
+    const descriptors = [...launch.descriptors, ...host.descriptors, ...ends, ...lane === undefined ? [] : [lane]];
     try {
       this.process = new AgentProcess([host.path, ...operands.map(String)], {}, { ...launch, descriptors });
     } catch (error) {

@@ -1,5 +1,6 @@
 // Our end of native/dso/lane.h: the way to a DSO's host that needs no system call.
 import { withRecord } from "../../codec/codec.ts";
+import { SystemError } from "../../system/descriptors.ts";
 import { nativeFunctions } from "../../system/native.ts";
 import { SharedMemory } from "../../system/shared_memory.ts";
 
@@ -13,20 +14,30 @@ const native = nativeFunctions({
   lane_close: { parameters: ["buffer", "u32"], result: "void" },
 });
 
+/** Shared memory counts as a file, so `ulimit -f` can forbid it. */
+function memoryIfAllowed(): SharedMemory | undefined {
+  try {
+    return SharedMemory.create(LANE_BYTES);
+  } catch (error) {
+    if (!(error instanceof SystemError)) throw error;
+  }
+}
+
 export class Lane {
-  readonly #memory = SharedMemory.create(LANE_BYTES);
-  readonly #whole = new Uint8Array(this.#memory.view(0, LANE_BYTES));
+  readonly #memory = memoryIfAllowed();
+  readonly #whole = new Uint8Array(this.#memory?.view(0, LANE_BYTES) ?? new ArrayBuffer(0));
   /** Begins with the last reply. */
   readonly record: Uint8Array = this.#whole.subarray(RECORD_OFFSET);
   /** How many have gone to the host, by either way. */
   #messages = 0;
-  #isClosed = false;
+  #isClosed = this.#memory === undefined;
 
   readonly #askWithRecord = (memory: Uint8Array, at: number, length: number): number =>
     native().lane_ask(this.#whole, this.#messages, memory as Uint8Array<ArrayBuffer>, at, length);
 
-  get fd(): number {
-    return this.#memory.fd;
+  /** Nothing if there is no lane, and so all goes by pipe. */
+  get fd(): number | undefined {
+    return this.#memory?.fd;
   }
 
   /** Returns the length of the reply's record, or a LaneOutcome. */
@@ -43,6 +54,6 @@ export class Lane {
 
   close(): void {
     this.#isClosed = true;
-    this.#memory.close();
+    this.#memory?.close();
   }
 }
