@@ -3,6 +3,10 @@ import { encodingOf, type FileEncoding } from "../codec/encoding.ts";
 import { bytesToText } from "../codec/text.ts";
 
 export const MAX_TEXT_FILE_BYTES = 256 << 20;
+/** No-break spaces, with Latin-1's, and the characters that have no width. */
+const UNSEEN = /[\u00a0\u2007\u202f\udca0\u200b-\u200f\u2060\ufeff]/gu;
+/** What stands before a line's first visible ASCII character, or after its last. */
+const MARGIN = /^[^\n!-~]+|(?<=[!-~])[^\n!-~]+$/gm;
 
 /** As `encodingOf`, but throws for one that we do not read. */
 export function readableEncodingOf(bytes: Uint8Array): FileEncoding {
@@ -11,10 +15,19 @@ export function readableEncodingOf(bytes: Uint8Array): FileEncoding {
   return encoding;
 }
 
+/** Text that was pasted brings them along, and they would make a setting's name or value another. */
+function withPlainMargins(text: string): string {
+  if (text.search(UNSEEN) < 0) return text;
+  return text.replace(MARGIN, (margin: string): string => {
+    const plain = margin.replace(UNSEEN, " ");
+    return plain.trim() === "" ? plain : margin;
+  });
+}
+
 export function decodeTextFile(bytes: Uint8Array): string {
   const { name, markLength } = readableEncodingOf(bytes);
   const text = name === "utf-8" ? bytesToText(bytes, markLength) : new TextDecoder(name).decode(bytes);
-  return text.includes("\r") ? text.replace(/\r+\n|\r/g, "\n") : text;
+  return withPlainMargins(text.includes("\r") ? text.replace(/\r+\n|\r/g, "\n") : text);
 }
 
 /** Reads in steps, so that a file without an end, such as /dev/zero, is refused. */

@@ -32,6 +32,8 @@ const env = {
   PCP_VAR_DIR: undefined,
   PCP_PMCDCONF_PATH: undefined,
 };
+const EVERY_FILE_WAS_READ =
+  /\(found\): numval: 1 .*\n +value 1\nPMID: 511\.0\.4\n.*\n[^]*Start pmdasimple[^]*32-bit int/;
 
 function run(changed) {
   const flags = ["-c", SIMPLE.pipe, "-c", "source script", "-c", "desc 253.0.1"];
@@ -42,7 +44,20 @@ for (const [saving, save] of Object.entries(SAVINGS)) {
   Deno.test(`every file reads the same with ${saving}`, async () => {
     const saved = Object.entries(FILES).map(([name, text]) => [name, save(text)]);
     const { output } = await run(Object.fromEntries(saved));
-    assert.match(output, /\(found\): numval: 1 .*\n +value 1\nPMID: 511\.0\.4\n.*\n[^]*Start pmdasimple[^]*32-bit int/);
+    assert.match(output, EVERY_FILE_WAS_READ);
+  });
+}
+
+const MARGINS = {
+  "zero-width spaces": eachLine((line) => `\u200b${line}\u200e`),
+  "Latin-1's no-break spaces": (text) => Buffer.from(eachLine((line) => `\xa0 ${line}\xa0`)(text), "latin1"),
+};
+
+for (const [margin, save] of Object.entries(MARGINS)) {
+  Deno.test(`settings and names are found between ${margin}`, async () => {
+    const saved = Object.entries(FILES).filter(([name]) => name !== "script" && name !== ".dbpmdarc");
+    const { output } = await run(Object.fromEntries(saved.map(([name, text]) => [name, save(text)])));
+    assert.match(output, EVERY_FILE_WAS_READ);
   });
 }
 

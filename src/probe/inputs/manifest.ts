@@ -94,7 +94,9 @@ function factsIn(bytes: Uint8Array): Fact[] {
     throw new InputError(`its ${MANIFEST_NAME} is damaged: ${(error as Error).message}`);
   }
   if (manifest?.format === FORMAT && manifest.version !== VERSION) {
-    throw new InputError(`it is a capture of version ${manifest.version}, and this dbpmda reads version ${VERSION}`);
+    throw new InputError(
+      `it is a capture of version ${JSON.stringify(manifest.version)}, and this dbpmda reads version ${VERSION}`,
+    );
   }
   if (manifest?.format === FORMAT && Array.isArray(manifest.facts)) return manifest.facts;
   throw new InputError(`its ${MANIFEST_NAME} is not that of a capture`);
