@@ -8,6 +8,7 @@ import type { AgentDefinition, Documented, IndomDefinition, MetricDefinition } f
 import { labelsOf } from "./labels.ts";
 
 const METRIC_NAME = /^[A-Za-z]\w*(\.[A-Za-z]\w*)*$/;
+const DEFAULTED_FIELDS = ["cluster", "semantics", "units", "indom"];
 
 /** The wire has room for more scales and extra units than have a meaning. */
 const MEANINGFUL_UNITS: typeof UNIT_RANGES = {
@@ -53,7 +54,17 @@ function checkIndom(indom: IndomDefinition): void {
   checkDocumented(indom);
 }
 
+/** A metric may have fields of the caller's own, but one that is nearly ours would leave its descriptor wrong. */
+function checkSpelling(metric: MetricDefinition): void {
+  const stemOf = (field: string): string => field.toLowerCase().replace(/s$/, "");
+  for (const given of Object.keys(metric)) {
+    const meant = DEFAULTED_FIELDS.find((field): boolean => stemOf(field) === stemOf(given));
+    if (meant && !(meant in metric)) throw new Mistake(TypeError, given, `must be spelled "${meant}"`);
+  }
+}
+
 function checkMetric(metric: MetricDefinition): void {
+  checkSpelling(metric);
   if (!METRIC_NAME.test(string(metric.name, "name"))) throw outOfRange("name", metric.name, "a metric name");
   integer(metric.cluster ?? 0, "cluster", 0, MAX_CLUSTER);
   integer(metric.item, "item", 0, MAX_ITEM);

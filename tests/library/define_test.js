@@ -23,6 +23,8 @@ Deno.test("defineAgent names the field that has no meaning", () => {
     ["type", { type: "u32" }],
     ["type", { type: undefined }],
     ["semantics", { semantics: 2 }],
+    ["semantic", { semantic: 1 }],
+    ["inDom", { inDom: { serial: 0, instances: () => [] } }],
     ["name", { name: undefined }],
     ["name", { name: "a..b" }],
     ["item", { item: 1024 }],
