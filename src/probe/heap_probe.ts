@@ -1,5 +1,5 @@
 // Our side of the probe's watch on one process: its heap, its fetch callback and, for a DSO, its manners.
-import { type CodeAddress, type Frame, resolveEach } from "../diagnosis/symbols.ts";
+import { type CodeAddress, type Frame, isOwnCode, resolveEach } from "../diagnosis/symbols.ts";
 import { Board, Word } from "./board.ts";
 import type { Blocks, OpenDescriptor, ProbeEvent, ProbeLine } from "./events.ts";
 import type { Instrument } from "../transports/instrument.ts";
@@ -33,7 +33,7 @@ export class HeapProbe implements Instrument {
   readonly tablePmids: Set<number> = new Set();
   readonly #sites = new Map<number, CodeAddress[]>();
   readonly #sitesByStack = new Map<string, number>();
-  /** The same calls at another depth of the stack are another site to the probe, and the same to us. */
+  /** Sites that differ to the probe, and are the same to us. */
   readonly #twins = new Map<number, number>();
   #events: ProbeEvent[] = [];
   #census: Census = { blocks: [], descriptors: [] };
@@ -66,7 +66,10 @@ export class HeapProbe implements Instrument {
   }
 
   #noteSite(site: number, frames: CodeAddress[]): void {
-    const key = JSON.stringify(frames);
+    // How the request reached the agent makes no difference.
+    const key = JSON.stringify(
+      frames.slice(0, frames.findLastIndex((frame) => isOwnCode({ ...frame, isInlined: false })) + 1 || undefined),
+    );
     this.#sites.set(site, frames);
     if (this.#sitesByStack.has(key)) this.#twins.set(site, this.#sitesByStack.get(key)!);
     else this.#sitesByStack.set(key, site);
