@@ -22,37 +22,43 @@ interface Figures {
   mebibytes: number;
 }
 
-const env = pcpEnvironment(), folder = Deno.makeTempDirSync(), OURS = `${ROOT}/dist/dbpmda`;
-const AGENT = `${env.TEST_TOOLS}/scale/pmdascale`, NAMESPACE = ["-n", `${env.TEST_TOOLS}/scale/root`];
-const PIPE = `open pipe ${AGENT}\n`, DSO = `open dso ${env.TEST_TOOLS}/scale/pmda_scale.so scale_init 401\n`;
-const BIG = "fetch scale.u32 scale.u64 scale.double scale.string\n", ONE = "fetch scale.one\n", MANY = 20_000;
+const env = pcpEnvironment();
+const folder = Deno.makeTempDirSync();
+const OURS = `${ROOT}/dist/dbpmda`;
+const AGENT = `${env.TEST_TOOLS}/scale/pmdascale`;
+const NAMESPACE = ["-n", `${env.TEST_TOOLS}/scale/root`];
+const PIPE = `open pipe ${AGENT}\n`;
+const DSO = `open dso ${env.TEST_TOOLS}/scale/pmda_scale.so scale_init 401\n`;
+const BIG = "fetch scale.u32 scale.u64 scale.double scale.string\n";
+const ONE = "fetch scale.one\n";
+const MANY = 20_000;
 const bigFetch: Pdu = { type: "fetch", context: 0, pmids: [0, 1, 2, 3].map((item) => makePmid(401, 0, item)) };
 const oneFetch: Pdu = { type: "fetch", context: 0, pmids: [makePmid(401, 0, 4)] };
 const listing: Pdu = { type: "instance-request", indom: makeIndom(401, 0), inst: -1, name: "" };
-const large = { instances: 100_000, requests: [bigFetch], runs: 7 };
-const small = { instances: 1, requests: new Array<Pdu>(MANY).fill(oneFetch), runs: 7 };
+const large = { instances: 100_000, requests: [bigFetch], runs: 15 };
+const small = { instances: 1, requests: new Array<Pdu>(MANY).fill(oneFetch), runs: 15 };
 
 const WORKS: Work[] = [
-  { ...large, title: "4 x 100,000 values, pipe", script: `${PIPE}getdesc on\n${BIG}`, target: 0.5 },
-  { ...large, title: "the same, DSO", script: `${DSO}getdesc on\n${BIG}`, target: 0.5 },
+  { ...large, title: "4 x 100,000 values, pipe", script: `${PIPE}getdesc on\n${BIG}`, target: 0.2 },
+  { ...large, title: "the same, DSO", script: `${DSO}getdesc on\n${BIG}`, target: 0.25 },
   {
     ...large,
     title: "the same, pipe, `getiname on`",
     script: `${PIPE}getiname on\n${BIG}`,
     requests: [bigFetch, listing],
-    target: 0.05,
+    target: 0.015,
     runs: 3,
   },
-  { ...small, title: "20,000 fetches, pipe", script: PIPE + ONE.repeat(MANY), target: 1.5 },
-  { ...small, title: "the same, DSO, isolated", script: DSO + ONE.repeat(MANY), target: 3.5 },
+  { ...small, title: "20,000 fetches, pipe", script: PIPE + ONE.repeat(MANY), target: 0.9 },
+  { ...small, title: "the same, DSO, isolated", script: DSO + ONE.repeat(MANY), target: 2 },
   {
     ...small,
     title: "the same, DSO, in process",
     script: DSO + ONE.repeat(MANY),
     flags: ["--in-process"],
-    target: 1.5,
+    target: 1.2,
   },
-  { title: "start, open, fetch, quit", script: PIPE + ONE, instances: 1, requests: [oneFetch], target: 7, runs: 41 },
+  { title: "start, open, fetch, quit", script: PIPE + ONE, instances: 1, requests: [oneFetch], target: 3.5, runs: 41 },
 ];
 
 function saved(name: string, content: string | Uint8Array): string {
@@ -96,15 +102,16 @@ function printHeading(...cells: string[]): void {
 }
 
 function compare({ title, script, instances, flags = [], requests, target, runs }: Work): void {
-  const input = saved("script", script),
-    theirs = [input, env.TEST_REFERENCE, ...NAMESPACE],
-    ours = [input, OURS, ...NAMESPACE, ...flags];
+  const input = saved("script", script);
+  const theirs = [input, env.TEST_REFERENCE, ...NAMESPACE];
+  const ours = [input, OURS, ...NAMESPACE, ...flags];
   if (outputDigest(theirs, instances) !== outputDigest(ours, instances)) {
     throw new Error(`The outputs differ: ${title}`);
   }
-  const pdus = [credentials(0), ...requests.map(encode)],
-    agentAlone = [saved("pdus", Uint8Array.from(pdus.flatMap((pdu) => [...pdu]))), AGENT];
-  const [c, we, floor] = measure([theirs, ours, agentAlone], instances, runs), ratio = we.seconds / c.seconds;
+  const pdus = [credentials(0), ...requests.map(encode)];
+  const agentAlone = [saved("pdus", Uint8Array.from(pdus.flatMap((pdu) => [...pdu]))), AGENT];
+  const [c, we, floor] = measure([theirs, ours, agentAlone], instances, runs);
+  const ratio = we.seconds / c.seconds;
   printRow(
     title,
     milliseconds(c),
@@ -112,6 +119,7 @@ function compare({ title, script, instances, flags = [], requests, target, runs 
     ratio.toPrecision(2),
     `${target}${ratio > target ? " (missed)" : ""}`,
     milliseconds(floor),
+    `${we.mebibytes.toFixed(0)} MiB`,
   );
 }
 
@@ -140,7 +148,7 @@ function largeNamespace(): string {
 }
 
 run("cc", ["-O2", "-Wall", "-Wextra", "-Werror", "-o", `${folder}/measure`, `${import.meta.dirname}/measure.c`]);
-printHeading("Work", "C tool", "Ours", "Ratio", "Target", "Agent alone");
+printHeading("Work", "C tool", "Ours", "Ratio", "Target", "Agent alone", "Memory");
 WORKS.filter(({ title }): boolean => title.includes(Deno.args[0] ?? "")).forEach(compare);
 if (Deno.args.length === 0) {
   printHeading("4 metrics", "100,000 instances", "1,000,000 instances", "Growth");

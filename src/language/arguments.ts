@@ -55,6 +55,8 @@ export class Arguments {
   constructor(readonly line: string, private readonly echo?: (text: string) => void) {}
 
   #skipSpace(): number {
+    while (this.#position < this.line.length && this.line.charCodeAt(this.#position) === SPACE) this.#position++;
+    if (this.#position >= this.line.length) return this.#position;
     const code = this.line.charCodeAt(this.#position);
     if (code > SPACE && code <= TILDE) return this.#position;
     SPACING.lastIndex = this.#position;
