@@ -5,7 +5,7 @@ import { OpenError } from "../transports/failure.ts";
 import { copiesOf, type Original, startCopy } from "./copies.ts";
 import type { Inquiry } from "./inquiry.ts";
 import { Inspection } from "./inspection.ts";
-import { askerFor, checkBasics, checkThoroughly, type Scope } from "./passes.ts";
+import { askerFor, checkBasics, checkThoroughly, isLikeCopies, type Scope } from "./passes.ts";
 import { EndsByItself, Patience, Prober, type TrialSource } from "./prober.ts";
 import { checkAgainst } from "./rules/breaking.ts";
 import type { Contract } from "./stored/snapshot.ts";
@@ -29,6 +29,8 @@ export interface Plan extends Scope {
   openAgent: TrialSource;
   /** Left out if it cannot be started afresh. */
   original?: Original;
+  /** Whether what the open agent is asked gets recorded or traced. */
+  isWatched: boolean;
   /** The metrics of a snapshot, by name. */
   released?: Map<string, Contract>;
   /** Infinity for none. */
@@ -121,10 +123,14 @@ export class Check {
     }
   }
 
-  /** It may have state that the copies lack, from the user's stores. */
+  /** It may have what the copies lack: the user's stores, or a lock or a port that only one process can hold. */
   #checkOpenAgent(isAlone: boolean): void {
     const inspection = this.#ofOpenAgent;
-    checkBasics(inspection, { ...this.plan, domain: this.#ofCopies?.known.inventory.domain });
+    const copies = this.#ofCopies?.known;
+    const isSpecial = isAlone || this.plan.isWatched || inspection.prober.trial().agent.hasHadStore;
+    if (isSpecial || !isLikeCopies(inspection, this.plan, copies!)) {
+      checkBasics(inspection, { ...this.plan, domain: copies?.inventory.domain });
+    }
     if (isAlone) {
       // These fill a log with complaints, which a copy can keep to itself.
       checkUnknowns(inspection);

@@ -3,7 +3,8 @@ import { type Asker, takeInventory } from "../connection/inventory.ts";
 import type { Namespace } from "../pmns/namespace.ts";
 import { reportIncident, reportObservations } from "./blame.ts";
 import type { Inspection } from "./inspection.ts";
-import { indomSubject, type Request } from "./requests.ts";
+import type { Knowledge } from "./knowledge.ts";
+import { fetchRequest, indomSubject, type Request } from "./requests.ts";
 import { checkClients } from "./rules/clients.ts";
 import { checkDescriptorsStayed, checkIdentifiersStay } from "./rules/constancy.ts";
 import { checkDescriptors } from "./rules/descriptors.ts";
@@ -20,7 +21,7 @@ import { checkUnknowns } from "./rules/unknowns.ts";
 import { chunked } from "./shrinking.ts";
 
 /** Into how many fresh agents each kind of request is split. An interpreter takes ten times as long to start. */
-const FRESH_AGENTS = { compiled: { fetch: 16, other: 3 }, interpreted: { fetch: 4, other: 1 } };
+const FRESH_AGENTS = { compiled: { fetch: 16, other: 2 }, interpreted: { fetch: 4, other: 1 } };
 /** A guard against an agent that takes seconds to start. */
 const FRESH_AGENTS_MS = 60_000;
 
@@ -80,6 +81,19 @@ export function checkBasics(inspection: Inspection, scope: Scope): Fetches {
   if (hasNewNames && inspection.known.inventory.subtrees.length > 0) checkNewMetrics(inspection, scope, fetches);
   checkNames(inspection);
   return fetches;
+}
+
+/** Whether an agent has the metrics that its copies had, and values for no others. It costs a few requests. */
+export function isLikeCopies(inspection: Inspection, { namespace, subtrees }: Scope, copies: Knowledge): boolean {
+  const { agent } = inspection.prober.trial();
+  const { domain, metrics } = copies.inventory;
+  const own = takeInventory(agent, namespace, subtrees, askerFor(inspection), domain).metrics;
+  if (JSON.stringify(own) !== JSON.stringify(metrics)) return false;
+  const batches = chunked([...copies.fetchable.keys()], BATCH_SIZE).map((batch) => fetchRequest(batch));
+  return batches.every((request): boolean => {
+    const { answer } = inspection.ask(request);
+    return answer?.every(({ pmid, values }): boolean => values.length === 0 || copies.valued.has(pmid)) ?? false;
+  });
 }
 
 function checkRepetitions(inspection: Inspection, fetches: Fetches, leaks: LeakSearch): void {

@@ -47,6 +47,7 @@ export class Connection implements Agent {
   /** Set once the agent is known to have gone. */
   death: Circumstances | undefined;
   hasFailedRequest = false;
+  hasHadStore = false;
   /** Those that the results of `fetch` have told of. */
   readonly stateChanges: Set<StateChangeName> = new Set();
   /** How long the last exchange took. */
@@ -253,6 +254,7 @@ export class Connection implements Agent {
   }
 
   store(sets: ValueSet[]): void {
+    this.hasHadStore = true;
     this.#ask({ type: "result", seconds: 0, microseconds: 0, sets }, ignore);
   }
 

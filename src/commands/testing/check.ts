@@ -77,6 +77,7 @@ function check({ subtrees, skips, only, against, baseline: files }: CheckOperand
     openAgent,
     original: originalOf(session),
     released,
+    isWatched: session.recording.path !== undefined || session.settings.debugOptions.includes("pdu"),
     timeoutSeconds,
   });
   let isComplete = false;
