@@ -6,9 +6,9 @@ import { HeapProbe } from "../probe/heap_probe.ts";
 import { COPY_LOG, type Instrument } from "../transports/instrument.ts";
 import { SystemError } from "../system/descriptors.ts";
 import type { Stream } from "../transports/agent_process.ts";
-import { OpenError } from "../transports/failure.ts";
+import { AgentFailure, OpenError } from "../transports/failure.ts";
 import type { Supervisor, Target } from "../transports/transport.ts";
-import { incidentOfDeath } from "./incidents/failures.ts";
+import { incidentOf, incidentOfDeath } from "./incidents/failures.ts";
 import type { Incident } from "./incidents/incident.ts";
 import type { TrialSource } from "./prober.ts";
 import type { Attribute } from "./requests.ts";
@@ -28,7 +28,7 @@ export interface Original {
   /** For each copy: whatever else goes into its process. */
   instruments?(): Instrument[];
   /** Called about ten times a second during a long wait. */
-  whileWaiting?(): void;
+  whileWaiting?: Supervisor["whileWaiting"];
 }
 
 export class CopyFailure extends OpenError {
@@ -53,7 +53,7 @@ class CopySupervisor implements Supervisor, Watch {
   strayOutput: (text: string) => void = ignore;
   #printed = "";
 
-  constructor(readonly whileWaiting: () => void) {}
+  constructor(readonly whileWaiting: Supervisor["whileWaiting"]) {}
 
   agentWrote(stream: Stream, bytes: Uint8Array): void {
     if (stream === "stdout" && this.#printed.length < KEPT_CHARACTERS) this.#printed += bytesToText(bytes);
@@ -108,9 +108,10 @@ export function startCopy(original: Original, isProbed: boolean): Trial {
     const identity = { client: 0, attributes: attributes.length > 0 ? attributes : pmcdAttributes(connection.info) };
     const trial = new Trial(connection, supervisor, identity, probe);
     if (!connection.death && connection.info.version !== undefined) return trial;
-    const incident = connection.death && incidentOfDeath(connection.death);
+    const silence = new AgentFailure("timeout", "did not complete its handshake");
+    const incident = connection.death ? incidentOfDeath(connection.death) : incidentOf(silence, connection, []);
     trial.abandon();
-    throw new CopyFailure(incident?.seen ?? "it did not complete its handshake", incident);
+    throw new CopyFailure(incident.seen, incident);
   } catch (error) {
     throw error instanceof OpenError && !(error instanceof CopyFailure) ? failureToOpen(error) : error;
   }

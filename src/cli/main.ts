@@ -1,6 +1,8 @@
 // The program's entry.
 import manifest from "../../package.json" with { type: "json" };
 import { poolShortPdus, prefaultWith } from "../codec/core.ts";
+import { WORKER_ARGUMENT } from "../fuzz/crew.ts";
+import { runWorker } from "../fuzz/worker.ts";
 import { Output, OutputError } from "../output/output.ts";
 import { exportPcpConfig } from "../pmns/config.ts";
 import { CommandError } from "../session/errors.ts";
@@ -28,6 +30,7 @@ function switchUser(name: string): void {
 async function main(): Promise<number> {
   let out: Output | undefined;
   try {
+    if (Deno.args[0] === WORKER_ARGUMENT) return runWorker(Deno.args.slice(1));
     exportPcpConfig();
     const options = await parseFlags(Deno.args);
     const invokingUser = Deno.uid();

@@ -43,6 +43,12 @@ export interface Survey {
   /** By name. */
   readings: Reading[];
   notes: string[];
+  /** `AgentFlag` bits. */
+  flags: number;
+  /** Left out if no copy started. */
+  startSeconds?: number;
+  /** Of the requests that were answered. */
+  slowestSeconds: number;
 }
 
 class Surveyor {
@@ -56,6 +62,7 @@ class Surveyor {
   readonly #failures = new Set<string>();
   readonly #notes = new Set<string>();
   #agent: Connection | undefined;
+  #traits: Pick<Survey, "flags" | "startSeconds" | "slowestSeconds"> = { flags: 0, slowestSeconds: 0 };
   #inventory: Inventory = { domain: undefined, metrics: [], subtrees: [], unmapped: [], isWhole: false };
 
   constructor(specimen: Specimen, private readonly options: SurveyOptions) {
@@ -68,6 +75,7 @@ class Surveyor {
     this.#agent = this.#copy.start();
     for (const source of this.#copy.newlyRead()) this.#atStart.add(source);
     if (!this.#agent) this.#notes.add("a copy of the agent did not start");
+    else this.#traits = { ...this.#traits, flags: this.#agent.info.flags ?? 0, startSeconds: this.#agent.startSeconds };
     return this.#agent;
   }
 
@@ -76,7 +84,9 @@ class Surveyor {
     this.options.progress(subject);
     const agent = this.#running();
     try {
-      return agent && ifAvailable((): Answer => question(agent));
+      const answer = agent && ifAvailable((): Answer => question(agent));
+      this.#traits.slowestSeconds = Math.max(this.#traits.slowestSeconds, (agent?.lastMilliseconds ?? 0) / 1000);
+      return answer;
     } catch (error) {
       if (!(error instanceof AgentFailure)) throw error;
       this.#failures.add(subject);
@@ -198,7 +208,7 @@ class Surveyor {
         isRepeated: this.#repeated.has(source),
       }));
       const known = { inventory: this.#inventory, descs: this.#descs, instances: this.#instances };
-      return { ...known, broken: this.#broken, readings, notes: this.#allNotes() };
+      return { ...known, ...this.#traits, broken: this.#broken, readings, notes: this.#allNotes() };
     } finally {
       this.#copy.close();
     }

@@ -12,6 +12,7 @@ import type { Audience } from "./audience.ts";
 import { NoAgentError } from "./errors.ts";
 import type { Feeds } from "./feeds.ts";
 import type { Names } from "./names.ts";
+import type { Probing } from "./probing.ts";
 import type { SessionRecording } from "./recording.ts";
 import type { Reporter } from "./reporter.ts";
 import type { SessionSupervisor } from "./supervisor.ts";
@@ -30,6 +31,7 @@ interface Neighbours {
   audience: Audience;
   feeds: Feeds;
   names: Names;
+  probing: Probing;
   recording: SessionRecording;
   reporter: Reporter;
   supervisor: SessionSupervisor;
@@ -136,12 +138,12 @@ export class CurrentAgent {
   }
 
   #start({ target, domain }: Opening, probes: Instrument[]): Connection {
-    const { names, recording, reporter, supervisor } = this.neighbours;
+    const { names, probing, recording, reporter, supervisor } = this.neighbours;
     // As in the C tool, a daemon stays open if a DSO fails to replace it.
     if (target.kind !== "dso" || this.#connection?.isDso) this.#closeForAnother();
     let opened: Opened;
     try {
-      opened = openAgent(target, supervisor, probes);
+      opened = openAgent(target, supervisor, [...probes, ...probing.instruments()]);
     } catch (error) {
       if (error instanceof InitFailure) recording.noteFailedStart(error.death);
       throw error;

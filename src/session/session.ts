@@ -6,6 +6,7 @@ import { Feeds } from "./feeds.ts";
 import type { Flow } from "./flow.ts";
 import { Names } from "./names.ts";
 import type { Options } from "./options.ts";
+import { Probing } from "./probing.ts";
 import { SessionRecording } from "./recording.ts";
 import { Reporter } from "./reporter.ts";
 import { Settings } from "./settings.ts";
@@ -23,6 +24,7 @@ export class Session {
   readonly recording: SessionRecording;
   readonly supervisor: SessionSupervisor;
   readonly feeds: Feeds = new Feeds();
+  readonly probing: Probing = new Probing();
   readonly agent: CurrentAgent;
 
   /** Throws a CommandError if the namespace is unusable. */

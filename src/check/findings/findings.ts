@@ -17,7 +17,7 @@ function lastRequestIn(commands: string[]): string {
   return word === undefined || word === "status" ? "open" : word;
 }
 
-function evidenceOf({ log, backtrace, allocated, freed }: Evidence): Evidence {
+export function evidenceOf({ log, backtrace, allocated, freed }: Evidence): Evidence {
   const lists = { log: log?.slice(-EVIDENCE_LINES), backtrace: backtrace?.slice(0, EVIDENCE_LINES), allocated, freed };
   return Object.fromEntries(Object.entries(lists).filter(([, lines]) => lines?.length));
 }

@@ -42,6 +42,10 @@ export class Baseline {
     this.#recorded = files.read === undefined ? undefined : readBaseline(files.read);
   }
 
+  get recorded(): readonly FindingKey[] {
+    return this.#recorded ?? [];
+  }
+
   /** `wasLookedFor` says whether the run would have met a finding that is still there. */
   report(findings: Finding[], notes: string[], wasLookedFor: (key: FindingKey) => boolean): Report {
     const comparison = compareWithBaseline(findings, this.#recorded ?? [], wasLookedFor);

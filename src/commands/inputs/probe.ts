@@ -1,0 +1,85 @@
+import { Findings } from "../../check/findings/findings.ts";
+import { Selection } from "../../check/findings/selection.ts";
+import type { Incident } from "../../check/incidents/incident.ts";
+import { observationOf } from "../../check/incidents/probed.ts";
+import { domainOf, isDynamicRoot, makePmid } from "../../codec/identifiers.ts";
+import { notEntered, requireStartable } from "../../connection/probe_reach.ts";
+import { InputError } from "../../probe/inputs/errors.ts";
+import type { Watched } from "../../session/probing.ts";
+import type { Session } from "../../session/session.ts";
+import { ifAvailable } from "../../transports/failure.ts";
+import { type Command, defineCommand, type Fields } from "../command.ts";
+import { agentName } from "../shared/agent_name.ts";
+import {
+  Baseline,
+  countsText,
+  findingCases,
+  hasFailed,
+  printReport,
+  type Report,
+  reportFields,
+} from "../testing/report.ts";
+
+const REQUEST_TAG = 1;
+
+function leaksOf({ probe, accounts }: Watched, { agent: { connection }, names }: Session): Incident[] {
+  if (!connection || connection.death || connection.transport.isBusy?.()) return [];
+  const { domain = 0 } = connection.info;
+  const { pmid } =
+    names.namespace.leaves().find((leaf) => domainOf(leaf.pmid) === domain && !isDynamicRoot(leaf.pmid)) ??
+      { pmid: makePmid(domain, 0, 0) };
+  // What was lost before the first call keeps the tag of the start, and so does not count.
+  const leaks = accounts.takeLeaks((): void => void ifAvailable(() => connection.desc(pmid)));
+  probe.tagRequests(REQUEST_TAG);
+  return leaks;
+}
+
+function readProbe(session: Session): Report {
+  const { agent, options, probing: { watched }, tests } = session;
+  if (agent.connection) requireStartable(agent.connection.target);
+  if (!watched) {
+    throw new InputError("the agent runs without the probe; `probe on` must come before `open` or `reopen`");
+  }
+  const { probe } = watched;
+  if (probe.pid === undefined) throw notEntered();
+  const leaks = leaksOf(watched, session);
+  const findings = new Findings(new Selection(options.skip), []);
+  const subject = agentName(session);
+  [...probe.takeEvents().flatMap((event) => observationOf(event, probe) ?? []), ...leaks].forEach((incident, index) =>
+    findings.add({ ...incident, subject, commands: [], request: `probe ${index + 1}` })
+  );
+  const notes = probe.heap === "watched" ? [] : ["the probe cannot watch this agent's heap, only its open files"];
+  const report = new Baseline({}).report(findings.all, notes, (): boolean => false);
+  tests.add(findingCases(report, `probe ${subject}`));
+  if (hasFailed(report)) tests.fail(`probe found ${countsText(report)}`);
+  return report;
+}
+
+export const PROBE_COMMAND: Command = defineCommand({
+  name: "probe",
+  isAdded: true,
+  isTest: true,
+  summary: "Watch the open agent for memory errors and leaks",
+  usage: ["probe [ on | off ]"],
+  standsAlone: true,
+  help: [
+    "After `probe on`, each agent that is opened or reopened runs with the heap probe of `check` and `fuzz`.",
+    "`probe` then reports its memory errors, and the blocks that it has lost and the files that it has left open since " +
+    "the last `probe`. Any of these makes the exit status 3. The commands of a finding of `fuzz` use it for a fault " +
+    "that ordinary commands would not show.",
+  ],
+  examples: ["probe on", "probe"],
+  completion: ["on|off"],
+  read: (args): string | undefined => args.keyword("on", "off"),
+  run(setting, session): Report | undefined {
+    if (!setting) return readProbe(session);
+    session.probing.isOn = setting === "on";
+    if (session.agent.connection) session.reporter.hint("That takes effect at the next `open` or `reopen`.");
+  },
+  plain(report, { out }): void {
+    if (!report) return;
+    printReport(report, out);
+    out.line(`The probe has seen ${countsText(report)}`, "bold");
+  },
+  json: (report, { probing }): Fields => report ? reportFields(report, {}) : { probe: probing.isOn },
+});

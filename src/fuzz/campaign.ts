@@ -1,0 +1,109 @@
+// A whole run of fuzz, as its parent sees it: the survey, the crew, and their news.
+import { pmcdAttributes } from "../connection/attributes.ts";
+import { InputError } from "../probe/inputs/errors.ts";
+import { sleep } from "../system/descriptors.ts";
+import type { Anatomy, Briefing, KnownMetric, News } from "./briefing.ts";
+import { Coverage } from "./coverage.ts";
+import { Crew } from "./crew.ts";
+import { hangSecondsOf } from "./investigation.ts";
+import type { Specimen } from "./observed_copy.ts";
+import type { Report } from "./report.ts";
+import { type Survey, surveyEach, type SurveyOptions } from "./survey.ts";
+import { victimsOf } from "./victims.ts";
+
+const POLL_MS = 50;
+/** For a worker to finish with a fault that it has met, besides the wait for one hang. */
+const OVERTIME_MS = 8000;
+
+export interface Orders extends Pick<Briefing, "seed" | "mayStore" | "skips" | "caseLimit"> {
+  /** Infinity for no limit. */
+  seconds: number;
+  jobs: number;
+}
+
+export interface Spectator {
+  /** About twenty times a second. It may throw, to end the run. */
+  progress(): void;
+  found(report: Report): void;
+}
+
+function anatomyOf({ inventory: { domain, metrics, subtrees }, descs, broken, instances, flags }: Survey): Anatomy {
+  const known = metrics.flatMap((metric): [number, KnownMetric][] =>
+    descs.has(metric.pmid) ? [[metric.pmid, { ...metric, desc: descs.get(metric.pmid)! }]] : []
+  );
+  if (known.length === 0) {
+    throw new InputError("a copy of the agent described no metric, so there is nothing to ask it");
+  }
+  return { domain: domain!, metrics: new Map(known), broken, instances, subtrees, flags };
+}
+
+export class Campaign {
+  coverage: Coverage = new Coverage([]);
+  /** By cause. */
+  readonly #reports = new Map<string, Report>();
+  readonly #doubts = new Map<string, string>();
+  readonly #unshrunk = new Set<string>();
+  readonly #notes: string[] = [];
+
+  constructor(
+    private readonly specimen: Specimen,
+    private readonly orders: Orders,
+    private readonly spectator: Spectator,
+  ) {}
+
+  get reports(): Report[] {
+    return [...this.#reports.values()];
+  }
+
+  get notes(): string[] {
+    const doubts = [...this.#doubts].filter(([cause]): boolean => !this.#reports.has(cause)).map(([, text]) => text);
+    const unshrunk = [...this.#unshrunk].map((cause) =>
+      `the finding for ${this.#reports.get(cause)!.subject} is not shrunk`
+    );
+    return [...this.#notes, ...doubts, ...unshrunk, ...this.coverage.notes];
+  }
+
+  #hear(news: News): void {
+    if (news.kind === "failure") throw new InputError(news.text);
+    if (news.kind === "progress") return this.coverage.add(news);
+    if (news.kind === "doubt") return void this.#doubts.set(news.cause, news.text);
+    const { report, isShrunk } = news;
+    this.#reports.set(report.cause, report);
+    if (!isShrunk) return void this.#unshrunk.add(report.cause);
+    this.#unshrunk.delete(report.cause);
+    this.spectator.found(report);
+  }
+
+  #prepare(options: SurveyOptions): Briefing {
+    const { specimen, orders: { seconds, jobs: _, ...orders } } = this;
+    const started = Date.now();
+    const survey = surveyEach(specimen, options, false);
+    const { startSeconds, slowestSeconds, flags } = survey;
+    if (startSeconds === undefined) throw new InputError("a second copy of the agent does not start");
+    const anatomy = anatomyOf(survey);
+    const victims = victimsOf(survey);
+    this.coverage = new Coverage(victims);
+    this.#notes.push(...survey.notes, ...victims.length > 0 ? [] : ["the agent reads no file and runs no program"]);
+    const attributes = specimen.attributes.length > 0 ? specimen.attributes : pmcdAttributes({ name: "", flags });
+    // However long the survey has taken, half of the time is left.
+    const endsAt = Math.max(started + seconds * 1000, Date.now() + seconds * 500);
+    return { ...orders, specimen, anatomy, victims, attributes, startSeconds, slowestSeconds, endsAt };
+  }
+
+  /** What it has found stays, whatever it throws. */
+  run(options: SurveyOptions): void {
+    const briefing = this.#prepare(options);
+    const crew = new Crew(briefing);
+    const dismissal = briefing.endsAt + OVERTIME_MS + hangSecondsOf(briefing) * 1000;
+    try {
+      for (let count = 0; count < this.orders.jobs; count++) crew.hire();
+      while (!crew.isDone && Date.now() < dismissal) {
+        sleep(POLL_MS);
+        for (const news of crew.takeNews()) this.#hear(news);
+        this.spectator.progress();
+      }
+    } finally {
+      crew.dismiss();
+    }
+  }
+}

@@ -1,0 +1,73 @@
+// What counts against an agent that is given bad input, and what tells one cause from another.
+import type { Incident, Observation } from "../check/incidents/incident.ts";
+import type { Request } from "../check/requests.ts";
+import { LIFE_RULES } from "../check/rules/life.ts";
+import { MEMORY_RULES } from "../check/rules/memory.ts";
+import { observationsInLog } from "../check/incidents/log.ts";
+import { isOwnCode } from "../diagnosis/symbols.ts";
+import { baseName } from "../system/files.ts";
+
+const PLACE = /(\S+) \([^()]*\)$/;
+const PYTHON_FRAME = /^\s+File "(.+)", line (\d+), in (.+)/;
+/** One `except` mends all of a family. */
+const EXCEPTION_FAMILIES = [/^(OS|IO|FileNotFound|Permission|IsADirectory)Error/, /^Unicode/];
+/** Perl's own complaints. Any other `die` at the start is the author's refusal. */
+const PERL_ERROR =
+  /^(Illegal (division|modulus)|Can't (use|call method|locate object|take)|Not an? \w+ reference|Modification of|Undefined subroutine|Malformed UTF-8).* line \d+/;
+
+export interface Fault extends Incident {
+  /** The same whichever damage and requests lead to it. */
+  cause: string;
+  /** Left out, it came at the start, or in another thread. */
+  request?: Request;
+  isInBackground?: boolean;
+  /** Only a copy whose heap is watched shows it. */
+  needsProbe?: boolean;
+  /** For an agent that was eating memory: how long it may be left to. */
+  safeSeconds?: number;
+}
+
+/** The function in which the cause lies, if that is known. */
+export function functionOf({ cause }: Fault): string | undefined {
+  const name = PLACE.exec(cause)?.[1];
+  return name === "??" ? undefined : name;
+}
+
+export function isMisuse({ rule, needsProbe }: Fault): boolean {
+  return needsProbe === true && rule.name in MEMORY_RULES;
+}
+
+/** The agent's own line that let the exception through, however deep in a library it was raised. */
+function causeOfTraceback(log: string[]): string {
+  const frames = log.map((line: string) => PYTHON_FRAME.exec(line)).filter((match) => match !== null);
+  const own = frames.findLast(([, file]) => isOwnCode({ module: file, offset: 0, file, isInlined: false }));
+  const [, file = "", line, name] = own ?? frames.at(-1) ?? [];
+  const family = EXCEPTION_FAMILIES.findIndex((pattern: RegExp): boolean => pattern.test(log.at(-1)!));
+  return `traceback ${family} ${name ?? "??"} (${baseName(file)}:${line})`;
+}
+
+function causeOf({ rule, seen, cause, log = [] }: Incident, source: string): string {
+  if (rule === LIFE_RULES.traceback) return causeOfTraceback(log);
+  // A loop is caught in any of the functions that it calls, and no two waits are as long.
+  if (rule === LIFE_RULES.hang || rule === LIFE_RULES["slow-reply"]) return `hang with ${source}`;
+  if (rule === LIFE_RULES.crash || rule === LIFE_RULES.exit) {
+    const place = PLACE.exec(cause ?? "")?.[0];
+    // A smashed stack leads to a new address each time.
+    return place && !place.startsWith("?? (0x") ? `${rule.name} ${place}` : `${rule.name} with ${source}`;
+  }
+  return cause ?? `${rule.name} ${seen.replace(/"(?:[^"\\]|\\.)*"|\d+/g, "")}`;
+}
+
+/** `source` is the name of what has been damaged, if anything has. */
+export function faultOf(incident: Incident | Observation, source: string = "nothing"): Fault {
+  return { ...incident, cause: causeOf(incident, source) };
+}
+
+/** Nothing if the agent refused to start, which is its right. */
+export function faultAtStart(incident: Incident, source: string | undefined): Fault | undefined {
+  if (incident.rule !== LIFE_RULES.exit) return faultOf(incident, source);
+  const { log = [] } = incident;
+  const [raised] = observationsInLog(log, false);
+  if (raised) return faultOf(raised, source);
+  return log.some((line: string): boolean => PERL_ERROR.test(line)) ? faultOf(incident, source) : undefined;
+}

@@ -1,0 +1,177 @@
+// One copy of the agent, which is fed and asked move by move, and remembers them as a script.
+import { CopyFailure, type Original, startCopy } from "../check/copies.ts";
+import type { Incident } from "../check/incidents/incident.ts";
+import { descRequest, type Request } from "../check/requests.ts";
+import type { Reply, Trial } from "../check/trial.ts";
+import { ErrorCode } from "../codec/constants.ts";
+import { Care } from "../probe/heap_probe.ts";
+import { answerFor } from "../probe/inputs/feed.ts";
+import type { InputBoard } from "../probe/inputs/board.ts";
+import { PMCD_REPLY_SECONDS } from "../transports/channel.ts";
+import { Accounts, descriptorsOf, type Leak } from "./accounts.ts";
+import type { Anatomy, Briefing } from "./briefing.ts";
+import { type Damage, supplyOf } from "./damage/damage.ts";
+import { type Fault, faultAtStart, faultOf } from "./faults.ts";
+import { faultsInReply } from "./replies.ts";
+import { isFeed, type Move, type Script } from "./script.ts";
+import type { Victim } from "./victims.ts";
+import { Watchdog } from "./watchdog.ts";
+
+/** What all of a worker's copies share. They run one at a time on each board. */
+export interface Bench {
+  briefing: Briefing;
+  board: InputBoard;
+}
+
+export interface Conditions {
+  victim?: Victim;
+  start?: Damage;
+  /** How closely the heap is watched. Left out, it is not. */
+  care?: number;
+  /** How long a request, or the start, may take. */
+  seconds: number;
+  /** Whether damage must arrive just as the command `feed` would bring it, which is slower. */
+  isExact?: boolean;
+}
+
+/** A request that reads nothing. The probe does its sums as one arrives. */
+export function pulseOf({ metrics }: Anatomy): Request {
+  return descRequest(metrics.values().next().value!);
+}
+
+export class Life {
+  readonly script: Script;
+  readonly #watchdog = new Watchdog();
+  readonly #clients = new Set<number | undefined>();
+  #trial: Trial | undefined;
+  #accounts: Accounts | undefined;
+  #faults: Fault[] = [];
+  #hasAnswered = false;
+
+  constructor(private readonly bench: Bench, private readonly conditions: Conditions) {
+    const { victim, start, care, seconds } = conditions;
+    const { specimen: { target, attributes }, anatomy: { domain }, startSeconds } = bench.briefing;
+    const { whileWaiting } = this.#watchdog;
+    const original: Original = {
+      target,
+      domain,
+      attributes,
+      instruments: () => [bench.board.instrument],
+      whileWaiting,
+    };
+    this.script = { victim, start, moves: [] };
+    this.#feed(start);
+    this.#watchdog.allow(seconds + 3 * startSeconds);
+    try {
+      this.#trial = startCopy(original, care !== undefined);
+    } catch (error) {
+      if (!(error instanceof CopyFailure)) throw error;
+      if (error.incident) this.#noteFailedStart(error.incident);
+    }
+    this.#watchdog.allow(Infinity);
+    if (care !== undefined) this.#trial?.probe?.takeCare(care);
+  }
+
+  get isOver(): boolean {
+    return this.#trial?.isSpoilt ?? true;
+  }
+
+  get isHeapWatched(): boolean {
+    return this.#trial?.probe?.heap === "watched";
+  }
+
+  get descriptorCount(): number {
+    return descriptorsOf(this.#trial?.pid).length;
+  }
+
+  requestTagged(tag: number): Request | undefined {
+    return this.#trial?.requestTagged(tag);
+  }
+
+  #feed(damage: Damage | undefined): void {
+    const { board, briefing: { specimen: { feeds } } } = this.bench;
+    const answers = damage ? [answerFor(this.script.victim!, supplyOf(damage))] : [];
+    if (this.conditions.isExact) board.feed([...feeds, ...answers]);
+    else board.damage(answers);
+    this.#trial?.probe?.renewFences();
+  }
+
+  #note(fault: Fault, request?: Request): void {
+    this.#faults.push({ ...fault, request, safeSeconds: this.#watchdog.safeSeconds });
+  }
+
+  #noteFailedStart(incident: Incident): void {
+    const fault = faultAtStart(incident, this.script.victim?.name);
+    if (fault) this.#note(fault);
+  }
+
+  /** pmcd sends nothing to a daemon that is not ready. One that stays so has refused its input. */
+  #askWhenReady(trial: Trial, request: Request): Reply<unknown> {
+    const seconds = this.conditions.seconds + (this.#hasAnswered ? 0 : 3 * this.bench.briefing.startSeconds);
+    const reply = trial.ask(request, seconds);
+    if (reply.code !== ErrorCode.NOT_READY || !trial.agent.transport.awaitReady) return reply;
+    const outcome = trial.awaitReady(Math.max(seconds, PMCD_REPLY_SECONDS));
+    if (outcome === false) trial.isSpoilt = true;
+    if (outcome !== true) return { incident: outcome || undefined, log: [] };
+    trial.forgetIntroductions();
+    return trial.ask(request, seconds);
+  }
+
+  #ask(request: Request): void {
+    const trial = this.#trial!;
+    const source = this.script.victim?.name;
+    const reply = this.#askWhenReady(trial, request);
+    const { incident } = reply;
+    for (const each of trial.takeObservations()) this.#faults.push(faultOf(each, source));
+    // An agent may shake hands first, and read its input after.
+    const isStarting = !this.#hasAnswered && request.kind === "desc" && this.script.start !== undefined;
+    if (incident && isStarting && trial.isSpoilt) this.#noteFailedStart(incident);
+    else if (incident) this.#note(faultOf(incident, source), request);
+    else this.#faults.push(...faultsInReply(request, reply, this.bench.briefing.anatomy));
+    this.#hasAnswered ||= !trial.isSpoilt;
+  }
+
+  /** Those that have come since the last call. What is only a warning to `check` is left to it. */
+  takeFaults(): Fault[] {
+    return this.#faults.splice(0).filter(({ rule, severity = rule.severity }): boolean => severity === "error");
+  }
+
+  /** It stops at the copy's end. */
+  play(moves: readonly Move[]): void {
+    for (const move of moves) {
+      if (this.isOver) return;
+      // A client that came to an earlier copy cannot leave this one.
+      if (
+        !isFeed(move) && !(move.kind === "close" ? this.#clients.delete(move.client) : this.#clients.add(move.client))
+      ) {
+        continue;
+      }
+      this.script.moves.push(move);
+      if (isFeed(move)) this.#feed(move);
+      else this.#ask(move);
+    }
+  }
+
+  /** Has the probe look at every block, and count what has been lost since the last call. */
+  takeLeaks(): Leak[] {
+    const probe = this.#trial?.probe;
+    if (!probe || this.isOver) return [];
+    this.#accounts ??= new Accounts(probe);
+    const leaks = this.#accounts.takeLeaks((): void => this.#ask(pulseOf(this.bench.briefing.anatomy)));
+    const fallback = `descriptors with ${this.script.victim?.name}`;
+    return this.isOver ? [] : leaks.map((leak: Leak): Leak => ({ ...leak, cause: leak.cause || fallback }));
+  }
+
+  /** Has the probe look at every block. */
+  settle(): void {
+    const probe = this.#trial?.probe;
+    if (probe?.heap !== "watched" || this.isOver) return;
+    probe.takeCare(Care.UTMOST);
+    this.#ask(pulseOf(this.bench.briefing.anatomy));
+    probe.takeCare(this.conditions.care!);
+  }
+
+  [Symbol.dispose](): void {
+    this.#trial?.abandon();
+  }
+}
