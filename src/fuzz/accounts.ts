@@ -6,7 +6,7 @@ import { plural, quote } from "../output/escape.ts";
 import { type Blocks, START_TAG } from "../probe/events.ts";
 import type { Census, HeapProbe } from "../probe/heap_probe.ts";
 import { namesIn } from "../system/files.ts";
-import type { Fault } from "./faults.ts";
+import { type Fault, vagueCause } from "./faults.ts";
 
 export interface Leak extends Fault {
   count: number;
@@ -37,7 +37,7 @@ export class Accounts {
   #lost = new Map<number, number>();
   #open: Set<string> | undefined;
 
-  constructor(private readonly probe: HeapProbe) {}
+  constructor(private readonly probe: HeapProbe, private readonly source?: string) {}
 
   #memoryLeaks({ blocks }: Census): Leak[] {
     const before = this.#lost;
@@ -54,6 +54,7 @@ export class Accounts {
         rule: LEAK_RULES["memory-leak"],
         seen: `the agent lost ${plural(count, "block")} of ${size}, allocated${inPlace(stack)}`,
         cause: `leak ${placeKey(stack)}`,
+        place: placeKey(stack),
         allocated: stack.map(frameText),
         needsProbe: true,
         count,
@@ -77,7 +78,9 @@ export class Accounts {
     return [{
       rule: LEAK_RULES["descriptor-leak"],
       seen: `the agent left ${count} more open on ${file}${stack.length > 0 ? `, opened${inPlace(stack)}` : ""}`,
-      cause: stack.length > 0 ? `descriptors ${placeKey(stack)}` : "",
+      // A feed that changes replaces the files that are open on it, and their stacks are lost.
+      ...vagueCause(LEAK_RULES["descriptor-leak"], this.source),
+      place: placeKey(stack) || undefined,
       allocated: stack.map(frameText),
       needsProbe: true,
       count,

@@ -1,11 +1,12 @@
 // A whole run of fuzz, as its parent sees it: the survey, the crew, and their news.
 import { pmcdAttributes } from "../connection/attributes.ts";
+import { plural } from "../output/escape.ts";
 import { InputError } from "../probe/inputs/errors.ts";
 import { sleep } from "../system/descriptors.ts";
 import type { Anatomy, Briefing, KnownMetric, News } from "./briefing.ts";
 import { Coverage } from "./coverage.ts";
 import { Crew } from "./crew.ts";
-import { hangSecondsOf } from "./investigation.ts";
+import { hangSecondsOf } from "./replay.ts";
 import type { Specimen } from "./observed_copy.ts";
 import type { Report } from "./report.ts";
 import { type Survey, surveyEach, type SurveyOptions } from "./survey.ts";
@@ -40,9 +41,9 @@ function anatomyOf({ inventory: { domain, metrics, subtrees }, descs, broken, in
 export class Campaign {
   coverage: Coverage = new Coverage([]);
   /** By cause. */
-  readonly #reports = new Map<string, Report>();
+  readonly #shrunk = new Map<string, Report>();
+  readonly #unshrunk = new Map<string, Report>();
   readonly #doubts = new Map<string, string>();
-  readonly #unshrunk = new Set<string>();
   readonly #notes: string[] = [];
 
   constructor(
@@ -52,15 +53,15 @@ export class Campaign {
   ) {}
 
   get reports(): Report[] {
-    return [...this.#reports.values()];
+    const all = [...this.#shrunk.values(), ...this.#unshrunk.values()];
+    return [...Map.groupBy(all, ({ root }): string => root).values()].map(([first]): Report => first);
   }
 
   get notes(): string[] {
-    const doubts = [...this.#doubts].filter(([cause]): boolean => !this.#reports.has(cause)).map(([, text]) => text);
-    const unshrunk = [...this.#unshrunk].map((cause) =>
-      `the finding for ${this.#reports.get(cause)!.subject} is not shrunk`
-    );
-    return [...this.#notes, ...doubts, ...unshrunk, ...this.coverage.notes];
+    const doubts = [...this.#doubts].filter(([cause]) => !this.#shrunk.has(cause) && !this.#unshrunk.has(cause));
+    const { size } = this.#unshrunk;
+    const haste = size > 0 ? [`there was no time to shrink ${plural(size, "finding")}`] : [];
+    return [...this.#notes, ...doubts.map(([, text]): string => text), ...haste, ...this.coverage.notes];
   }
 
   #hear(news: News): void {
@@ -68,10 +69,10 @@ export class Campaign {
     if (news.kind === "progress") return this.coverage.add(news);
     if (news.kind === "doubt") return void this.#doubts.set(news.cause, news.text);
     const { report, isShrunk } = news;
-    this.#reports.set(report.cause, report);
-    if (!isShrunk) return void this.#unshrunk.add(report.cause);
+    if (!isShrunk) return void this.#unshrunk.set(report.cause, report);
     this.#unshrunk.delete(report.cause);
-    this.spectator.found(report);
+    this.#shrunk.set(report.cause, report);
+    if (this.reports.includes(report)) this.spectator.found(report);
   }
 
   #prepare(options: SurveyOptions): Briefing {

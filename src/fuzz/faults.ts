@@ -1,13 +1,17 @@
 // What counts against an agent that is given bad input, and what tells one cause from another.
 import type { Incident, Observation } from "../check/incidents/incident.ts";
 import type { Request } from "../check/requests.ts";
+import { isStall } from "../check/incidents/failures.ts";
+import type { Rule } from "../check/rule.ts";
+import { LEAK_RULES } from "../check/rules/leaks.ts";
 import { LIFE_RULES } from "../check/rules/life.ts";
 import { MEMORY_RULES } from "../check/rules/memory.ts";
 import { observationsInLog } from "../check/incidents/log.ts";
 import { isOwnCode } from "../diagnosis/symbols.ts";
 import { baseName } from "../system/files.ts";
 
-const PLACE = /(\S+) \([^()]*\)$/;
+const PLACE = /\S+ \([^()]*\)$/;
+const HUNG_IN = / in (\S+ \([^()]*\))/;
 const PYTHON_FRAME = /^\s+File "(.+)", line (\d+), in (.+)/;
 /** One `except` mends all of a family. */
 const EXCEPTION_FAMILIES = [/^(OS|IO|FileNotFound|Permission|IsADirectory)Error/, /^Unicode/];
@@ -18,6 +22,10 @@ const PERL_ERROR =
 export interface Fault extends Incident {
   /** The same whichever damage and requests lead to it. */
   cause: string;
+  /** Whether that stands for all such faults of one source. */
+  isVague?: boolean;
+  /** Such as "parse (agent.c:42)". */
+  place?: string;
   /** Left out, it came at the start, or in another thread. */
   request?: Request;
   isInBackground?: boolean;
@@ -27,10 +35,13 @@ export interface Fault extends Incident {
   safeSeconds?: number;
 }
 
-/** The function in which the cause lies, if that is known. */
-export function functionOf({ cause }: Fault): string | undefined {
-  const name = PLACE.exec(cause)?.[1];
-  return name === "??" ? undefined : name;
+export function isLeak({ rule }: Fault): boolean {
+  return rule.name in LEAK_RULES;
+}
+
+/** For a fault that has no one place, all that one source leads to counts as one cause. */
+export function vagueCause(rule: Rule, source: string | undefined): Pick<Fault, "cause" | "isVague"> {
+  return { cause: `${rule.name} with ${source}`, isVague: true };
 }
 
 export function isMisuse({ rule, needsProbe }: Fault): boolean {
@@ -46,21 +57,19 @@ function causeOfTraceback(log: string[]): string {
   return `traceback ${family} ${name ?? "??"} (${baseName(file)}:${line})`;
 }
 
-function causeOf({ rule, seen, cause, log = [] }: Incident, source: string): string {
-  if (rule === LIFE_RULES.traceback) return causeOfTraceback(log);
-  // A loop is caught in any of the functions that it calls, and no two waits are as long.
-  if (rule === LIFE_RULES.hang || rule === LIFE_RULES["slow-reply"]) return `hang with ${source}`;
+/** `source` is the name of what is being damaged, if anything is. */
+export function faultOf(incident: Incident | Observation, source: string | undefined): Fault {
+  const { rule, seen, log = [] } = incident;
+  const cause = rule === LIFE_RULES.traceback ? causeOfTraceback(log) : incident.cause;
+  const found = PLACE.exec(cause ?? "")?.[0];
+  // A smashed stack leads to a new address each time.
+  const place = found?.startsWith("?? (0x") ? undefined : found;
+  // A loop is caught in any of the functions that it calls.
+  if (isStall(incident)) return { ...incident, place: HUNG_IN.exec(seen)?.[1], ...vagueCause(LIFE_RULES.hang, source) };
   if (rule === LIFE_RULES.crash || rule === LIFE_RULES.exit) {
-    const place = PLACE.exec(cause ?? "")?.[0];
-    // A smashed stack leads to a new address each time.
-    return place && !place.startsWith("?? (0x") ? `${rule.name} ${place}` : `${rule.name} with ${source}`;
+    return { ...incident, place, ...place ? { cause: `${rule.name} ${place}` } : vagueCause(rule, source) };
   }
-  return cause ?? `${rule.name} ${seen.replace(/"(?:[^"\\]|\\.)*"|\d+/g, "")}`;
-}
-
-/** `source` is the name of what has been damaged, if anything has. */
-export function faultOf(incident: Incident | Observation, source: string = "nothing"): Fault {
-  return { ...incident, cause: causeOf(incident, source) };
+  return { ...incident, place, ...cause ? { cause } : vagueCause(rule, source) };
 }
 
 /** Nothing if the agent refused to start, which is its right. */

@@ -3,15 +3,11 @@ import { isStall } from "../check/incidents/failures.ts";
 import type { Request } from "../check/requests.ts";
 import { LEAK_RULES } from "../check/rules/leaks.ts";
 import type { Damage } from "./damage/damage.ts";
-import { type Fault, isMisuse } from "./faults.ts";
-import { hangSecondsOf, type Investigator } from "./investigation.ts";
+import { type Fault, isMisuse, vagueCause } from "./faults.ts";
+import { type Investigator, quickSecondsOf } from "./investigation.ts";
 import { type Bench, Life } from "./life.ts";
-import { repeated } from "./report.ts";
-import { isRequest, type Move, type Script } from "./script.ts";
+import { isRequest, type Move, repeated, type Script } from "./script.ts";
 import type { Victim } from "./victims.ts";
-
-/** A wait for a hang is time without cases, so it is short. Whatever outlasts it gets pmcd's from a fresh copy. */
-const QUICK = { seconds: 0.5, timesHealthy: 10 };
 
 export interface Case {
   /** Then the case needs a copy of its own. */
@@ -38,15 +34,12 @@ export class Hunt {
   #life: Life | undefined;
   /** Those that the copy has come through. */
   #survived: Case[] = [];
-  #quickSeconds: number;
 
   constructor(
     private readonly bench: Bench,
     private readonly investigator: Investigator,
     private readonly ground: Ground,
-  ) {
-    this.#quickSeconds = hangSecondsOf(bench.briefing);
-  }
+  ) {}
 
   #allowed(moves: Move[]): Move[] {
     return moves.filter((move: Move): boolean => !isRequest(move) || !this.ground.avoided.has(move.command));
@@ -64,22 +57,17 @@ export class Hunt {
     // A death that follows the misuse of memory is only its effect.
     for (const fault of faults.filter((each) => !isDamaged || !life.isOver || each.needsProbe || isStall(each))) {
       if (this.investigator.isSettled(fault)) continue;
+      // A wait for a hang is too long to be made twice.
+      const hasPast = !last || (this.#survived.length > 0 && !isStall(fault));
       const whole = { ...life.script, moves: [...life.script.moves] };
-      const isAlone = !last || this.#survived.length === 0 || isStall(fault);
-      this.investigator.investigate(
-        fault,
-        isAlone ? [last ? this.#scriptOf(last) : whole] : [this.#scriptOf(last), whole],
-        this.#quickSeconds,
-      );
+      this.investigator.investigate(fault, last ? [this.#scriptOf(last)] : [], hasPast ? whole : undefined);
     }
     return isDamaged;
   }
 
   #newLife(start?: Damage): Life {
     const { victim, care } = this.ground;
-    const { briefing } = this.bench;
-    const seconds = Math.min(hangSecondsOf(briefing), QUICK.seconds + QUICK.timesHealthy * briefing.slowestSeconds);
-    return new Life(this.bench, { victim, start, care, seconds: this.#quickSeconds = seconds });
+    return new Life(this.bench, { victim, start, care, seconds: quickSecondsOf(this.bench.briefing) });
   }
 
   /** Nothing if a copy does not start. A request that it does not survive is not sent again. */
@@ -103,8 +91,8 @@ export class Hunt {
     life.play(this.#allowed(repeated(last.moves, 2)));
     if (life.isOver || life.descriptorCount < after + 2) return;
     const rule = LEAK_RULES["descriptor-leak"];
-    const suspicion = { rule, seen: "", cause: `descriptors with ${this.ground.victim?.name}`, needsProbe: true };
-    this.investigator.investigate(suspicion, [this.#scriptOf(last)], this.#quickSeconds);
+    const suspicion = { rule, seen: "", ...vagueCause(rule, this.ground.victim?.name), needsProbe: true };
+    this.investigator.investigate(suspicion, [this.#scriptOf(last)]);
   }
 
   #lookForLeaks(life: Life): void {
@@ -115,7 +103,7 @@ export class Hunt {
       );
       const scripts = [...new Set([suspects[0], suspects.at(-1)])].flatMap((each) => each ? this.#scriptOf(each) : []);
       // One case may allocate a block, and the next lose it.
-      this.investigator.investigate(leak, [...scripts, life.script], this.#quickSeconds);
+      this.investigator.investigate(leak, scripts, life.script);
     }
   }
 

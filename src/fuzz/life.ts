@@ -14,7 +14,6 @@ import { type Damage, supplyOf } from "./damage/damage.ts";
 import { type Fault, faultAtStart, faultOf } from "./faults.ts";
 import { faultsInReply } from "./replies.ts";
 import { isFeed, type Move, type Script } from "./script.ts";
-import type { Victim } from "./victims.ts";
 import { Watchdog } from "./watchdog.ts";
 
 /** What all of a worker's copies share. They run one at a time on each board. */
@@ -23,9 +22,7 @@ export interface Bench {
   board: InputBoard;
 }
 
-export interface Conditions {
-  victim?: Victim;
-  start?: Damage;
+export interface Conditions extends Omit<Script, "moves"> {
   /** How closely the heap is watched. Left out, it is not. */
   care?: number;
   /** How long a request, or the start, may take. */
@@ -49,7 +46,7 @@ export class Life {
   #hasAnswered = false;
 
   constructor(private readonly bench: Bench, private readonly conditions: Conditions) {
-    const { victim, start, care, seconds } = conditions;
+    const { victim, start, isAnonymous, care, seconds } = conditions;
     const { specimen: { target, attributes }, anatomy: { domain }, startSeconds } = bench.briefing;
     const { whileWaiting } = this.#watchdog;
     const original: Original = {
@@ -59,7 +56,7 @@ export class Life {
       instruments: () => [bench.board.instrument],
       whileWaiting,
     };
-    this.script = { victim, start, moves: [] };
+    this.script = { victim, start, isAnonymous, moves: [] };
     this.#feed(start);
     this.#watchdog.allow(seconds + 3 * startSeconds);
     try {
@@ -107,12 +104,12 @@ export class Life {
 
   /** pmcd sends nothing to a daemon that is not ready. One that stays so has refused its input. */
   #askWhenReady(trial: Trial, request: Request): Reply<unknown> {
-    const seconds = this.conditions.seconds + (this.#hasAnswered ? 0 : 3 * this.bench.briefing.startSeconds);
+    const { seconds } = this.conditions;
     const reply = trial.ask(request, seconds);
     if (reply.code !== ErrorCode.NOT_READY || !trial.agent.transport.awaitReady) return reply;
-    const outcome = trial.awaitReady(Math.max(seconds, PMCD_REPLY_SECONDS));
-    if (outcome === false) trial.isSpoilt = true;
-    if (outcome !== true) return { incident: outcome || undefined, log: [] };
+    const outcome = trial.awaitReady(Math.max(seconds, PMCD_REPLY_SECONDS), true);
+    if (outcome === "silent") trial.isSpoilt = true;
+    if (trial.isSpoilt) return { incident: typeof outcome === "string" ? undefined : outcome, log: [] };
     trial.forgetIntroductions();
     return trial.ask(request, seconds);
   }
@@ -120,14 +117,17 @@ export class Life {
   #ask(request: Request): void {
     const trial = this.#trial!;
     const source = this.script.victim?.name;
-    const reply = this.#askWhenReady(trial, request);
+    const reply = this.#askWhenReady(
+      trial,
+      this.script.isAnonymous && !request.attributes ? { ...request, attributes: [] } : request,
+    );
     const { incident } = reply;
     for (const each of trial.takeObservations()) this.#faults.push(faultOf(each, source));
     // An agent may shake hands first, and read its input after.
     const isStarting = !this.#hasAnswered && request.kind === "desc" && this.script.start !== undefined;
     if (incident && isStarting && trial.isSpoilt) this.#noteFailedStart(incident);
     else if (incident) this.#note(faultOf(incident, source), request);
-    else this.#faults.push(...faultsInReply(request, reply, this.bench.briefing.anatomy));
+    else this.#faults.push(...faultsInReply(request, reply, this.bench.briefing.anatomy, source));
     this.#hasAnswered ||= !trial.isSpoilt;
   }
 
@@ -156,10 +156,9 @@ export class Life {
   takeLeaks(): Leak[] {
     const probe = this.#trial?.probe;
     if (!probe || this.isOver) return [];
-    this.#accounts ??= new Accounts(probe);
+    this.#accounts ??= new Accounts(probe, this.script.victim?.name);
     const leaks = this.#accounts.takeLeaks((): void => this.#ask(pulseOf(this.bench.briefing.anatomy)));
-    const fallback = `descriptors with ${this.script.victim?.name}`;
-    return this.isOver ? [] : leaks.map((leak: Leak): Leak => ({ ...leak, cause: leak.cause || fallback }));
+    return this.isOver ? [] : leaks;
   }
 
   /** Has the probe look at every block. */

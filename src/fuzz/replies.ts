@@ -13,9 +13,10 @@ import { formatIndom, formatPmid } from "../codec/format.ts";
 import { clusterOf } from "../codec/identifiers.ts";
 import type { Desc, Instance, LabelSet, ValueSet } from "../codec/pdu.ts";
 import type { Anatomy } from "./briefing.ts";
-import type { Fault } from "./faults.ts";
+import { type Fault, vagueCause } from "./faults.ts";
 
-type Judgement = [...Flaw, cause: string];
+/** Without a cause, it is the source. */
+type Judgement = [...Flaw, cause?: string];
 
 const DUPLICATES = [VALUE_RULES["value-duplicate"], INSTANCE_RULES["instance-duplicate-id"]];
 
@@ -53,7 +54,7 @@ function* judgeListing(instances: Instance[], { subject }: Request): Generator<J
 function* judgeLabels(sets: LabelSet[], { kind, subject }: Request, log: string[]): Generator<Judgement> {
   const given = sets.filter(({ error }): boolean => !error);
   const flaw = flawInLabels(given, log);
-  if (flaw) yield [...flaw, `${flaw[0].name} ${kind === "label instances" ? subject : kind}`];
+  if (flaw) yield flaw;
   const seen = new Set<number>();
   const repeated = given.find(({ inst, labels }): boolean => labels.length > 0 && seen.size === seen.add(inst).size);
   if (!repeated || kind !== "label instances") return;
@@ -73,6 +74,11 @@ function judge(request: Request, { answer, log }: Reply<unknown>, anatomy: Anato
   return [...flawsInDesc(answer as Desc, pmids![0])].map(([rule, seen]): Judgement => [rule, seen, rule.name]);
 }
 
-export function faultsInReply(request: Request, reply: Reply<unknown>, anatomy: Anatomy): Fault[] {
-  return [...judge(request, reply, anatomy)].map(([rule, seen, cause]): Fault => ({ rule, seen, cause, request }));
+export function faultsInReply(request: Request, reply: Reply<unknown>, anatomy: Anatomy, source?: string): Fault[] {
+  return [...judge(request, reply, anatomy)].map(([rule, seen, cause]): Fault => ({
+    rule,
+    seen,
+    request,
+    ...cause ? { cause } : vagueCause(rule, source),
+  }));
 }

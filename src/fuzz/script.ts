@@ -1,6 +1,6 @@
 // One life of an agent as a value: what it is fed and what it is asked, in order.
 import type { Attribute, Request } from "../check/requests.ts";
-import { commandsFor } from "../check/script.ts";
+import { attributeCommands, commandsFor } from "../check/script.ts";
 import { feedCommand } from "../probe/inputs/feed.ts";
 import { type Damage, supplyOf } from "./damage/damage.ts";
 import type { Victim } from "./victims.ts";
@@ -12,7 +12,15 @@ export interface Script {
   victim?: Victim;
   /** Fed before the agent starts. */
   start?: Damage;
+  /** Whether the agent is told nothing of a client that has no attributes of its own. */
+  isAnonymous?: boolean;
   moves: Move[];
+}
+
+/** Those that come before the opening of the agent, and those after it. */
+export interface Commands {
+  before: string[];
+  after: string[];
 }
 
 export function isFeed(move: Move): move is Damage {
@@ -41,13 +49,17 @@ export function isLegal({ start, moves }: Script): boolean {
   );
 }
 
-/** The commands that come before the opening of the agent, and those after it. */
-export function commandsOf(script: Script, attributes: readonly Attribute[]): { before: string[]; after: string[] } {
-  const { victim, start, moves } = script;
+export function repeated(moves: Move[], count: number): Move[] {
+  return Array.from({ length: count }, (): Move[] => moves).flat();
+}
+
+/** `usual` are the attributes of a client that names none of its own. */
+export function commandsOf({ victim, start, isAnonymous, moves }: Script, usual: readonly Attribute[]): Commands {
+  const attributes = isAnonymous ? [] : usual;
   const fed = (damage: Damage): string => feedCommand(victim!, supplyOf(damage));
   // A script with feeds has one client and one profile, so each request can be spelt alone.
-  const after = moves.some(isFeed)
+  const played = moves.some(isFeed)
     ? moves.flatMap((move: Move): string[] => isFeed(move) ? [fed(move)] : commandsFor([move], attributes))
     : commandsFor(moves.filter(isRequest), attributes);
-  return { before: start ? [fed(start)] : [], after };
+  return { before: start ? [fed(start)] : [], after: [...attributeCommands(attributes), ...played] };
 }

@@ -1,7 +1,7 @@
 // Makes a script that fails as small as it can be: the fewest requests, and the least damage.
 import { fetchRequest, type Named, type Request, WHOLE_PROFILE } from "../check/requests.ts";
 import { formatPmid } from "../codec/format.ts";
-import type { Anatomy } from "./briefing.ts";
+import type { Anatomy, Briefing } from "./briefing.ts";
 import { type Damage, isDamaged, mended, type Row } from "./damage/damage.ts";
 import { damageOf, feedsOf, isFeed, isLegal, isRequest, type Move, type Script } from "./script.ts";
 import { fewest, lowest } from "./smallest.ts";
@@ -48,6 +48,10 @@ class Shrinker {
     if (this.script.moves.length > last.length) this.#adopt({ start: damage, moves: last });
   }
 
+  dropAttributes(): void {
+    this.#adopt({ isAnonymous: true });
+  }
+
   dropMoves(): void {
     fewest(this.script.moves, (moves: Move[]): boolean => this.#adopt({ moves }));
     const [first, ...rest] = this.script.moves;
@@ -88,9 +92,10 @@ class Shrinker {
 }
 
 /** `fails` plays a script on a fresh copy, and gives false once time is up. */
-export function shrink(script: Script, anatomy: Anatomy, fails: (script: Script) => boolean): Script {
+export function shrink(script: Script, { anatomy, attributes }: Briefing, fails: (script: Script) => boolean): Script {
   const shrinker = new Shrinker(script, anatomy, fails);
   shrinker.tryShortCuts();
+  if (attributes.length > 0) shrinker.dropAttributes();
   shrinker.dropMoves();
   for (const request of new Set(shrinker.script.moves.filter(isRequest))) shrinker.simplifyRequest(request);
   if (shrinker.script.moves.length > 1) shrinker.dropMoves();

@@ -84,6 +84,7 @@ class Surveyor {
     this.options.progress(subject);
     const agent = this.#running();
     try {
+      if (agent) agent.lastMilliseconds = 0;
       const answer = agent && ifAvailable((): Answer => question(agent));
       this.#traits.slowestSeconds = Math.max(this.#traits.slowestSeconds, (agent?.lastMilliseconds ?? 0) / 1000);
       return answer;

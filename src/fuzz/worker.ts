@@ -103,11 +103,13 @@ class Worker {
     let wanted = this.ledger.takeJob();
     let number = 0;
     for (const job of jobsFor(victims, anatomy.broken.size, caseLimit)) {
-      if (!this.#hasTime) return;
+      if (!this.#hasTime) break;
       if (number++ < wanted) continue;
       this.#do(job, wanted);
+      this.#investigator.shrinkSome();
       wanted = this.ledger.takeJob();
     }
+    this.#investigator.shrinkSome(true);
   }
 }
 

@@ -9,7 +9,6 @@ const RING_BYTES = 32 << 20;
 export class Board {
   readonly #memory = SharedMemory.create(HEADER_BYTES + RING_BYTES);
   #words: Int32Array = new Int32Array(this.#memory.view(0, HEADER_BYTES));
-  readonly #ring = new Uint8Array(this.#memory.view(HEADER_BYTES, RING_BYTES));
 
   get fd(): number {
     return this.#memory.fd;
@@ -23,16 +22,21 @@ export class Board {
     Atomics.store(this.#words, word, value);
   }
 
+  /** The runtime would count a view of the whole ring as so much garbage. */
+  #span(start: number, length: number): Uint8Array {
+    return new Uint8Array(this.#memory.view(HEADER_BYTES + start, length));
+  }
+
   /** The lines of JSON that have come since the last call. */
   takeLines(): string[] {
     const taken = this.read(Word.TAKEN);
     const length = Math.min((this.read(Word.WRITTEN) - taken) >>> 0, RING_BYTES);
     if (length === 0) return [];
     const start = (taken >>> 0) % RING_BYTES;
-    const first = this.#ring.subarray(start, start + length);
+    const first = this.#span(start, Math.min(length, RING_BYTES - start));
     const bytes = new Uint8Array(length);
     bytes.set(first);
-    bytes.set(this.#ring.subarray(0, length - first.length), first.length);
+    bytes.set(this.#span(0, length - first.length), first.length);
     this.write(Word.TAKEN, taken + length);
     return bytesToText(bytes).split("\n").slice(0, -1);
   }

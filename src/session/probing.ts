@@ -1,7 +1,7 @@
 // `probe on`: the heap probe in the open agent itself.
 import { Accounts } from "../fuzz/accounts.ts";
 import { Care, HeapProbe } from "../probe/heap_probe.ts";
-import type { Instrument } from "../probe/instrument.ts";
+import type { Instrument } from "../transports/instrument.ts";
 
 export interface Watched {
   probe: HeapProbe;

@@ -9,7 +9,6 @@ import type { Session } from "../../session/session.ts";
 import { isInterrupt } from "../../system/signals.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
 import { agentName } from "../shared/agent_name.ts";
-import { openingCommands } from "../testing/open_agent_trials.ts";
 import { Baseline, countsText, findingCases, hasFailed, printCause, printReport } from "../testing/report.ts";
 import { type Report, reportFields } from "../testing/report.ts";
 import { FuzzFindings } from "./fuzz_findings.ts";
@@ -51,8 +50,8 @@ function fuzz({ subtrees, baseline: files, ...orders }: FuzzOperands, session: S
   const specimen = specimenOf(session);
   const baseline = new Baseline(files);
   const selection = new Selection(orders.skips);
-  const rest = openingCommands(session);
-  const findings = new FuzzFindings({ feeds: rest.splice(0, feeds.all.length), rest }, selection, baseline.recorded);
+  const opening = { feeds: feeds.all.map(({ command }): string => command), open: session.agent.opening!.command };
+  const findings = new FuzzFindings(opening, selection, baseline.recorded);
   const shown = new Set<number>();
   const campaign: Campaign = new Campaign(specimen, orders, {
     progress(): void {

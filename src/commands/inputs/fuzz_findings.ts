@@ -10,7 +10,7 @@ export interface FuzzFinding extends Finding, Pick<Report, "source" | "damage" |
 export interface Opening {
   /** The user's own, which the damage must follow. */
   feeds: string[];
-  rest: string[];
+  open: string;
 }
 
 export class FuzzFindings {
@@ -34,12 +34,12 @@ export class FuzzFindings {
     const { rule, cause, subject, asked = subject, source, damage, message, before, after } = report;
     if (!this.selection.includes(rule, subject) || !this.selection.includes(rule, asked)) return undefined;
     if (!this.#numbers.has(cause)) this.#numbers.set(cause, this.#numbers.size + 1);
-    const { feeds, rest } = this.opening;
+    const { feeds, open } = this.opening;
     return {
       ...this.#keyOf(report),
       severity: "error",
       message,
-      reproduce: [...feeds, ...before, ...rest, ...after],
+      reproduce: [...feeds, ...before, open, ...after],
       cause: this.#numbers.get(cause)!,
       ...{ source, damage, function: report.function },
       ...evidenceOf(report),

@@ -29,6 +29,8 @@ export class InputBoard {
   readonly instrument: Instrument;
   readonly #memory = SharedMemory.create(JOURNAL_OFFSET + TABLE_BYTES);
   readonly #header = new Uint32Array(this.#memory.view(0, HEADER_BYTES));
+  /** By offset. The runtime counts each new view as so much garbage. */
+  readonly #rooms = new Map<number, ArrayBuffer>();
   #journalRead = 0;
 
   constructor(keepsJournal: boolean = false) {
@@ -52,10 +54,15 @@ export class InputBoard {
     return this.#header[Word.JOURNAL_LOSSES] > 0;
   }
 
+  #roomAt(offset: number): ArrayBuffer {
+    if (!this.#rooms.has(offset)) this.#rooms.set(offset, this.#memory.view(offset, TABLE_BYTES));
+    return this.#rooms.get(offset)!;
+  }
+
   #publish(layer: number, answers: readonly Answer[]): void {
     const first = HEADER_BYTES + 2 * layer * TABLE_BYTES;
     const spare = this.#header[Word.TABLES + layer] === first ? first + TABLE_BYTES : first;
-    writeTable(answers, this.#memory.view(spare, TABLE_BYTES));
+    writeTable(answers, this.#roomAt(spare));
     Atomics.store(this.#header, Word.TABLES + layer, spare);
     Atomics.add(this.#header, Word.GENERATION, 1);
   }
@@ -73,7 +80,7 @@ export class InputBoard {
   /** What the agent has read since the last call. */
   takeNotes(): Note[] {
     const used = Atomics.load(this.#header, Word.JOURNAL_USED);
-    const { notes, end } = takeNotes(this.#memory.view(JOURNAL_OFFSET, TABLE_BYTES), this.#journalRead, used);
+    const { notes, end } = takeNotes(this.#roomAt(JOURNAL_OFFSET), this.#journalRead, used);
     const isEmptied = Atomics.compareExchange(this.#header, Word.JOURNAL_USED, end, 0) === end;
     this.#journalRead = isEmptied ? 0 : end;
     Atomics.add(this.#header, Word.EPOCH, 1);
