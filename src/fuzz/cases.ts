@@ -38,7 +38,10 @@ export class Questions {
 
   /** Each is a request of its own, so that the probe can tell what it allocated. */
   #about({ kind }: Damage): Request[] {
-    return [...this.#fetches[kind === "manyRows" ? "few" : "all"], ...this.#others].map((request) => ({ ...request }));
+    const requests = kind === "manyRows"
+      ? [...this.#fetches.few, ...this.#others.filter((request): boolean => request.kind === "instance")]
+      : [...this.#fetches.all, ...this.#others];
+    return requests.map((request: Request): Request => ({ ...request }));
   }
 
   /** Some agents have no metrics until they are asked for their names. */

@@ -13,7 +13,7 @@ import { baseName } from "../system/files.ts";
 const PLACE = /\S+ \([^()]*\)$/;
 const HUNG_IN = / in (\S+ \([^()]*\))/;
 const PYTHON_FRAME = /^\s+File "(.+)", line (\d+), in (.+)/;
-/** One `except` mends all of a family. */
+/** One `except`, or one argument, mends a whole function for all of a family. */
 const EXCEPTION_FAMILIES = [/^(OS|IO|FileNotFound|Permission|IsADirectory)Error/, /^Unicode/];
 /** Perl's own complaints. Any other `die` at the start is the author's refusal. */
 const PERL_ERROR =
@@ -54,7 +54,7 @@ function causeOfTraceback(log: string[]): string {
   const own = frames.findLast(([, file]) => isOwnCode({ module: file, offset: 0, file, isInlined: false }));
   const [, file = "", line, name] = own ?? frames.at(-1) ?? [];
   const family = EXCEPTION_FAMILIES.findIndex((pattern: RegExp): boolean => pattern.test(log.at(-1)!));
-  return `traceback ${family} ${name ?? "??"} (${baseName(file)}:${line})`;
+  return `traceback ${family} ${name ?? "??"} (${baseName(file)}${family < 0 ? `:${line}` : ""})`;
 }
 
 /** `source` is the name of what is being damaged, if anything is. */

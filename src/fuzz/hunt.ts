@@ -4,10 +4,13 @@ import type { Request } from "../check/requests.ts";
 import { LEAK_RULES } from "../check/rules/leaks.ts";
 import type { Damage } from "./damage/damage.ts";
 import { type Fault, isMisuse, vagueCause } from "./faults.ts";
-import { type Investigator, quickSecondsOf } from "./investigation.ts";
+import type { Investigator } from "./investigation.ts";
 import { type Bench, Life } from "./life.ts";
-import { isRequest, type Move, repeated, type Script } from "./script.ts";
+import { isFeed, isRequest, type Move, repeated, type Script } from "./script.ts";
 import type { Victim } from "./victims.ts";
+
+const CROWD = 100;
+const MOST_FAILED_STARTS = 3;
 
 export interface Case {
   /** Then the case needs a copy of its own. */
@@ -67,20 +70,20 @@ export class Hunt {
 
   #newLife(start?: Damage): Life {
     const { victim, care } = this.ground;
-    return new Life(this.bench, { victim, start, care, seconds: quickSecondsOf(this.bench.briefing) });
+    return new Life(this.bench, { victim, start, care, seconds: this.investigator.secondsFor(victim) });
   }
 
   /** Nothing if a copy does not start. A request that it does not survive is not sent again. */
   #warmedLife(): Life | undefined {
-    while (true) {
+    for (let failedStarts = 0; failedStarts < MOST_FAILED_STARTS;) {
       const life = this.#newLife();
       life.play(this.#allowed(this.ground.warmUp));
       this.#followUp(life, undefined);
       if (!life.isOver) return life;
       life[Symbol.dispose]();
       const last = life.script.moves.findLast(isRequest);
-      if (!last) return undefined;
-      this.ground.avoided.add(last.command);
+      if (last) this.ground.avoided.add(last.command);
+      else failedStarts++;
     }
   }
 
@@ -138,7 +141,9 @@ export class Hunt {
       this.#survived.push(next);
       this.#watchDescriptors(life, descriptors, next);
     }
-    if (!isSound || life.isOver || next.start) this.#retire(isSound && !life.isOver);
+    // Agents remember instances, and thousands would slow every later case.
+    const isCrowded = next.moves.some((move) => isFeed(move) && move.kind === "manyRows" && move.size > CROWD);
+    if (!isSound || life.isOver || next.start || isCrowded) this.#retire(isSound && !life.isOver);
     return tally;
   }
 

@@ -4,13 +4,14 @@ import { LEAK_RULES } from "../check/rules/leaks.ts";
 import { LIFE_RULES } from "../check/rules/life.ts";
 import { InputBoard } from "../probe/inputs/board.ts";
 import type { Briefing, News } from "./briefing.ts";
-import type { Fault } from "./faults.ts";
+import { type Fault, vagueCause } from "./faults.ts";
 import type { Ledger } from "./ledger.ts";
 import type { Bench } from "./life.ts";
 import { hangSecondsOf, type Proof, proofIn, replay } from "./replay.ts";
 import { reportOf, seenIn } from "./report.ts";
 import { isLegal, type Script } from "./script.ts";
 import { shrink } from "./shrink.ts";
+import type { Victim } from "./victims.ts";
 
 /** A cause that fresh copies do not show is given up after this many suspicions for one source. */
 const MOST_ATTEMPTS = 3;
@@ -18,10 +19,10 @@ const MOST_ATTEMPTS = 3;
 const SHRINKING = { share: 1 / 3, mostMs: 20_000, overtimeMs: 4000 };
 /** A pool of open files is full by then. */
 const DESCRIPTOR_ROUNDS = 64;
-/** A wait for a hang is time without cases, so it is short. Whatever outlasts it gets pmcd's from a fresh copy. */
+/** The wait for a hang that is known already. */
 const QUICK = { seconds: 0.5, timesHealthy: 10 };
 
-export function quickSecondsOf(briefing: Briefing): number {
+function quickSecondsOf(briefing: Briefing): number {
   return Math.min(
     hangSecondsOf(briefing),
     Math.ceil((QUICK.seconds + QUICK.timesHealthy * briefing.slowestSeconds) * 10) / 10,
@@ -86,6 +87,13 @@ export class Investigator {
 
   isSettled({ rule, cause }: Fault): boolean {
     return this.briefing.skips.includes(rule.name) || this.ledger.isClaimed(cause);
+  }
+
+  /** How long to wait for a reply while this source is damaged. */
+  secondsFor(victim: Victim | undefined): number {
+    const rule = LIFE_RULES.hang;
+    const isKnown = this.isSettled({ rule, seen: "", ...vagueCause(rule, victim?.name) });
+    return isKnown ? quickSecondsOf(this.briefing) : hangSecondsOf(this.briefing);
   }
 
   #accept(proof: Proof, isOneCase: boolean): void {

@@ -58,7 +58,8 @@ export class Life {
     };
     this.script = { victim, start, isAnonymous, moves: [] };
     this.#feed(start);
-    this.#watchdog.allow(seconds + 3 * startSeconds);
+    // A healthy start is not hurried.
+    this.#watchdog.allow(start ? seconds + 3 * startSeconds : Infinity);
     try {
       this.#trial = startCopy(original, care !== undefined);
     } catch (error) {
