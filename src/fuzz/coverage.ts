@@ -1,6 +1,6 @@
 // How far the fuzzing of each source has got.
 import { plural } from "../output/escape.ts";
-import type { Progress } from "./briefing.ts";
+import type { Progress } from "./news.ts";
 import { stagesOf } from "./plan.ts";
 import type { Victim } from "./victims.ts";
 

@@ -2,8 +2,9 @@
 import { Child, describeEnding } from "../system/child.ts";
 import { closeDescriptor, makePipe, readSome, UNPOLLED } from "../system/descriptors.ts";
 import { ownCommand } from "../system/process.ts";
-import type { Briefing, News } from "./briefing.ts";
+import type { Briefing } from "./briefing.ts";
 import { Ledger } from "./ledger.ts";
+import type { News } from "./news.ts";
 
 /** A worker's first argument. The ledger's descriptor and size follow. */
 export const WORKER_ARGUMENT = "--as-fuzz-worker";
