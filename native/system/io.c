@@ -10,6 +10,7 @@
 #include <stdint.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
 
@@ -95,4 +96,13 @@ EXPORT int sys_service_port(const char *name) {
 EXPORT int sys_open(const char *path) {
   int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
   return fd < 0 ? -errno : fd;
+}
+
+/* -EAGAIN means a FIFO that has no reader yet. */
+EXPORT int sys_open_for_writing(const char *path) {
+  int fd = open(path, O_WRONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
+  if (fd >= 0) return fd;
+  int error = errno;
+  struct stat status;
+  return error == ENXIO && stat(path, &status) == 0 && S_ISFIFO(status.st_mode) ? -EAGAIN : -error;
 }

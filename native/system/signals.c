@@ -43,3 +43,5 @@ EXPORT void sys_catch_signals(void) {
 
 /* Returns the signal that has arrived since the last call, or 0. */
 EXPORT int sys_take_signal(void) { return __atomic_exchange_n(&pending, 0, __ATOMIC_SEQ_CST); }
+
+EXPORT int sys_has_signal(void) { return pending != 0; }

@@ -1,4 +1,5 @@
 // A whole run: the inputs in turn, and then the clean-up.
+import { textToBytes } from "../codec/text.ts";
 import { plural } from "../output/escape.ts";
 import { junitReport } from "../output/junit.ts";
 import type { Output } from "../output/output.ts";
@@ -6,7 +7,8 @@ import { CommandError } from "../session/errors.ts";
 import { Flow } from "../session/flow.ts";
 import type { Options } from "../session/options.ts";
 import { Session } from "../session/session.ts";
-import { errorText } from "../system/files.ts";
+import { errorText, statOf } from "../system/files.ts";
+import { writeStream } from "../system/streams.ts";
 import { isInterrupt, Signal, Signalled, throwIfSignalled } from "../system/signals.ts";
 import { EXIT_STATUS } from "./flag_table.ts";
 import { commandInput, type Input, scriptInput, standardInput } from "./inputs.ts";
@@ -16,6 +18,11 @@ import { rcInput } from "./rc_file.ts";
 
 const MAX_SOURCE_DEPTH = 32;
 const LISTED_FAILURES = 20;
+
+function isStream(path: string): boolean {
+  const info = statOf(path);
+  return info?.isFifo === true || info?.isCharDevice === true;
+}
 
 export class Run {
   readonly #session: Session;
@@ -60,6 +67,7 @@ export class Run {
 
   #writeReport(whyCutShort: string | undefined): void {
     const { junit } = this.options;
+    if (junit === undefined) return;
     const cases = [...this.#session.tests.cases];
     if (whyCutShort !== undefined) {
       cases.push({
@@ -70,7 +78,8 @@ export class Run {
       });
     }
     try {
-      if (junit !== undefined) Deno.writeTextFileSync(junit, junitReport(cases));
+      if (isStream(junit)) writeStream(junit, textToBytes(junitReport(cases)));
+      else Deno.writeTextFileSync(junit, junitReport(cases));
     } catch (error) {
       throw new CommandError(`dbpmda: cannot write ${junit}: ${errorText(error)}`, "stderr");
     }
@@ -79,7 +88,7 @@ export class Run {
   /** Throws a CommandError if a file that the flags name is unusable. */
   async prepare(invokingUser: number | null): Promise<void> {
     const session = this.#session;
-    const { script, command, interactive, norc } = this.options;
+    const { script, command, interactive, norc, junit } = this.options;
     const isTerminal = Deno.stdin.isTerminal();
     if ((script === undefined && command.length === 0) || (interactive && isTerminal)) {
       this.#inputs.push(isTerminal && session.out.isScreen ? await terminalInput(session) : standardInput(session));
@@ -89,8 +98,8 @@ export class Run {
     if (command.length > 0) this.#inputs.push(commandInput(command, session));
     const rc = norc ? undefined : rcInput(session, invokingUser);
     if (rc) this.#inputs.push(rc);
-    // It stands if we are killed.
-    this.#writeReport("dbpmda did not reach the end of its commands");
+    // It stands if we are killed. A pipe could not take it back.
+    if (junit !== undefined && !isStream(junit)) this.#writeReport("dbpmda did not reach the end of its commands");
   }
 
   #step(input: Input): void {

@@ -1,7 +1,7 @@
 // What an agent logs: in the file that it puts on its stderr, and before that, or without one, on the stderr it was given.
 import { bytesToText } from "../codec/text.ts";
-import { fileBehind, STDERR } from "../system/descriptors.ts";
-import { readPart, statOf, writeWhole } from "../system/files.ts";
+import { STDERR } from "../system/descriptors.ts";
+import { fileBehind, readPart, statOf, writeWhole } from "../system/files.ts";
 import { conventionalName, optionValue } from "../transports/command_line.ts";
 
 const TAIL_BYTES = 8192;

@@ -1,6 +1,5 @@
 // Blocking I/O with deadlines, on raw descriptors. Failures are negated errno values.
 import { formatError } from "../codec/format.ts";
-import { statOf } from "./files.ts";
 import { cString, Errno, nativeFunctions } from "./native.ts";
 import { throwIfSignalled } from "./signals.ts";
 
@@ -115,10 +114,4 @@ export function peerPid(fd: number): number | undefined {
 export function servicePort(name: string): number | undefined {
   const port = rarely().sys_service_port(cString(name));
   return port < 0 ? undefined : port;
-}
-
-/** The device and inode of what a process has open, as a key; nothing if that cannot be seen. */
-export function fileBehind(fd: number, pid: number | "self" = "self"): string | undefined {
-  const info = statOf(`/proc/${pid}/fd/${fd}`);
-  return info && `${info.dev} ${info.ino}`;
 }

@@ -1,5 +1,6 @@
 // Small questions about files and paths.
 import { formatError } from "../codec/format.ts";
+import { openStream, type Reader, writeStream } from "./streams.ts";
 
 /** The C library's words for a failed file operation. */
 export function errorText(error: unknown): string {
@@ -15,6 +16,12 @@ export function statOf(path: string): Deno.FileInfo | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The device and inode of what a process has open, as a key; nothing if that cannot be seen. */
+export function fileBehind(fd: number, pid: number | "self" = "self"): string | undefined {
+  const info = statOf(`/proc/${pid}/fd/${fd}`);
+  return info && `${info.dev} ${info.ino}`;
 }
 
 export function isExecutable(path: string): boolean {
@@ -62,6 +69,25 @@ export function readPart(path: string, offset: number, limit: number): Uint8Arra
   }
 }
 
+/** Nothing if it has more than `limit` bytes. Reads in steps, since a file in /proc has no size and a device no end. */
+export function readWhole(path: string, limit: number): Uint8Array | undefined {
+  const { size, isFile } = Deno.statSync(path);
+  if (size > limit) return undefined;
+  const file: Reader = isFile ? Deno.openSync(path) : openStream(path);
+  try {
+    let bytes = new Uint8Array(size + 4096);
+    let length = 0;
+    for (let count; (count = file.readSync(bytes.subarray(length)));) {
+      length += count;
+      if (length > limit) return undefined;
+      if (length === bytes.length) bytes = new Uint8Array(bytes.buffer.transfer(Math.min(length * 4, limit + 1)));
+    }
+    return bytes.subarray(0, length);
+  } finally {
+    file.close();
+  }
+}
+
 export function writeWhole(file: Deno.FsFile, bytes: Uint8Array): void {
   for (let done = 0; done < bytes.length;) done += file.writeSync(bytes.subarray(done));
 }
@@ -69,7 +95,7 @@ export function writeWhole(file: Deno.FsFile, bytes: Uint8Array): void {
 /** All or nothing: after a failure the old file is as it was. A link stays a link, and a device is just written to. */
 export function replaceFile(path: string, bytes: Uint8Array): void {
   const old = statOf(path);
-  if (old && !old.isFile) return Deno.writeFileSync(path, bytes);
+  if (old && !old.isFile) return writeStream(path, bytes);
   // A rename would get round a file that is write-protected.
   if (old) Deno.openSync(path, { write: true }).close();
   const target = old ? Deno.realPathSync(path) : path;

@@ -38,4 +38,4 @@ export function cString(text: string): Uint8Array<ArrayBuffer> {
 }
 
 /** The negated errno values that callers act on. */
-export const Errno = { ENOENT: -2, EIO: -5, EAGAIN: -11, EINVAL: -22, EPIPE: -32, ERANGE: -34 } as const;
+export const Errno = { ENOENT: -2, EINTR: -4, EIO: -5, EAGAIN: -11, EINVAL: -22, EPIPE: -32, ERANGE: -34 } as const;

@@ -1,6 +1,7 @@
 // Text as people save it: UTF-8 or UTF-16, with or without a byte-order mark, with any line ending.
 import { encodingOf, type FileEncoding } from "../codec/encoding.ts";
 import { bytesToText } from "../codec/text.ts";
+import { readWhole } from "./files.ts";
 
 export const MAX_TEXT_FILE_BYTES = 256 << 20;
 /** No-break spaces, with Latin-1's, and the characters that have no width. */
@@ -30,21 +31,8 @@ export function decodeTextFile(bytes: Uint8Array): string {
   return withPlainMargins(text.includes("\r") ? text.replace(/\r+\n|\r/g, "\n") : text);
 }
 
-/** Reads in steps, so that a file without an end, such as /dev/zero, is refused. */
 export function readTextFile(path: string): string {
-  const file = Deno.openSync(path);
-  try {
-    let bytes = new Uint8Array(Math.min(file.statSync().size, MAX_TEXT_FILE_BYTES) + 4096);
-    let length = 0;
-    for (let count; (count = file.readSync(bytes.subarray(length)));) {
-      length += count;
-      if (length > MAX_TEXT_FILE_BYTES) throw new RangeError("the file is above the limit of 256 MiB");
-      if (length === bytes.length) {
-        bytes = new Uint8Array(bytes.buffer.transfer(Math.min(length * 4, MAX_TEXT_FILE_BYTES + 1)));
-      }
-    }
-    return decodeTextFile(bytes.subarray(0, length));
-  } finally {
-    file.close();
-  }
+  const bytes = readWhole(path, MAX_TEXT_FILE_BYTES);
+  if (!bytes) throw new RangeError("the file is above the limit of 256 MiB");
+  return decodeTextFile(bytes);
 }

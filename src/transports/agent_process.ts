@@ -2,7 +2,8 @@
 // keep it in order with our own output.
 import { bytesToText, textToBytes } from "../codec/text.ts";
 import { Child, type Ending } from "../system/child.ts";
-import { closeDescriptor, fileBehind, makePipe, readSome, STDERR, STDOUT, UNPOLLED } from "../system/descriptors.ts";
+import { closeDescriptor, makePipe, readSome, STDERR, STDOUT, UNPOLLED } from "../system/descriptors.ts";
+import { fileBehind } from "../system/files.ts";
 
 const READ_BYTES = 1 << 16;
 /** An agent that never stops printing must not hold us. */

@@ -39,3 +39,12 @@ for (const [cause, [redirection, expected]] of Object.entries(LOST_OUTPUTS)) {
     assert.match(Deno.readTextFileSync(`${cwd}/r.xml`), /failures="[1-9][^]*The run was cut short/);
   });
 }
+
+Deno.test("a report into a pipe is one document, and a pipe can carry a snapshot both ways", async () => {
+  const shell = `mkfifo fifo
+    "$0" -c 'open demo' -c 'snapshot fifo' > /dev/null &
+    "$0" --junit /dev/stdout -c 'open demo' -c 'check --against fifo' | cat`;
+  const { output } = await execute(["/bin/sh", "-c", shell, BINARY]);
+  assert.match(output, /^Checked .* 0 errors/m);
+  assert.deepEqual(output.match(/<testsuites .*?failures="\d+"/g).map((tag) => tag.endsWith('"0"')), [true]);
+});

@@ -1,6 +1,6 @@
 // Ctrl-C returns to the prompt from every command, whatever came before.
 import assert from "node:assert/strict";
-import { FAULTY, isRunning, SIMPLE, until } from "../support/run.js";
+import { FAULTY, isRunning, outputOf, SIMPLE, until } from "../support/run.js";
 import { atTerminal, PROMPT } from "../support/terminal.js";
 
 const INTERRUPT = "\x03";
@@ -8,7 +8,7 @@ const STEPS = 12;
 const QUICK = ["reopen", "close", "wait 0", "status", "desc simple.color", "open demo", "bogus"];
 const OPENINGS = ["open agent simple", SIMPLE.pipe, SIMPLE.dso, FAULTY.pipe, FAULTY.dso];
 /** These last until they are interrupted, given the right agent. */
-const LONG = ["wait 1000", "fetch faulty.colour", "monitor simple.color", "check", "bench"];
+const LONG = ["wait 1000", "fetch faulty.colour", "monitor simple.color", "check", "bench", "info", "sources"];
 
 /** Types a command, interrupts it once it has been read, and waits until a later one has been answered. */
 async function interrupt(terminal, command, delayMs) {
@@ -34,6 +34,17 @@ Deno.test("Ctrl-C returns to the prompt after an agent has been reopened", async
     await terminal.enter(command);
   }
   await interrupt(terminal, "wait 1000", 100);
+  assert.match(await terminal.enter("desc simple.color"), /InDom: 253\.0/);
+  await terminal.quit();
+});
+
+Deno.test("Ctrl-C returns to the prompt from a file that never comes, or that nobody reads", async () => {
+  const terminal = await atTerminal();
+  await outputOf(["mkfifo", "fifo"], { cwd: terminal.cwd });
+  await terminal.enter("open agent simple");
+  for (const command of ["source", "namespace", "feed /proc/loadavg", "check --baseline", "snapshot"]) {
+    await interrupt(terminal, `${command} fifo`, 500);
+  }
   assert.match(await terminal.enter("desc simple.color"), /InDom: 253\.0/);
   await terminal.quit();
 });

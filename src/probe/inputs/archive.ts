@@ -1,5 +1,5 @@
 // Trees of files on disk: a tar file, compressed or not, or a folder.
-import { errorText, writeWhole } from "../../system/files.ts";
+import { errorText, readWhole, writeWhole } from "../../system/files.ts";
 import { InputError } from "./errors.ts";
 import { MAX_ENTRIES, MAX_FILE_BYTES, MAX_TOTAL_BYTES, tooLarge } from "./limits.ts";
 import { type Member, readTar, writeTar } from "./tar.ts";
@@ -13,23 +13,10 @@ function zlib(): typeof import("node:zlib") {
   return process.getBuiltinModule("node:zlib");
 }
 
-/** Reads in steps, since a file in /proc has no size and a device no end. */
 export function readLimited(path: string, limit: number): Uint8Array {
-  const file = Deno.openSync(path);
-  try {
-    const { size } = file.statSync();
-    if (size > limit) throw tooLarge(path, limit);
-    let bytes = new Uint8Array(size + 4096);
-    let length = 0;
-    for (let count; (count = file.readSync(bytes.subarray(length)));) {
-      length += count;
-      if (length > limit) throw tooLarge(path, limit);
-      if (length === bytes.length) bytes = new Uint8Array(bytes.buffer.transfer(Math.min(length * 4, limit + 1)));
-    }
-    return bytes.slice(0, length);
-  } finally {
-    file.close();
-  }
+  const bytes = readWhole(path, limit);
+  if (!bytes) throw tooLarge(path, limit);
+  return bytes.slice();
 }
 
 /** Links are not followed. */
