@@ -22,6 +22,7 @@ function configure(root: string): void {
   for (const folder of ["dev", "proc", "sys", "tmp"]) Deno.mkdirSync(`${root}/${folder}`, { recursive: true });
   Deno.writeTextFileSync(`${root}/etc/passwd`, "pcp:x:0:0::/:/bin/sh\nroot:x:0:0::/:/bin/sh\n");
   Deno.writeTextFileSync(`${root}/etc/group`, "pcp:x:0:\nroot:x:0:\n");
+  Deno.symlinkSync("root_linux", `${root}/var/lib/pcp/pmns/root`);
 }
 
 /** Debian's rule, for the unpacked qemu. */

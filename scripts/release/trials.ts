@@ -47,6 +47,12 @@ export function trialsFor(pmdas: string): Trial[] {
       status: 0,
       shows: /^Checked 1 metric .* 0 errors/m,
     },
+    {
+      title: "fuzz of the same",
+      words: commands(`open agent ${pmdas}/linux/pmdalinux`, `fuzz --cases 30 --seed 1 ${LOAD_AVERAGE}`),
+      status: 0,
+      shows: /^Ran 30 cases on 1 of 1 source .* 0 errors/m,
+    },
   ];
 }
 

@@ -118,6 +118,11 @@ export class AgentLog {
     return linesIn(`${this.#printed}\n${logged}`);
   }
 
+  /** Its end without the times and the pid, which is the same for two lives that went alike. */
+  gist(pid: number): string {
+    return this.recent().join("\n").replace(/\d\d:\d\d:\d\d(\.\d+)?/g, "").replaceAll(`(${pid})`, "");
+  }
+
   /** Copies the file to where the agent's next start will not replace it, and returns that path. */
   setAside(pid: number): string | undefined {
     const info = this.#path === undefined ? undefined : statOf(this.#path);

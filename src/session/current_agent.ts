@@ -44,6 +44,8 @@ export class CurrentAgent {
   #lastClosed: Connection | undefined;
   #clients = new Clients();
   #takesFeeds = false;
+  /** The gist of each log that has been kept since the last `open`. */
+  readonly #keptLogs = new Set<string>();
 
   constructor(private readonly neighbours: Neighbours) {}
 
@@ -95,6 +97,7 @@ export class CurrentAgent {
   open(opening: Opening): Connection {
     this.#connection?.forgetProfile();
     this.#lastAttempt = opening;
+    this.#keptLogs.clear();
     checkExists(opening.target);
     const { feeds } = this.neighbours;
     const connection = feeds.all.length > 0 ? this.#startFed(opening) : this.#start(opening, []);
@@ -168,7 +171,12 @@ export class CurrentAgent {
     this.close();
     this.#lastClosed = undefined;
     if (!connection || !(connection.death || connection.transport.isBusy?.())) return;
-    const copy = connection.log.setAside(connection.transport.pid ?? 0);
+    const pid = connection.transport.pid ?? 0;
+    // One command may restart an agent hundreds of times.
+    const gist = connection.log.gist(pid);
+    if (this.#keptLogs.has(gist)) return;
+    this.#keptLogs.add(gist);
+    const copy = connection.log.setAside(pid);
     const { audience, reporter } = this.neighbours;
     if (copy && audience.isOutspoken) reporter.warn(`The log of the agent that failed is kept as ${copy}`);
   }

@@ -25,6 +25,13 @@ Deno.test("the log of an agent that died outlasts any number of restarts", async
   assert.match(Deno.readTextFileSync(`${cwd}/${kept}`), /giving up on purpose/);
 });
 
+Deno.test("a command that restarts the agent many times keeps one of the logs that are alike", async () => {
+  const { cwd } = await dbpmda([FAULTY.pipe, "snapshot s.json"], { fault: "exit:desc" });
+  const kept = namesIn(cwd).filter((name) => /\.log\.\d+$/.test(name));
+  assert.equal(kept.length, 1, String(kept));
+  assert.match(Deno.readTextFileSync(`${cwd}/${kept[0]}`), /giving up on purpose/);
+});
+
 const LOST_OUTPUTS = {
   "a reader that has left": ["| true", 141],
   "a full disk": [">/dev/full", 2],

@@ -8,7 +8,7 @@ const STEPS = 12;
 const QUICK = ["reopen", "close", "wait 0", "status", "desc simple.color", "open demo", "bogus"];
 const OPENINGS = ["open agent simple", SIMPLE.pipe, SIMPLE.dso, FAULTY.pipe, FAULTY.dso];
 /** These last until they are interrupted, given the right agent. */
-const LONG = ["wait 1000", "fetch faulty.colour", "monitor simple.color", "check", "bench", "info", "sources"];
+const LONG = ["wait 1000", "fetch faulty.colour", "monitor simple.color", "check", "bench", "info", "sources", "fuzz"];
 
 /** Types a command, interrupts it once it has been read, and waits until a later one has been answered. */
 async function interrupt(terminal, command, delayMs) {

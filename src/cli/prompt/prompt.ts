@@ -143,6 +143,7 @@ class Prompt implements Input {
     try {
       const line = this.session.supervisor.divertOutput((_, bytes) => this.#held.add(bytes), () => this.#edit());
       this.#showPrinted(this.#held.takeLines(true));
+      this.session.out.flush();
       if (line?.trim() && line !== this.#lastSaved) appendHistory(this.#lastSaved = line);
       return line;
     } finally {
