@@ -37,11 +37,20 @@ export class Inquiry {
     return harmful.size > 0 && (harmful.has(command) || pmids.some((pmid): boolean => harmful.has(`${kind} ${pmid}`)));
   }
 
+  #troublesOf(kind: string): { stalls: number; deaths: number } {
+    if (!this.#troubles.has(kind)) this.#troubles.set(kind, { stalls: 0, deaths: 0 });
+    return this.#troubles.get(kind)!;
+  }
+
   count({ kind }: Request, incident: Incident): void {
-    const troubles = this.#troubles.get(kind) ?? { stalls: 0, deaths: 0 };
-    this.#troubles.set(kind, troubles);
+    const troubles = this.#troublesOf(kind);
     if (isStall(incident)) troubles.stalls++;
     if (isFatal(incident)) troubles.deaths++;
+  }
+
+  /** For a request that an agent put off, and never came back from. */
+  countPutOff({ kind }: Request): void {
+    this.#troublesOf(kind).stalls++;
   }
 
   /** Whether this kind of request has done too much harm already. */

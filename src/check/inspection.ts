@@ -1,4 +1,5 @@
 // One pass of the rules: it asks, and reports whatever goes wrong on the way.
+import { ErrorCode } from "../codec/constants.ts";
 import { Care } from "../probe/heap_probe.ts";
 import { type Narrowing, reportIncident, reportObservations, traceIncident } from "./blame.ts";
 import type { Circumstance } from "./findings/finding.ts";
@@ -99,6 +100,7 @@ export class Inspection {
     const reply = prober.attempt(request);
     const observations = trial.takeObservations();
     if (observations.length > 0) reportObservations(this, trial, observations);
+    if (reply.code === ErrorCode.NOT_READY) inquiry.countPutOff(request);
     if (!reply.incident || request.isGuess) return reply;
     this.#incidents++;
     inquiry.count(request, reply.incident);

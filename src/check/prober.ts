@@ -24,6 +24,7 @@ export interface TrialSource {
 /** How long an agent is waited for. Once it has been found wanting, it gets less. */
 export class Patience {
   hangSeconds: number;
+  readonly readySeconds: number;
   /** Whether a daemon that is not ready can be trusted to say when it is. */
   awaitsReady = true;
   /** Whether such a daemon may still answer the request that it put off. */
@@ -34,6 +35,7 @@ export class Patience {
   /** Infinity for none. */
   constructor(userTimeoutSeconds: number) {
     this.hangSeconds = userTimeoutSeconds < Infinity ? userTimeoutSeconds : FIRST_HANG_SECONDS;
+    this.readySeconds = Math.max(this.hangSeconds, NOT_READY.silentSeconds);
   }
 }
 
@@ -109,10 +111,10 @@ export class Prober {
   #whenReady<Answer>(trial: Trial, request: Request<Answer>, refusal: Reply<Answer>): Reply<Answer> {
     const { patience } = this;
     const isAwaited = patience.awaitsReady && trial.agent.transport.awaitReady !== undefined;
-    const deadline = performance.now() + NOT_READY.silentSeconds * 1000;
+    const deadline = performance.now() + patience.readySeconds * 1000;
     while (isAwaited && isAboutReadiness(refusal) && performance.now() < deadline) {
       if (refusal.code === ErrorCode.NOT_READY) {
-        const outcome = trial.awaitReady(NOT_READY.silentSeconds, patience.repliesLate);
+        const outcome = trial.awaitReady(patience.readySeconds, patience.repliesLate);
         if (outcome === "silent") break;
         if (typeof outcome !== "string") return { incident: outcome, log: [] };
         patience.repliesLate = outcome === "replied";
@@ -126,10 +128,10 @@ export class Prober {
     patience.awaitsReady = false;
     patience.hasGivenUp = isAboutReadiness(reply) || (isAwaited && reply.incident !== undefined);
     if (patience.hasGivenUp) {
-      const seconds = NOT_READY.askingSeconds + (isAwaited ? NOT_READY.silentSeconds : 0);
+      const seconds = NOT_READY.askingSeconds + (isAwaited ? patience.readySeconds : 0);
       return { code: ErrorCode.NOT_READY, incident: { rule, seen: `it was not ready for ${seconds} s` }, log: [] };
     }
-    const seen = `it did not say so in ${NOT_READY.silentSeconds} s, yet it answered when it was asked again`;
+    const seen = `it did not say so in ${patience.readySeconds} s, yet it answered when it was asked again`;
     return isAwaited ? { ...reply, incident: { rule, seen } } : reply;
   }
 
@@ -139,6 +141,10 @@ export class Prober {
     const trial = this.trial();
     const first = trial.ask(request, patience.hangSeconds);
     const reply = isAboutReadiness(first) && !patience.hasGivenUp ? this.#whenReady(trial, request, first) : first;
+    // pmcd would send this one nothing more.
+    if (reply.code === ErrorCode.NOT_READY && trial.agent.transport.process && !trial.agent.isDso) {
+      trial.isSpoilt = true;
+    }
     if (reply.incident?.rule === LIFE_RULES.hang) {
       patience.hangSeconds = Math.min(patience.hangSeconds, PMCD_REPLY_SECONDS);
     }

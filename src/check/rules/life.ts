@@ -64,6 +64,7 @@ export const LIFE_RULES = defineRules({
     severity: "error",
     requires: "An agent that says that it is not ready must become ready, and a daemon must say so",
     source: "pmcd sends a daemon nothing between its PM_ERR_PMDANOTREADY and its PM_ERR_PMDAREADY",
-    fix: "Call pmdaSendError with PM_ERR_PMDAREADY when the work is done, or return PM_ERR_AGAIN.",
+    fix: "Call pmdaSendError with PM_ERR_PMDAREADY when the work is done, or return PM_ERR_AGAIN. For an agent " +
+      "that needs more than 20 s, give `timeout` a longer time.",
   },
 });

@@ -77,7 +77,8 @@ export function checkOrder(inspection: Inspection, rule: Rule, questions: Questi
   for (const [{ subject, command, warm }, cold] of cured.length > 0 ? differing(cured) : []) {
     const seen = `first it gave ${quote(cold, 100)}, and afterwards ${quote(warm, 100)}`;
     const commands = [command, ...warmingFor(subject, inspection), command];
-    inspection.report(rule, subject, seen, commands, { severity: cold === NO_LABELS ? "warning" : "error" });
+    const absence = { severity: "warning", cause: `${rule.name} ${NO_LABELS}` } as const;
+    inspection.report(rule, subject, seen, commands, cold === NO_LABELS ? absence : {});
   }
 }
 
