@@ -5,7 +5,9 @@ set -e
 for folder in "$PCP_VAR_DIR/config/pmda" "$PCP_LOG_DIR" "$PCP_TMP_DIR" "$PCP_RUN_DIR"; do
   if [ -d "$folder" ]; then mount -t tmpfs none "$folder"; fi
 done
-mkdir -p "$PCP_LOG_DIR/pmcd" "$PCP_TMP_DIR/mmv" 2>/dev/null || true
+# Sockets are files, which a network namespace does not hide.
+mount -t tmpfs none /run
+mkdir -p "$PCP_RUN_DIR" "$PCP_LOG_DIR/pmcd" "$PCP_TMP_DIR/mmv" 2>/dev/null || true
 # Agents change to accounts that their packages make. Here each of those is us.
 accounts=$(mktemp -d "$HOME/accounts.XXXXXX")
 for name in root pcp adm postgres oracle; do

@@ -13,6 +13,8 @@ import type { Report } from "./report.ts";
 import { type Survey, surveyEach, type SurveyOptions } from "./survey.ts";
 import { victimsOf } from "./victims.ts";
 
+const NAMELESS =
+  "the agent has no symbols; for its functions and lines, build it with -g or install its debug information";
 const POLL_MS = 50;
 /** For a worker to finish with a fault that it has met, besides the wait for one hang. */
 const OVERTIME_MS = 8000;
@@ -62,7 +64,8 @@ export class Campaign {
     const doubts = [...this.#doubts].filter(([cause]) => !this.#shrunk.has(cause) && !this.#unshrunk.has(cause));
     const { size } = this.#unshrunk;
     const haste = size > 0 ? [`there was no time to shrink ${plural(size, "finding")}`] : [];
-    return [...this.#notes, ...doubts.map(([, text]): string => text), ...haste, ...this.coverage.notes];
+    const advice = this.reports.some(({ isNameless }): boolean => isNameless) ? [NAMELESS] : [];
+    return [...this.#notes, ...advice, ...doubts.map(([, text]): string => text), ...haste, ...this.coverage.notes];
   }
 
   #hear(news: News): void {

@@ -22,6 +22,8 @@ export interface Report extends Evidence, Commands {
   /** What the last request was about. */
   asked?: string;
   function?: string;
+  /** Whether its place is in a program without symbols. */
+  isNameless: boolean;
   message: string;
 }
 
@@ -75,6 +77,7 @@ export function reportOf(proof: Proof, briefing: Briefing): Report {
     damage: damage && KINDS[damage.kind],
     asked,
     function: name === "??" ? undefined : name,
+    isNameless: name === "??",
     message: `${rule.requires}; ${seenIn(script, fault)}`,
     ...commandsShowing(proof, briefing),
     ...{ log, backtrace, allocated, freed },
