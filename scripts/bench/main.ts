@@ -147,6 +147,15 @@ function largeNamespace(): string {
   );
 }
 
+/** It ends with status 3, as it finds faults. */
+function fuzzing(): void {
+  const script = '"$0" --json -c "open agent linux" -c "fuzz --seed 1" || true';
+  const lines = run("sh", ["-c", script, OURS], optionsFor(1)).split("\n").filter(Boolean);
+  const { totals, seconds } = lines.map((line) => JSON.parse(line)).find(({ command }) => command === "fuzz");
+  printHeading("`fuzz`, for 60 s", "Cases a second in one job, between crashes", "Target", "In all jobs, all told");
+  printRow("the linux agent", totals.casesPerSecond, 200, Math.round(totals.cases / seconds));
+}
+
 run("cc", ["-O2", "-Wall", "-Wextra", "-Werror", "-o", `${folder}/measure`, `${import.meta.dirname}/measure.c`]);
 printHeading("Work", "C tool", "Ours", "Ratio", "Target", "Agent alone", "Memory");
 WORKS.filter(({ title }): boolean => title.includes(Deno.args[0] ?? "")).forEach(compare);
@@ -165,4 +174,5 @@ if (Deno.args.length === 0) {
     printRow(title, milliseconds(measure([command], 1, title.includes("check") ? 3 : 11)[0]));
   }
 }
+if (Deno.args.length === 0 || Deno.args[0] === "fuzz") fuzzing();
 Deno.removeSync(folder, { recursive: true });

@@ -2,15 +2,14 @@
 import { parseArgs } from "node:util";
 import { ROOT, run } from "../run.ts";
 import { prepareAgents, type Subject } from "./agents.ts";
+import { type Claim, type Evidence, isShownBy } from "./confirm.ts";
 
 const USAGE = "Usage: npm run sweep -- [--command COMMAND] [--out FOLDER] [AGENT ...]";
 const NOBODY = "65534";
 const LONGEST_SECONDS = "900";
 
-interface Verdict {
-  command: string;
-  error?: string;
-  findings?: { rule: string; severity: string; cause: number; message: string }[];
+interface Verdict extends Evidence {
+  findings?: (Claim & { severity: string; cause: number; message: string })[];
   totals?: { metrics?: number };
   seconds?: number;
 }
@@ -21,20 +20,25 @@ function confined(command: string[]): string[] {
   return [...asNobody, "unshare", ...namespaces, `${ROOT}/scripts/sweep/confine.sh`, ...command];
 }
 
-/** The last record is that of the command, unless the agent did not open. */
-function examine(
-  { agent, form, file, args: own }: Subject,
-  command: string,
-  scratch: string,
-  out: string,
-): Verdict | undefined {
-  const dbpmda = [`${scratch}/dbpmda`, "--json", "-c", `open agent ${file} ${own}`, "-c", command];
+/** Keeps the output in two files that start with `stem`. */
+function recordsOf(commands: string[], scratch: string, stem: string): Verdict[] {
+  Deno.writeTextFileSync(`${scratch}/script`, commands.map((command: string): string => `${command}\n`).join(""));
+  const dbpmda = ["sh", "-c", 'exec "$0" --json < "$1"', `${scratch}/dbpmda`, `${scratch}/script`];
   const [program, ...args] = confined(["timeout", LONGEST_SECONDS, ...dbpmda]);
   const env = { HOME: scratch, XDG_CACHE_HOME: scratch, SWEEP_AGENTS: `${scratch}/pmdas` };
   const { stdout, stderr } = new Deno.Command(program, { args, env, cwd: scratch, stdin: "null" }).outputSync();
-  Deno.writeFileSync(`${out}/${agent}.${form}.jsonl`, stdout);
-  Deno.writeFileSync(`${out}/${agent}.${form}.log`, stderr);
-  return new TextDecoder().decode(stdout).split("\n").filter(Boolean).map((line) => JSON.parse(line)).at(-1);
+  Deno.writeFileSync(`${stem}.jsonl`, stdout);
+  Deno.writeFileSync(`${stem}.log`, stderr);
+  return new TextDecoder().decode(stdout).split("\n").filter(Boolean).map((line) => JSON.parse(line));
+}
+
+/** Runs the commands of each finding of `fuzz` in a new dbpmda. */
+function confirm({ command, findings = [] }: Verdict, scratch: string, stem: string): void {
+  for (const finding of command === "fuzz" ? findings : []) {
+    const isShown = isShownBy(finding, recordsOf(finding.reproduce, scratch, `${stem}.${finding.cause}`));
+    const outcome = isShown === undefined ? "to be judged by its record" : isShown ? "shown again" : "NOT shown again";
+    console.log(`  ${finding.cause}. ${finding.rule}: ${outcome}`);
+  }
 }
 
 /** "SEVERITY RULE" for each cause. */
@@ -68,7 +72,10 @@ try {
   Deno.copyFileSync(`${ROOT}/dist/dbpmda`, `${scratch}/dbpmda`);
   if (Deno.uid() === 0) run("chown", ["--recursive", `${NOBODY}:${NOBODY}`, scratch]);
   const verdicts = subjects.flatMap((subject: Subject): Verdict[] => {
-    const verdict = examine(subject, command, scratch, out);
+    const stem = `${out}/${subject.agent}.${subject.form}`;
+    const records = recordsOf([`open agent ${subject.file} ${subject.args}`, command], scratch, stem);
+    const verdict = records.find(({ findings }): boolean => findings !== undefined) ??
+      records.find(({ error }) => error);
     const hasRun = verdict?.totals?.metrics !== undefined
       ? verdict.totals.metrics > 0
       : verdict?.findings !== undefined;
@@ -76,6 +83,7 @@ try {
       ? `${verdict!.seconds?.toFixed(1)} s; ${tally(causesIn(verdict!)).join(", ") || "no finding"}`
       : `does not run here: ${reasonIn(verdict)}`;
     console.log(`${subject.agent} (${subject.form}): ${outcome}`);
+    if (hasRun) confirm(verdict!, scratch, stem);
     return hasRun ? [verdict!] : [];
   });
   console.log(

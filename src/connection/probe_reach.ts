@@ -1,5 +1,7 @@
 // Which agents the probe can get into.
 import { InputError } from "../probe/inputs/errors.ts";
+import { STDIN } from "../system/descriptors.ts";
+import { fileBehind } from "../system/files.ts";
 import type { Target } from "../transports/transport.ts";
 
 const NOT_OURS = "dbpmda does not start an agent on a socket, so the probe cannot enter it";
@@ -13,6 +15,22 @@ const OBSTACLES: Partial<Record<Target["kind"], string>> = {
 
 export function requireStartable({ kind }: Target, advice: string = ""): void {
   if (OBSTACLES[kind]) throw new InputError(OBSTACLES[kind] + advice);
+}
+
+/** One that has no use for PCP, and has left its stdin to a child. */
+function isWrapper(pid: number): boolean {
+  try {
+    const children = Deno.readTextFileSync(`/proc/${pid}/task/${pid}/children`).match(/\d+/g) ?? [];
+    const sharesInput = (child: string): boolean => fileBehind(STDIN, Number(child)) === fileBehind(STDIN, pid);
+    return children.some(sharesInput) && !Deno.readTextFileSync(`/proc/${pid}/maps`).includes("/libpcp");
+  } catch {
+    return false;
+  }
+}
+
+/** `entries` counts the processes that the probe got into as this one started. */
+export function hasEntered(entries: number, pid: number | undefined): boolean {
+  return entries > 1 || (entries === 1 && (pid === undefined || !isWrapper(pid)));
 }
 
 export function notEntered(advice: string = ""): InputError {

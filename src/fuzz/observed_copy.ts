@@ -1,7 +1,7 @@
 // A copy of an agent whose reads go into a journal.
 import type { Connection } from "../connection/connection.ts";
 import { openAgent } from "../connection/open.ts";
-import { notEntered } from "../connection/probe_reach.ts";
+import { hasEntered, notEntered } from "../connection/probe_reach.ts";
 import { InputBoard } from "../probe/inputs/board.ts";
 import type { Answer } from "../probe/inputs/feed_table.ts";
 import { type Source, Sources } from "../probe/inputs/sources.ts";
@@ -64,7 +64,7 @@ export class ObservedCopy {
     } catch (error) {
       if (!(error instanceof OpenError)) throw error;
     }
-    if (this.#board.entries === entries) throw notEntered();
+    if (!hasEntered(this.#board.entries - entries, this.#connection?.transport.pid)) throw notEntered();
     const connection = this.#connection;
     if (!connection || connection.death) return undefined;
     connection.info.domain ??= domain;

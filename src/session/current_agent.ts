@@ -4,7 +4,7 @@ import type { Connection } from "../connection/connection.ts";
 import { checkExists, InitFailure, openAgent, type Opened } from "../connection/open.ts";
 import { causeOfEnd } from "../diagnosis/post_mortem.ts";
 import type { InputBoard } from "../probe/inputs/board.ts";
-import { notEntered, requireStartable } from "../connection/probe_reach.ts";
+import { hasEntered, notEntered, requireStartable } from "../connection/probe_reach.ts";
 import type { Instrument } from "../transports/instrument.ts";
 import { ifAvailable } from "../transports/failure.ts";
 import type { Target } from "../transports/transport.ts";
@@ -135,7 +135,9 @@ export class CurrentAgent {
     requireStartable(opening.target, advice);
     const { entries } = feeds.board;
     const connection = this.#start(opening, feeds.instruments());
-    if (feeds.board.entries > entries || !connection.transport.process) return connection;
+    if (hasEntered(feeds.board.entries - entries, connection.transport.pid) || !connection.transport.process) {
+      return connection;
+    }
     this.close();
     throw notEntered(advice);
   }

@@ -136,7 +136,15 @@ Deno.test("a bad feed names its cause, and changes nothing", async () => {
 
 Deno.test("an agent that the probe cannot enter is refused", async () => {
   const commands = ["feed /x error EIO", "sources", "capture x.tar"];
-  for (const [open, cause] of [["open demo", /part of dbpmda/], [await staticAgent(), /linked statically/]]) {
+  const stripped = `/usr/bin/env -u LD_PRELOAD ${AGENTS.daemon.open.split(" ").at(-1)}`;
+  const wrapper = `${scratch({ wrapper: `${stripped}\nexit $?\n` })}/wrapper`;
+  const agents = [
+    ["open demo", /part of dbpmda/],
+    [await staticAgent(), /linked statically/],
+    [`open pipe ${stripped}`, /loses LD_PRELOAD/],
+    [`open pipe /bin/sh ${wrapper}`, /loses LD_PRELOAD/],
+  ];
+  for (const [open, cause] of agents) {
     const [, ...refused] = await records([open, ...commands]);
     for (const { error } of refused) assert.match(error, cause);
     const [, opened, status] = await records([commands[0], open, "desc 1.2.3"]);

@@ -1,4 +1,5 @@
 /* Programs that the agent starts by fork and exec, as libpcp, Python and Perl do. */
+#include "board.h"
 #include "helper.h"
 #include "interpose.h"
 #include <stdarg.h>
@@ -32,7 +33,13 @@ static int execute(struct execution how) {
   /* A wrapper that turns into the agent has not forked. */
   int verdict = is_agent() ? 0 : identify(&helper, how.path, how.words, how.is_searched);
   if (verdict > 0) act_as(&helper, STDOUT_FILENO, start_real, &how);
-  return verdict < 0 ? -1 : execute_real(&how);
+  if (verdict < 0) return -1;
+  /* The next program may be closed to us. If not, it counts itself. */
+  int is_leaving = inputs && is_agent();
+  if (is_leaving) inputs->entries--;
+  int result = execute_real(&how);
+  if (is_leaving) inputs->entries++;
+  return result;
 }
 
 INTERPOSED int execve(const char *path, char *const *words, char *const *variables) {
