@@ -17,12 +17,16 @@ export function requireStartable({ kind }: Target, advice: string = ""): void {
   if (OBSTACLES[kind]) throw new InputError(OBSTACLES[kind] + advice);
 }
 
-/** One that has no use for PCP, and has left its stdin to a child. */
+function descendantsOf(pid: number): number[] {
+  const children = Deno.readTextFileSync(`/proc/${pid}/task/${pid}/children`).match(/\d+/g) ?? [];
+  return children.map(Number).flatMap((child: number): number[] => [child, ...descendantsOf(child)]);
+}
+
+/** One that has no use for PCP, and has left its stdin to another process. */
 function isWrapper(pid: number): boolean {
   try {
-    const children = Deno.readTextFileSync(`/proc/${pid}/task/${pid}/children`).match(/\d+/g) ?? [];
-    const sharesInput = (child: string): boolean => fileBehind(STDIN, Number(child)) === fileBehind(STDIN, pid);
-    return children.some(sharesInput) && !Deno.readTextFileSync(`/proc/${pid}/maps`).includes("/libpcp");
+    const sharesInput = (other: number): boolean => fileBehind(STDIN, other) === fileBehind(STDIN, pid);
+    return descendantsOf(pid).some(sharesInput) && !Deno.readTextFileSync(`/proc/${pid}/maps`).includes("/libpcp");
   } catch {
     return false;
   }
