@@ -6,7 +6,9 @@ const DYNAMIC_DOMAIN = 511;
 
 export function putPmid(pmid: i32): void {
   if (pmid == -1) return put("PM_ID_NULL");
-  const domain = (pmid >> 22) & 0x1ff, cluster = (pmid >> 10) & 0xfff, item = pmid & 0x3ff;
+  const domain = (pmid >> 22) & 0x1ff;
+  const cluster = (pmid >> 10) & 0xfff;
+  const item = pmid & 0x3ff;
   if (domain == DYNAMIC_DOMAIN && item == 0) {
     putUnsigned(cluster);
     return put(".*.*");

@@ -39,14 +39,19 @@ export function runCompiler(compiler: string[], args: string[]): string {
 function crossCompiler(architecture: Architecture, preferred: string[]): string[] {
   const triple = `${architecture}-linux-gnu`;
   if (runCompiler(preferred, ["-dumpmachine"]).startsWith(architecture)) return preferred;
-  if (runCompiler(preferred, ["--version"]).includes("clang")) return [...preferred, `--target=${triple}`];
-  if (installed(`${triple}-gcc`)) return [`${triple}-gcc`];
+  // clang borrows gcc's linker and libraries.
+  const clang = runCompiler(preferred, ["--version"]).includes("clang") && [...preferred, `--target=${triple}`];
+  if (installed(`${triple}-gcc`)) return clang || [`${triple}-gcc`];
+  if (clang && !installed("apt-get")) return clang;
   if (!installed("apt-get")) throw new Error(`Install ${triple}-gcc, or set CC to a compiler for ${architecture}`);
   const { gcc, debian } = NAMES[architecture];
   const prefix = unpackDebian(gcc, [gcc, `libc6-dev-${debian}-cross`], undefined, { isWhole: true });
   // Only usr/ is searched: lib/ holds a second C library, which must not be mixed with the machine's.
   const libraries = libraryPath(prefix).split(":").filter((folder): boolean => folder.startsWith(`${prefix}/usr/`));
-  return ["env", `LD_LIBRARY_PATH=${libraries.join(":")}`, `${prefix}/usr/bin/${triple}-gcc`];
+  const compiler = clang
+    ? [...clang, `--sysroot=${prefix}`, `-B${prefix}/usr/bin`]
+    : [`${prefix}/usr/bin/${triple}-gcc`];
+  return ["env", `LD_LIBRARY_PATH=${libraries.join(":")}`, ...compiler];
 }
 
 export function architectureNamed(name: string): Architecture {
