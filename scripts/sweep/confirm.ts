@@ -14,7 +14,7 @@ export interface Evidence {
   postMortem?: { signal?: string; backtrace: string[]; log: string[] };
   findings?: { rule: string }[];
   instances?: { inst: number; name: string }[];
-  metrics?: { values: { inst: number }[] }[];
+  metrics?: { values: { inst: number | null }[] }[];
 }
 
 function hasTwins<Item>(items: Item[] = [], keyOf: (item: Item) => unknown): boolean {
@@ -42,7 +42,7 @@ function bearsOut({ rule, function: name }: Claim, record: Evidence): boolean | 
     case "instance-duplicate-id":
       return hasTwins(instances, ({ inst }): number => inst);
     case "value-duplicate":
-      return metrics.some(({ values }): boolean => hasTwins(values, ({ inst }): number => inst));
+      return metrics.some(({ values }): boolean => hasTwins(values, ({ inst }) => inst));
   }
 }
 
@@ -50,6 +50,13 @@ function bearsOut({ rule, function: name }: Claim, record: Evidence): boolean | 
 export function isShownBy(claim: Claim, records: Evidence[]): boolean | undefined {
   if (claim.reproduce.includes("probe")) {
     return records.some(({ findings = [] }): boolean => findings.some(({ rule }): boolean => rule === claim.rule));
+  }
+  if (claim.rule === "value-instance") {
+    const listed = new Set(records.findLast(({ instances }) => instances)?.instances?.map(({ inst }): number => inst));
+    const { metrics = [] } = records.findLast(({ metrics }) => metrics) ?? {};
+    return metrics.some(({ values }): boolean =>
+      values.some(({ inst }): boolean => inst !== null && !listed.has(inst))
+    );
   }
   const verdicts = records.map((record: Evidence): boolean | undefined => bearsOut(claim, record));
   return verdicts.includes(undefined) ? undefined : verdicts.includes(true);

@@ -17,7 +17,7 @@ import { checkUnknowns } from "./rules/unknowns.ts";
 
 const UNTESTED = "Memory errors, leaks of memory and the members of pmAtomValue were not tested";
 const WITHOUT_COPIES = "Memory errors, leaks, clients, order and restarts were not tested";
-const HEAP_NOTES: Record<HeapState, string | undefined> = {
+export const HEAP_NOTES: Record<HeapState, string | undefined> = {
   "watched": undefined,
   "unseen": `${UNTESTED}: the probe cannot enter an agent that is linked statically or is set-user-ID.`,
   "interpreted": "Memory errors and leaks of memory were not tested: the agent's language manages its heap.",

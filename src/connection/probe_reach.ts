@@ -4,7 +4,7 @@ import { STDIN } from "../system/descriptors.ts";
 import { fileBehind } from "../system/files.ts";
 import type { Target } from "../transports/transport.ts";
 
-const NOT_OURS = "dbpmda does not start an agent on a socket, so the probe cannot enter it";
+const NOT_OURS = "the probe cannot enter an agent on a socket, which dbpmda may not have started; use `open pipe`";
 const OBSTACLES: Partial<Record<Target["kind"], string>> = {
   demo: "the demo agent is part of dbpmda, so the probe cannot enter it",
   replay: "a recording has no process, so the probe cannot enter it",

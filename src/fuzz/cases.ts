@@ -2,8 +2,7 @@
 import { fetchRequest, instanceRequest, labelRequest, type Request, traverseRequest } from "../check/requests.ts";
 import { NO_INDOM } from "../codec/constants.ts";
 import type { Anatomy, KnownMetric } from "./briefing.ts";
-import { intact } from "./damage/catalogue.ts";
-import { type Damage, isDamaged } from "./damage/damage.ts";
+import { type Damage, isDamaged, type Kind } from "./damage/damage.ts";
 import type { Move } from "./script.ts";
 import type { Victim } from "./victims.ts";
 
@@ -22,7 +21,7 @@ export class Questions {
   readonly #others: Request[];
   readonly #names: Request[];
 
-  constructor(private readonly victim: Victim, { metrics, broken, subtrees }: Anatomy) {
+  constructor(victim: Victim, { metrics, broken, subtrees }: Anatomy) {
     const pmids = victim.pmids.length > 0 ? victim.pmids : [...metrics.keys()].filter((pmid) => !broken.has(pmid));
     const readers = pmids.flatMap((pmid: number): KnownMetric | [] => metrics.get(pmid) ?? []);
     const indoms = [...new Set(readers.map(({ desc }): number => desc.indom))].filter((indom) => indom !== NO_INDOM);
@@ -51,7 +50,8 @@ export class Questions {
 
   midRun(damage: Damage): Move[] {
     const gone = { ...damage, rows: damage.rows.filter((row): boolean => !isDamaged(row)) };
-    const states = damage.kind === "changingRows" ? [damage, gone, damage, intact(this.victim)] : [damage];
+    const sequels: Partial<Record<Kind, Damage[]>> = { changingRows: [gone, damage, gone], manyRows: [gone] };
+    const states = [damage, ...sequels[damage.kind] ?? []];
     return states.flatMap((state: Damage): Move[] => [state, ...this.#about(state)]);
   }
 }

@@ -1,5 +1,7 @@
 // How far the fuzzing of each source has got.
+import { HEAP_NOTES } from "../check/check.ts";
 import { plural } from "../output/escape.ts";
+import type { HeapState } from "../probe/heap_probe.ts";
 import type { Progress } from "./news.ts";
 import { stagesOf } from "./plan.ts";
 import type { Victim } from "./victims.ts";
@@ -26,6 +28,7 @@ function listed(sources: SourceCoverage[]): string {
 export class Coverage {
   readonly sources: SourceCoverage[];
   readonly #lanesLeft: number[];
+  #heap: HeapState = "watched";
   cases = 0;
   sequences = 0;
   /** Damage in mid-run, and the time that one worker spent on it. */
@@ -39,7 +42,8 @@ export class Coverage {
     this.#lanesLeft = victims.map((victim: Victim): number => stagesOf(victim).length);
   }
 
-  add({ victim, stage, cases, delivered, seconds, endsLane }: Progress): void {
+  add({ victim, stage, cases, delivered, seconds, endsLane, heap }: Progress): void {
+    this.#heap = heap ?? this.#heap;
     this.cases += cases;
     if (victim === undefined) return void (this.sequences += cases);
     const source = this.sources[victim];
@@ -68,8 +72,10 @@ export class Coverage {
       [partial, "did not get through the systematic damage of"],
       [unread, "never saw the agent read the damaged form of"],
     ];
-    return groups.filter(([sources]): boolean => sources.length > 0).map(([sources, text]): string =>
+    const gaps = groups.filter(([sources]): boolean => sources.length > 0).map(([sources, text]): string =>
       `fuzz ${text} ${plural(sources.length, "source")}: ${listed(sources)}`
     );
+    const limit = HEAP_NOTES[this.#heap];
+    return limit ? [limit, ...gaps] : gaps;
   }
 }

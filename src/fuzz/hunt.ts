@@ -2,6 +2,7 @@
 import { isStall } from "../check/incidents/failures.ts";
 import type { Request } from "../check/requests.ts";
 import { LEAK_RULES } from "../check/rules/leaks.ts";
+import type { HeapState } from "../probe/heap_probe.ts";
 import type { Damage } from "./damage/damage.ts";
 import { type Fault, isMisuse, vagueCause } from "./faults.ts";
 import type { Investigator } from "./investigation.ts";
@@ -31,6 +32,7 @@ export interface Tally {
   cases: number;
   delivered: number;
   seconds: number;
+  heap?: HeapState;
 }
 
 export class Hunt {
@@ -117,7 +119,7 @@ export class Hunt {
     if (life && isSound) {
       if (this.ground.care !== undefined) this.#lookForLeaks(life);
       this.#followUp(life, this.#survived.at(-1));
-    } else if (this.#survived.length > 0 && life?.isHeapWatched) {
+    } else if (this.#survived.length > 0 && life?.heap === "watched") {
       using second = this.#newLife();
       second.play(this.#allowed([...this.ground.warmUp, ...this.#survived.flatMap(({ moves }): Move[] => moves)]));
       this.#lookForLeaks(second);
@@ -135,7 +137,7 @@ export class Hunt {
     const descriptors = life.descriptorCount;
     life.play(this.#allowed(next.moves));
     const seconds = (performance.now() - started) / 1000;
-    const tally = { cases: 1, delivered: Number(board.hits !== hits), seconds };
+    const tally = { cases: 1, delivered: Number(board.hits !== hits), seconds, heap: life.heap };
     const isSound = !this.#followUp(life, next) && !life.isOver;
     if (isSound) {
       this.#survived.push(next);

@@ -4,7 +4,7 @@ import type { Incident } from "../check/incidents/incident.ts";
 import { descRequest, type Request } from "../check/requests.ts";
 import type { Reply, Trial } from "../check/trial.ts";
 import { ErrorCode } from "../codec/constants.ts";
-import { Care } from "../probe/heap_probe.ts";
+import { Care, type HeapState } from "../probe/heap_probe.ts";
 import { answerFor } from "../probe/inputs/feed.ts";
 import type { InputBoard } from "../probe/inputs/board.ts";
 import { PMCD_REPLY_SECONDS } from "../transports/channel.ts";
@@ -12,6 +12,7 @@ import { Accounts, descriptorsOf, type Leak } from "./accounts.ts";
 import type { Anatomy, Briefing } from "./briefing.ts";
 import { type Damage, supplyOf } from "./damage/damage.ts";
 import { type Fault, faultAtStart, faultOf } from "./faults.ts";
+import { Membership } from "./membership.ts";
 import { faultsInReply } from "./replies.ts";
 import { isFeed, type Move, type Script } from "./script.ts";
 import { Watchdog } from "./watchdog.ts";
@@ -40,6 +41,7 @@ export class Life {
   readonly script: Script;
   readonly #watchdog = new Watchdog();
   readonly #clients = new Set<number | undefined>();
+  readonly #membership: Membership;
   #trial: Trial | undefined;
   #accounts: Accounts | undefined;
   #faults: Fault[] = [];
@@ -57,6 +59,7 @@ export class Life {
       whileWaiting,
     };
     this.script = { victim, start, isAnonymous, moves: [] };
+    this.#membership = new Membership(bench.briefing.anatomy);
     this.#feed(start);
     // A healthy start is not hurried.
     this.#watchdog.allow(start ? seconds + 3 * startSeconds : Infinity);
@@ -74,8 +77,9 @@ export class Life {
     return this.#trial?.isSpoilt ?? true;
   }
 
-  get isHeapWatched(): boolean {
-    return this.#trial?.probe?.heap === "watched";
+  /** Nothing without the heap probe. */
+  get heap(): HeapState | undefined {
+    return this.#trial?.probe?.heap;
   }
 
   get descriptorCount(): number {
@@ -92,6 +96,7 @@ export class Life {
     if (this.conditions.isExact) board.feed([...feeds, ...answers]);
     else board.damage(answers);
     this.#trial?.probe?.renewFences();
+    this.#membership.forgetValues();
   }
 
   #note(fault: Fault, request?: Request): void {
@@ -129,6 +134,7 @@ export class Life {
     if (incident && isStarting && trial.isSpoilt) this.#noteFailedStart(incident);
     else if (incident) this.#note(faultOf(incident, source), request);
     else this.#faults.push(...faultsInReply(request, reply, this.bench.briefing.anatomy, source));
+    this.#faults.push(...this.#membership.faultsIn(request, reply.answer));
     this.#hasAnswered ||= !trial.isSpoilt;
   }
 

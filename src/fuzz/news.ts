@@ -1,4 +1,5 @@
 // What the workers tell.
+import type { HeapState } from "../probe/heap_probe.ts";
 import type { Stage } from "./plan.ts";
 import type { Report } from "./report.ts";
 
@@ -15,6 +16,8 @@ export interface Progress {
   delivered: number;
   /** Spent on those cases, and not on what they found. */
   seconds: number;
+  /** What the probe could do in the last copy. */
+  heap?: HeapState;
 }
 
 export type News =

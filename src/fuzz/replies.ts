@@ -61,13 +61,17 @@ function* judgeLabels(sets: LabelSet[], { kind, subject }: Request, log: string[
   yield [LABEL_RULES["label-duplicate-instance"], `instance ${repeated.inst} has several`, `duplicates in ${subject}`];
 }
 
+/** The reply to a lookup has only the half that was asked for. */
+export function isListing({ kind, subject, command }: Request): boolean {
+  return kind === "instance" && command === subject.replace("indom", kind);
+}
+
 function judge(request: Request, { answer, log }: Reply<unknown>, anatomy: Anatomy): Iterable<Judgement> {
-  const { kind, subject, command, pmids } = request;
+  const { kind, pmids } = request;
   if (kind.startsWith("label")) return judgeLabels(answer as LabelSet[] ?? [], request, log);
   if (answer === undefined) return [];
   if (kind === "fetch") return judgeValues(answer as ValueSet[], request, anatomy);
-  // The reply to a lookup has only the half that was asked for.
-  if (kind === "instance" && command === subject.replace("indom", kind)) {
+  if (isListing(request)) {
     return judgeListing(answer as Instance[], request);
   }
   if (kind !== "desc" || !anatomy.metrics.has(pmids![0])) return [];

@@ -87,6 +87,7 @@ class Worker {
       const tally = hunt.run(cases.shift()!);
       if (!tally) throw new Error("a copy of the agent does not start, even on healthy input");
       for (const field of ["cases", "delivered", "seconds"] as const) progress[field] += tally[field];
+      progress.heap = tally.heap;
       if (performance.now() - toldAt < PROGRESS_MS) continue;
       tell(progress);
       progress = { ...none };

@@ -29,6 +29,7 @@ const DEFECTS = [
   ["failed-read", TABLE, "failing to be read", "hang", "read_table"],
   ["greed", TABLE, "having an odd number", "hang", "use_badly"],
   ["repeated-row", TABLE, undefined, "instance-duplicate-name", undefined],
+  ["stranger", TABLE, undefined, "value-instance", undefined],
   ["exit", TABLE, undefined, "exit", "parse_line"],
   ["leak", TABLE, undefined, "memory-leak", "parse_line"],
   ["descriptor-leak", TABLE, "empty", "descriptor-leak", "read_table"],
