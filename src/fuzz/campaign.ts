@@ -15,6 +15,8 @@ import { victimsOf } from "./victims.ts";
 
 const NAMELESS =
   "the agent has no symbols; for its functions and lines, build it with -g or install its debug information";
+/** The time in which metrics are fetched one by one. */
+const SURVEY = { share: 1 / 4, leastMs: 10_000 };
 const POLL_MS = 50;
 /** For a worker to finish with a fault that it has met, besides the wait for one hang. */
 const OVERTIME_MS = 8000;
@@ -31,12 +33,14 @@ export interface Spectator {
   found(report: Report): void;
 }
 
-function anatomyOf({ inventory: { domain, metrics, subtrees }, descs, broken, instances, flags }: Survey): Anatomy {
+function anatomyOf(
+  { inventory: { domain, metrics, subtrees }, descs, broken, instances, flags, notes }: Survey,
+): Anatomy {
   const known = metrics.flatMap((metric): [number, KnownMetric][] =>
     descs.has(metric.pmid) ? [[metric.pmid, { ...metric, desc: descs.get(metric.pmid)! }]] : []
   );
   if (known.length === 0) {
-    throw new InputError("a copy of the agent described no metric, so there is nothing to ask it");
+    throw new InputError(["a copy of the agent described no metric, so there is nothing to fuzz", ...notes].join("; "));
   }
   return { domain: domain!, metrics: new Map(known), broken, instances, subtrees, flags };
 }
@@ -82,7 +86,11 @@ export class Campaign {
   #prepare(options: SurveyOptions): Briefing {
     const { specimen, orders: { seconds, jobs: _, ...orders } } = this;
     const started = Date.now();
-    const survey = surveyEach(specimen, options, false);
+    const survey = surveyEach(
+      { ...specimen, timeoutSeconds: hangSecondsOf({ specimen }) },
+      { ...options, hurryAt: performance.now() + Math.max(SURVEY.leastMs, seconds * 1000 * SURVEY.share) },
+      false,
+    );
     const { startSeconds, slowestSeconds, flags } = survey;
     if (startSeconds === undefined) throw new InputError("a second copy of the agent does not start");
     const anatomy = anatomyOf(survey);

@@ -19,7 +19,7 @@ export interface Proof {
 }
 
 /** How long a reply may take before it counts as a hang. */
-export function hangSecondsOf({ specimen: { timeoutSeconds } }: Briefing): number {
+export function hangSecondsOf({ specimen: { timeoutSeconds } }: Pick<Briefing, "specimen">): number {
   return Number.isFinite(timeoutSeconds) ? timeoutSeconds : PMCD_REPLY_SECONDS;
 }
 

@@ -16,11 +16,15 @@ const OTHER_READERS_MS = 15_000;
 const SMALL_GROUP = 6;
 const KEPT_INSTANCES = 20;
 const NAMED_FAILURES = 3;
+/** After so many hangs no more metrics are fetched, and then nothing is asked. */
+const MOST_STALLS = { fetches: 3, all: 5 };
 const PROFILE = everyInstance();
 
 export interface SurveyOptions {
   namespace: Namespace;
   subtrees: string[];
+  /** As performance.now counts. From then on, the metrics of a cluster are fetched together. */
+  hurryAt?: number;
   progress(subject: string): void;
 }
 
@@ -38,7 +42,7 @@ export interface Survey {
   descs: Map<number, Desc>;
   /** The first few of each instance domain. */
   instances: Map<number, Instance[]>;
-  /** The PMIDs whose fetch alone ended or stalled the agent. */
+  /** The PMIDs whose fetch alone ended or stalled the agent, and then those left out for fear of the same. */
   broken: Set<number>;
   /** By name. */
   readings: Reading[];
@@ -62,6 +66,7 @@ class Surveyor {
   readonly #failures = new Set<string>();
   readonly #notes = new Set<string>();
   #agent: Connection | undefined;
+  #stalls = 0;
   #traits: Pick<Survey, "flags" | "startSeconds" | "slowestSeconds"> = { flags: 0, slowestSeconds: 0 };
   #inventory: Inventory = { domain: undefined, metrics: [], subtrees: [], unmapped: [], isWhole: false };
 
@@ -82,6 +87,7 @@ class Surveyor {
   /** A failure costs only a fresh copy: what the agent read before it crashed is the most wanted of all. */
   #ask<Answer>(subject: string, question: (agent: Connection) => Answer): Answer | undefined {
     this.options.progress(subject);
+    if (this.#stalls >= MOST_STALLS.all) return undefined;
     const agent = this.#running();
     try {
       if (agent) agent.lastMilliseconds = 0;
@@ -91,6 +97,7 @@ class Surveyor {
     } catch (error) {
       if (!(error instanceof AgentFailure)) throw error;
       this.#failures.add(subject);
+      if (error.kind === "timeout") this.#stalls++;
       this.#agent = undefined;
     }
   }
@@ -122,13 +129,27 @@ class Surveyor {
     for (const source of this.#copy.newlyRead()) this.#atStart.add(source);
   }
 
-  fetchEach(): void {
-    for (const metric of this.#inventory.metrics) {
-      const first = this.#fetch([metric]);
-      const second = this.#agent && first.size > 0 ? this.#fetch([metric]) : first;
-      this.#credit(first.union(second), [metric]);
-      for (const source of second) this.#repeated.add(source);
+  #fetchTwice(metrics: Metric[]): void {
+    const first = this.#fetch(metrics);
+    const second = this.#agent && first.size > 0 ? this.#fetch(metrics) : first;
+    this.#credit(first.union(second), metrics);
+    for (const source of second) this.#repeated.add(source);
+  }
+
+  /** The metrics of a cluster mostly share their source, and so a hang. */
+  #fetchCluster(waiting: Metric[]): void {
+    const stalls = this.#stalls;
+    while (waiting.length > 0 && this.#stalls === stalls && stalls < MOST_STALLS.fetches) {
+      const isLate = performance.now() > (this.options.hurryAt ?? Infinity);
+      this.#fetchTwice(waiting.splice(0, isLate ? Infinity : 1));
     }
+    for (const { pmid } of waiting) this.#broken.add(pmid);
+    if (waiting.length > 0) this.#notes.add("some metrics were left out, as the agent hung on others");
+  }
+
+  fetchEach(): void {
+    const clusters = Map.groupBy(this.#inventory.metrics, ({ pmid }): number => clusterOf(pmid));
+    for (const cluster of clusters.values()) this.#fetchCluster(cluster);
   }
 
   /** What a copy that has kept nothing yet reads for these metrics, and will not read again. */
@@ -157,7 +178,7 @@ class Surveyor {
   /** What is read only once has been seen for the first metric that needs it. Fresh copies show the others. */
   findOtherReaders(): void {
     const isReadOnce = (source: Source): boolean => !source.isOwn && !this.#repeated.has(source);
-    if (![...this.#readers.keys()].some(isReadOnce)) return;
+    if (this.#stalls > 0 || ![...this.#readers.keys()].some(isReadOnce)) return;
     const deadline = performance.now() + OTHER_READERS_MS;
     this.#agent = undefined;
     const clusters = Map.groupBy(this.#inventory.metrics, ({ pmid }): number => clusterOf(pmid));
@@ -180,7 +201,7 @@ class Surveyor {
     for (const source of this.#copy.newlyRead()) if (!this.#readers.has(source)) this.#atStart.add(source);
     const fetched = new Set(this.#readers.keys());
     for (const [indom, members] of Map.groupBy(metrics, ({ pmid }) => this.#descs.get(pmid)?.indom ?? NO_INDOM)) {
-      if (indom === NO_INDOM) continue;
+      if (indom === NO_INDOM || this.#stalls >= MOST_STALLS.fetches) continue;
       const listed = this.#ask(`instance domain ${formatIndom(indom)}`, (agent: Connection) => agent.instance(indom));
       this.#instances.set(indom, listed?.slice(0, KEPT_INSTANCES) ?? []);
       this.#credit(this.#copy.newlyRead().difference(fetched), members);

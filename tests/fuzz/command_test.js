@@ -42,6 +42,14 @@ Deno.test("a crash that needs no damage blames no source, and does not stop the 
   assert.deepEqual(notReached, []);
 });
 
+Deno.test("an agent that hangs on healthy input is reported, and its other metrics are still fuzzed", async () => {
+  const all = await records([daemon.open, "timeout 2", "fuzz --cases 200"], { ...daemon, fault: "stuck" });
+  const { findings, notes, sources } = all.at(-1);
+  assert.deepEqual(findings.map(({ rule, subject }) => [rule, subject]), [["hang", "parser.reads"]]);
+  assert.match(notes.join("\n"), /some metrics were left out/);
+  assert.ok(sources.find(({ name }) => name === HELPER).delivered > 0);
+});
+
 Deno.test("a seed gives the same cases, however many jobs share them, and another seed gives others", async () => {
   const casesOf = async (operands) => {
     const log = `${scratch()}/read`;

@@ -67,6 +67,11 @@ export const LINE_EDITS: readonly Edit[] = [
   edit("blanks", (line) => `${line} \r`),
 ];
 
+export const MISCOUNTS: readonly Edit[] = [
+  edit("moreFields", withMoreFields, 3),
+  edit("fewerFields", (line) => line.replace(LAST_FIELD, "")),
+];
+
 export const MANY_ROWS: readonly Edit[] = [edit("manyRows", withRowsLike, 70), edit("manyRows", withRowsLike, 2100)];
 
 function lengthened(field: string, size: number): string {

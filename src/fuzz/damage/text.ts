@@ -2,7 +2,7 @@
 import type { Random } from "../random.ts";
 import { type Damage, type Kind, replacement, type Row } from "./damage.ts";
 import { type Edit, editsFor, FIELD_EDITS, fieldsOf, isNumber, LINE_EDITS, MANY_ROWS } from "./edits.ts";
-import { NUMBER_EDITS, onFields, shapeOf, withRowsLike } from "./edits.ts";
+import { MISCOUNTS, NUMBER_EDITS, onFields, shapeOf, withRowsLike } from "./edits.ts";
 
 const SAMPLED_LINES = 8;
 const SAMPLED_FIELDS = 6;
@@ -64,6 +64,8 @@ export function* commonTextDamage(rows: Row[]): Generator<Damage> {
   yield changingRows(rows, last, CHANGING_ROWS);
   yield withRow(rows, 0, "fewerRows", "");
   for (const change of LINE_EDITS) yield change.size > 1 ? editedAt(rows, last, change) : everywhere(change);
+  // A heading and the line below it must agree.
+  for (const line of rows.length > 2 ? [0, 1] : []) for (const change of MISCOUNTS) yield editedAt(rows, line, change);
   for (const change of NUMBER_EDITS.slice(0, 5)) yield everywhere(onFields(change, isNumber));
   for (const change of FIELD_EDITS) {
     const fields = fieldsOf(rows[last].healthy);
