@@ -1,4 +1,5 @@
 // Starts or connects to a daemon, with the C tool's messages.
+import { sharedCore } from "../codec/core.ts";
 import { closeDescriptor, makePipe } from "../system/descriptors.ts";
 import { baseName, errorText } from "../system/files.ts";
 import { AgentProcess, type Launch } from "./agent_process.ts";
@@ -33,6 +34,8 @@ export function openDaemon(target: DaemonTarget, supervisor: Supervisor, launch:
     ? startOnPipes(target.command, supervisor, launch)
     : openSocket(target, supervisor, launch);
   try {
+    // The codec compiles while the agent starts.
+    sharedCore();
     daemon.shakeHands();
     return daemon;
   } catch (error) {
