@@ -6,7 +6,7 @@
 #define RING_BYTES (32u << 20)
 #define THREAD_LOCAL __thread __attribute__((tls_model("initial-exec")))
 
-enum { CARE_LIGHT, CARE_USUAL, CARE_UTMOST };
+enum { CARE_LIGHT, CARE_USUAL, CARE_UTMOST, CARE_TIGHT };
 enum { CENSUS_NONE, CENSUS_COUNT, CENSUS_TRACE };
 enum { HEAP_UNSEEN, HEAP_WATCHED, HEAP_INTERPRETED, HEAP_FOREIGN, HEAP_NO_ROOM };
 
@@ -17,6 +17,8 @@ struct board {
   /* The probe writes these. */
   volatile uint32_t written;
   volatile int32_t heap, pid;
+  /* What it has mapped for itself. */
+  volatile uint32_t own_kilobytes, padding;
   char ring[RING_BYTES];
 };
 

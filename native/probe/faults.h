@@ -5,7 +5,7 @@
 struct fault {
   /* The name of the rule that it breaks. */
   const char *rule;
-  /* "read", "write", "access", "free", "value" or "pointer". */
+  /* "read", "write", "access", "free", "value", "stack" or "pointer". */
   const char *access;
   const struct block *block;
   /* From the block's start. */

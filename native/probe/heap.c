@@ -17,6 +17,7 @@
 /* Moving shows up a stale pointer, but would make a long array's growth quadratic. */
 #define LARGEST_ALWAYS_MOVED 4096
 #define BLOCKS_SWEPT_EACH_REQUEST 128
+#define MALLOC_ALIGNMENT 16
 #define LARGEST_BLOCK (1ul << 27)
 
 struct queue {
@@ -68,6 +69,8 @@ static struct block *place_block(size_t size, size_t alignment, uint32_t site, i
   if (!block) block = take_slot(size + (alignment > GUARD_BYTES ? alignment : GUARD_BYTES) + GUARD_BYTES, 0);
   if (!block) return NULL;
   uintptr_t slot = (uintptr_t)slot_of(block);
+  /* Alignment leaves a few bytes before the fence, where a read goes unseen. */
+  if (is_fenced(block) && board->care == CARE_TIGHT && alignment <= MALLOC_ALIGNMENT) alignment = 1;
   uintptr_t start = is_fenced(block) ? slot + room_of(block) - (size ? size : 1) : slot + GUARD_BYTES + alignment - 1;
   int was_used = block->offset != 0;
   *block = (struct block){size, (start & ~(alignment - 1)) - slot, occasion, site, .shelf = block->shelf, .state = BLOCK_LIVE};

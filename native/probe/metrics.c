@@ -7,6 +7,8 @@
 #define PATTERN 0xd7b3a5c9e1f48d6bu
 #define HALF 0xffffffffu
 #define TABLE_SIZE 8192
+/* Every thread has at least this much, so a pointer this close below our frame was into the callback's. */
+#define CALLBACK_STACK_BYTES 16384
 #define FIRST_WITH_NO_VALUES 3
 
 enum { TYPE_32, TYPE_U32, TYPE_64, TYPE_U64, TYPE_FLOAT, TYPE_DOUBLE, TYPE_STRING, LAST_TYPE = 10 };
@@ -32,6 +34,8 @@ static fetch_callback *agents_callback;
 static struct standing {
   uint32_t pmid;
   uint8_t state;
+  /* The one that is suspected. */
+  unsigned instance;
 } standings[TABLE_SIZE];
 
 /* Two metrics that share a place are only looked at again. */
@@ -41,7 +45,7 @@ static int state_of(uint32_t pmid) { return standing_of(pmid)->pmid == pmid ? st
 
 static void report_member(const struct metric *metric, int written, uint32_t site) {
   if (state_of(metric->pmid) == JUDGED) return;
-  *standing_of(metric->pmid) = (struct standing){metric->pmid, JUDGED};
+  *standing_of(metric->pmid) = (struct standing){metric->pmid, JUDGED, 0};
   publish_site(site);
   if (!begin_line()) return;
   add_to_line("{\"kind\":\"member\",\"type\":%d,\"written\":%d,\"site\":%u,", metric->type, written, site);
@@ -57,14 +61,17 @@ static int bytes_written(uint64_t value) {
   return value == PATTERN ? 0 : 4;
 }
 
-static void check_pointer(const void *pointer) {
+static void check_pointer(const void *pointer, const void *stack_top) {
+  if ((uintptr_t)stack_top - (uintptr_t)pointer - 1 < CALLBACK_STACK_BYTES) {
+    report_fault((struct fault){"use-after-free", "stack", &(struct block){0}, 0, 0});
+  }
   const struct block *block = block_at(pointer);
   if (!block || block->state == BLOCK_LIVE) return;
   report_fault((struct fault){"use-after-free", "value", block, (const char *)pointer - start_of(block), 0});
 }
 
 /* Returns 0 if the value is not fit for libpcp_pmda to use. */
-static int judge_value(const struct metric *metric, uint64_t *value) {
+static int judge_value(const struct metric *metric, unsigned instance, uint64_t *value) {
   int written = bytes_written(*value);
   if (written == 0 || (written == 4 && !is_narrow(metric->type))) {
     report_member(metric, written, 0);
@@ -72,7 +79,7 @@ static int judge_value(const struct metric *metric, uint64_t *value) {
     return written > 0 && metric->type < TYPE_STRING;
   }
   if (written == 8 && is_narrow(metric->type) && state_of(metric->pmid) == UNSUSPECTED) {
-    *standing_of(metric->pmid) = (struct standing){metric->pmid, SUSPECTED};
+    *standing_of(metric->pmid) = (struct standing){metric->pmid, SUSPECTED, instance};
   }
   return 1;
 }
@@ -95,12 +102,12 @@ static int call_and_judge(struct metric *metric, unsigned instance, uint64_t *at
   occasion_count += metric->pmid != last_pmid;
   last_pmid = metric->pmid;
   *atom = PATTERN;
-  int is_suspected = state_of(metric->pmid) == SUSPECTED;
+  int is_suspected = state_of(metric->pmid) == SUSPECTED && standing_of(metric->pmid)->instance == instance;
   int status = is_suspected ? call_watching_writes(metric, instance, atom) : agents_callback(metric, instance, atom);
   int has_value = status > 0 || (status == 0 && agent->interface < FIRST_WITH_NO_VALUES);
   if (has_value && metric->type >= 0 && metric->type <= LAST_TYPE) {
-    if (!judge_value(metric, atom)) status = -1;
-    else if (metric->type >= TYPE_STRING) check_pointer((void *)*atom);
+    if (!judge_value(metric, instance, atom)) status = -1;
+    else if (metric->type >= TYPE_STRING) check_pointer((void *)*atom, __builtin_frame_address(0));
   }
   occasion = outer;
   return status;

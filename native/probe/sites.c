@@ -34,7 +34,10 @@ struct walk {
 
 void *private_memory(uint64_t size) {
   void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  return memory == MAP_FAILED ? NULL : memory;
+  if (memory == MAP_FAILED) return NULL;
+  size_t page = getpagesize();
+  board->own_kilobytes += (size + page - 1) / page * (page / 1024);
+  return memory;
 }
 
 int start_sites(void) {

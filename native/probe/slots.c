@@ -7,7 +7,7 @@
 #define SMALLEST_SLOT 48
 #define LARGEST_SLOT (1ul << 28)
 #define MAX_SHELVES 128
-#define FENCED_SHELVES 5
+#define FENCED_SHELVES 9
 #define COMMIT_BYTES (1ul << 20)
 
 /* The slots of one size. The fenced shelves come first. */

@@ -68,14 +68,17 @@ export function reportIncident(scene: Scene, incident: Incident, requests: Reque
   const seen = `on ${requestText(last)}${requests.length > 1 ? `${earlier},` : ""} ${incident.seen}`;
   const commands = [...limit, ...commandsShowing(scene, incident.rule, requests)];
   const cause = incident.cause ?? `${incident.rule.name} ${incident.seen.replace(/\d+/g, "")}`;
-  inquiry.findings.add({
-    ...incident,
-    cause,
-    subject: last.subject,
-    seen,
-    commands,
-    request: last.kind === "end" ? "close" : last.kind.split(" ")[0],
-  });
+  const isNews = !last.isForUnknown || !inquiry.findings.knowsCauseOf({ ...incident, cause });
+  if (isNews) {
+    inquiry.findings.add({
+      ...incident,
+      cause,
+      subject: last.subject,
+      seen,
+      commands,
+      request: last.kind === "end" ? "close" : last.kind.split(" ")[0],
+    });
+  }
   inquiry.hasDoneHarm ||= isFatal(incident) || isStall(incident) || incident.rule === LIFE_RULES["not-ready"];
   if (last.kind !== "close") inquiry.avoid(last);
 }
@@ -186,7 +189,7 @@ export function reportObservations(scene: Scene, trial: Trial, observations: Obs
   for (const observation of observations) {
     const { request, pmid } = observation;
     if (request?.isGuess) continue;
-    if (observation.rule.name === "value-member" && !observation.severity) inquiry.garbled.add(pmid!);
+    if (observation.garblesValue && pmid !== undefined) inquiry.garbled.add(pmid);
     if (isMisuse(observation)) {
       const { deed, isStray } = observation;
       const isEffect = (isStray && damaged.has(trial)) || (deed !== undefined && inquiry.misdeeds.has(deed));

@@ -86,22 +86,25 @@ function failureToOpen(error: OpenError): CopyFailure {
 }
 
 export function copiesOf(original: Original, isProbed: boolean): TrialSource {
-  return { start: (): Trial => startCopy(original, isProbed), end: (trial: Trial): void => trial.abandon() };
+  return {
+    start: (care?: number): Trial => startCopy(original, isProbed, care),
+    end: (trial: Trial): void => trial.abandon(),
+  };
 }
 
-function newProbe(): HeapProbe {
+function newProbe(care?: number): HeapProbe {
   try {
-    return new HeapProbe();
+    return new HeapProbe(care);
   } catch (error) {
     throw error instanceof SystemError ? new CopyFailure(`there is no shared memory for it: ${error.message}`) : error;
   }
 }
 
 /** Throws a CopyFailure if the copy does not come up. */
-export function startCopy(original: Original, isProbed: boolean): Trial {
+export function startCopy(original: Original, isProbed: boolean, care?: number): Trial {
   const { target, domain, attributes, instruments = () => [], whileWaiting = ignore } = original;
   const supervisor = new CopySupervisor(whileWaiting);
-  const probe = isProbed && target.kind !== "demo" ? newProbe() : undefined;
+  const probe = isProbed && target.kind !== "demo" ? newProbe(care) : undefined;
   try {
     const { connection } = openAgent(target, supervisor, [COPY_LOG, ...instruments(), ...probe ? [probe] : []]);
     connection.info.domain ??= domain;

@@ -30,6 +30,8 @@ export class Knowledge {
   readonly fetchable: Map<Described, number[]> = new Map();
   /** The PMIDs that have given a value. */
   readonly valued: Set<number> = new Set();
+  /** The metrics that gave an error of the connection in place of values, with its code. */
+  readonly timedOut: Map<Described, number> = new Map();
   #pulse: Request | undefined;
 
   get metrics(): Described[] {

@@ -18,12 +18,15 @@ import { checkNames, checkTable } from "./rules/names.ts";
 import { checkOrder, ORDER_RULES, warmDescriptors, warmLabels } from "./rules/order.ts";
 import { BATCH_SIZE, Fetches } from "./rules/results.ts";
 import { checkUnknowns } from "./rules/unknowns.ts";
-import { chunked } from "./shrinking.ts";
+import { chunked, sampleOf } from "./shrinking.ts";
+import { checkTightly } from "./tight.ts";
 
 /** Into how many fresh agents each kind of request is split. An interpreter takes ten times as long to start. */
 const FRESH_AGENTS = { compiled: { fetch: 16, other: 2 }, interpreted: { fetch: 4, other: 1 } };
 /** A guard against an agent that takes seconds to start. */
 const FRESH_AGENTS_MS = 60_000;
+
+const TIGHT_OF_A_KIND = 200;
 
 export interface Scope {
   namespace: Namespace;
@@ -163,6 +166,11 @@ export function checkThoroughly(inspection: Inspection, scope: Scope): void {
   checkOrder(inspection, ORDER_RULES["order-desc"], descs);
   checkDescriptorsStayed(inspection, descs, true);
   checkOrder(inspection, ORDER_RULES["order-labels"], labels);
+  const others = Map.groupBy(inspection.repeatable.values(), ({ kind }): string => kind).values();
+  checkTightly(inspection, [
+    ...fetchesToRepeat(fetches.harmless),
+    ...[...others].flatMap((all) => sampleOf(all, TIGHT_OF_A_KIND)),
+  ]);
   checkFirstAnswers(inspection, fetches);
   inspection.settle();
 }

@@ -16,8 +16,8 @@ const NOT_READY = { silentSeconds: 20, askingSeconds: 10, retryMs: 100 };
 
 /** Where the agents under test come from. */
 export interface TrialSource {
-  /** Throws an OpenError if there can be no other. */
-  start(): Trial;
+  /** Throws an OpenError if there can be no other. `care` is the probe's, from the agent's start. */
+  start(care?: number): Trial;
   end(trial: Trial): void;
 }
 
@@ -68,8 +68,8 @@ export class Prober {
   }
 
   /** One beside it, for the caller to end. */
-  another(): Trial {
-    return this.source.start();
+  another(care?: number): Trial {
+    return this.source.start(care);
   }
 
   /** The one that the next question goes to. */

@@ -8,6 +8,7 @@ import type { Namespace } from "../pmns/namespace.ts";
 import { formatCluster } from "../transports/requests.ts";
 import { requestText } from "./blame.ts";
 import { refusalText } from "./codes.ts";
+import { incidentOfDeath } from "./incidents/failures.ts";
 import { Knowledge } from "./knowledge.ts";
 import type { Prober } from "./prober.ts";
 import {
@@ -33,7 +34,7 @@ export function takeSnapshot(prober: Prober, namespace: Namespace, progress: (su
     progress(request.subject);
     const { answer, code, incident } = prober.attempt(request);
     const isPutOff = code === ErrorCode.AGAIN && request.kind === "desc";
-    if (request.isGuess || !(incident || isPutOff)) return answer;
+    if (!(incident || isPutOff) || (request.isGuess && prober.running)) return answer;
     throw new StoredFileError(
       `no snapshot was written: on ${requestText(request)} ${incident?.seen ?? `it gave ${refusalText(code!)}`}`,
     );
@@ -47,8 +48,11 @@ export function takeSnapshot(prober: Prober, namespace: Namespace, progress: (su
     };
   }
   const asker: Asker = (subject, command, send, isGuess) => ask({ kind: "traverse", subject, command, send, isGuess });
+  const { agent } = prober.trial();
+  agent.checkPulse();
+  if (agent.death) throw new StoredFileError(`no snapshot was written: ${incidentOfDeath(agent.death).seen}`);
   const known = new Knowledge();
-  const { metrics, domain = 0 } = known.inventory = takeInventory(prober.trial().agent, namespace, [], asker);
+  const { metrics, domain = 0 } = known.inventory = takeInventory(agent, namespace, [], asker);
   const snapshot: Snapshot = { clusters: new Map(), indoms: new Map(), metrics: new Map() };
   for (const metric of metrics.filter(({ pmid }): boolean => domainOf(pmid) === domain)) {
     const desc = ask(descRequest(metric));

@@ -2,8 +2,18 @@
 import { bytesToText } from "../codec/text.ts";
 import { SharedMemory } from "../system/shared_memory.ts";
 
-export const Word = { TAG: 0, CARE: 1, CENSUS: 2, EPOCH: 3, TAKEN: 4, WRITTEN: 5, HEAP: 6, PID: 7 } as const;
-const HEADER_BYTES = 32;
+export const Word = {
+  TAG: 0,
+  CARE: 1,
+  CENSUS: 2,
+  EPOCH: 3,
+  TAKEN: 4,
+  WRITTEN: 5,
+  HEAP: 6,
+  PID: 7,
+  OWN_KILOBYTES: 8,
+} as const;
+const HEADER_BYTES = 40;
 const RING_BYTES = 32 << 20;
 
 export class Board {

@@ -13,8 +13,11 @@ export interface Occasion {
 export interface MemoryFault extends Occasion {
   kind: "fault";
   rule: "memory-overrun" | "use-after-free" | "double-free" | "invalid-free";
-  /** "value": the agent gave it out as a metric's value. "pointer": it followed a pointer that it found in the block. */
-  access: "read" | "write" | "access" | "free" | "value" | "pointer";
+  /**
+   * "value": the agent gave it out as a metric's value. "stack": so it did with a local variable, and no block.
+   * "pointer": it followed a pointer that it found in the block.
+   */
+  access: "read" | "write" | "access" | "free" | "value" | "stack" | "pointer";
   size: number;
   offset: number;
   /** What the block is, if we lent it to a DSO. */

@@ -4,8 +4,11 @@ import { Board, Word } from "./board.ts";
 import type { Blocks, OpenDescriptor, ProbeEvent, ProbeLine } from "./events.ts";
 import type { Instrument } from "../transports/instrument.ts";
 
-/** LIGHT is for long repetitions. UTMOST inspects every block after every request. */
-export const Care = { LIGHT: 0, USUAL: 1, UTMOST: 2 } as const;
+/**
+ * LIGHT is for long repetitions. UTMOST inspects every block after every request. TIGHT gives up malloc's alignment so
+ * that a block ends right at its fence, which a sound agent need not survive.
+ */
+export const Care = { LIGHT: 0, USUAL: 1, UTMOST: 2, TIGHT: 3 } as const;
 const CensusKind = { NONE: 0, COUNT: 1, TRACE: 2 } as const;
 const HEAP_STATES = ["unseen", "watched", "interpreted", "foreign", "no-room"] as const;
 
@@ -38,8 +41,8 @@ export class HeapProbe implements Instrument {
   #events: ProbeEvent[] = [];
   #census: Census = { blocks: [], descriptors: [] };
 
-  constructor() {
-    this.takeCare(Care.USUAL);
+  constructor(care: number = Care.USUAL) {
+    this.takeCare(care);
   }
 
   get heap(): HeapState {
@@ -49,6 +52,10 @@ export class HeapProbe implements Instrument {
   /** That of the agent itself, which a wrapper may have started. */
   get pid(): number | undefined {
     return this.#board.read(Word.PID) || undefined;
+  }
+
+  get ownKilobytes(): number {
+    return this.#board.read(Word.OWN_KILOBYTES) >>> 0;
   }
 
   takeCare(care: number): void {

@@ -73,6 +73,7 @@ export const DEFECTS = {
   "order-desc": [/^faulty\.dynamic/, /Unknown or illegal metric[^]*Data Type/],
   "order-labels": [INDOM, /returns 0[^]*shade=10/],
   "memory-leak": [COLOUR, /memory-leak/, { fault: "leak:fetch" }],
+  "process-leak": [COLOUR, /process-leak/, { fault: "zombie:text" }],
   "descriptor-leak": [COLOUR, /descriptor-leak/, { fault: "open:fetch" }],
 };
 
@@ -104,7 +105,7 @@ export function testRules(rules) {
     const [subject, shown, { fault = rule, only, also = [] } = {}] = DEFECTS[rule];
     Deno.test(`check finds ${rule}, and its commands reproduce it`, async () => {
       // The search for leaks takes most of the time, and the sound agent shows that it raises no alarm.
-      const flags = rule.endsWith("leak") ? [] : ["--skip", "memory-leak,descriptor-leak"];
+      const flags = rule.endsWith("leak") ? [] : ["--skip", "memory-leak,descriptor-leak,process-leak"];
       await Promise.all((only ? [only] : TRANSPORTS).map(async (transport) => {
         const { findings, status, next } = await check(transport, fault, "check", flags);
         const finding = findings.find((each) => each.rule === rule);

@@ -10,6 +10,7 @@ for (const transport of TRANSPORTS) {
       "legal",
       "cache:fetch",
       "pool:fetch",
+      "pool-files:fetch",
       "turnover",
       "client",
       "member-cleared",

@@ -29,6 +29,8 @@ export interface Observation extends Incident {
   deed?: string;
   /** Whether it looks like a stray access, which an earlier misuse would explain. */
   isStray?: boolean;
+  /** Whether the metric's value is then whatever the memory held. */
+  garblesValue?: boolean;
   /** An earlier request may be to blame. */
   mayBeOld?: boolean;
 }

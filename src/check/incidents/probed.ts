@@ -23,6 +23,7 @@ function deedText({ rule, access, offset, size }: MemoryFault, block: string): s
   if (rule === "double-free") return `freed ${block} again`;
   if (access === "free") return `freed a pointer ${plural(offset, "byte")} into ${block}`;
   if (access === "value") return `gave ${block} as a value after freeing it`;
+  if (access === "stack") return "gave a local variable of the fetch callback as a value, which is gone on its return";
   if (access === "pointer") return "followed a pointer that it read from a freed block";
   if (rule === "use-after-free") return `${VERBS[access]} byte ${offset} of ${block} after it was freed`;
   if (offset < 0) return `${VERBS[access]} ${plural(-offset, "byte")} before ${block}`;
@@ -35,7 +36,7 @@ function linesOf(stack: Frame[]): string[] | undefined {
 
 function isStray({ rule, offset, size, site }: MemoryFault, [allocator]: Frame[]): boolean {
   if (rule !== "memory-overrun" && (offset < 0 || offset > size)) return true;
-  return site === 0 && !(allocator && isOwnCode(allocator));
+  return site === 0 && allocator !== undefined && !isOwnCode(allocator);
 }
 
 function faultObservation(fault: MemoryFault, probe: HeapProbe): Observation | undefined {
@@ -54,9 +55,10 @@ function faultObservation(fault: MemoryFault, probe: HeapProbe): Observation | u
     seen: `the agent ${deedText(fault, block)}${inPlace(deed)}${
       history.length > 0 ? `; the block was ${history.join(", and ")}` : ""
     }`,
-    cause: `${fault.rule} ${fault.loan ? placeKey(deed) : originKey(origin)}`,
+    cause: `${fault.rule} ${fault.loan ? placeKey(deed) : originKey(origin) || fault.pmid}`,
     deed: fault.site === 0 ? undefined : placeKey(deed),
     isStray: isStray(fault, origin),
+    garblesValue: fault.access === "stack" || fault.access === "value",
     backtrace: linesOf(deed),
     allocated: fault.loan ? undefined : linesOf(origin),
     freed: fault.loan ? undefined : linesOf(freeing),
@@ -79,11 +81,15 @@ function memberObservation({ type, written, site, pmid }: WrongMember, probe: He
   const rule = VALUE_RULES["value-member"];
   const wanted = `a ${typeName(type)} belongs in \`${MEMBERS[type] ?? "vbp"}\``;
   const cause = `${rule.name} ${placeKey(stack) || `${type} ${written} ${pmid >>> 10}`}`;
-  if (written === 0) return { rule, seen: "the fetch callback said that there was a value, and wrote none", cause };
-  if (written === 4) return { rule, seen: `the fetch callback wrote 4 of 8 bytes; ${wanted}`, cause };
+  if (written === 0) {
+    return { rule, seen: "the fetch callback said that there was a value, and wrote none", cause, garblesValue: true };
+  }
+  if (written === 4) {
+    return { rule, seen: `the fetch callback wrote 4 of 8 bytes; ${wanted}`, cause, garblesValue: true };
+  }
   if (writesWholeAtom(stack)) return undefined;
   const seen = `the fetch callback wrote 8 bytes${inPlace(stack)}; ${wanted}`;
-  if (type === ValueType.FLOAT) return { rule, seen, cause };
+  if (type === ValueType.FLOAT) return { rule, seen, cause, garblesValue: true };
   return { rule, seen: `${seen}, and a big-endian machine would get the other half`, cause, severity: "warning" };
 }
 

@@ -7,8 +7,8 @@ import { frameText } from "../../diagnosis/symbols.ts";
 import { plural } from "../../output/escape.ts";
 import { AgentFlag } from "../../transports/transport.ts";
 import { checkCommand } from "../blame.ts";
-import { countDescriptors } from "../growth/descriptors.ts";
 import { type Growth, growthBetween, type Leak, ownGrowth, takeHeap } from "../growth/heap.ts";
+import { DESCRIPTORS } from "../growth/holdings.ts";
 import { Interrupted, Workload } from "../growth/workload.ts";
 import { originKey } from "../incidents/incident.ts";
 import type { Inspection } from "../inspection.ts";
@@ -160,10 +160,10 @@ class Clients {
     const isWatched = trial.probe?.heap === "watched";
     const measure = (requests: Request[]): { descriptors: number; growths: Growth[] } => {
       const heap = (): ReturnType<typeof takeHeap> => isWatched ? takeHeap(inspection, trial, true) : new Map();
-      const [before, descriptors] = [heap(), countDescriptors(trial)];
+      const [before, descriptors] = [heap(), DESCRIPTORS.count(trial)];
       this.#run(trial, requests);
       const growths = growthBetween(before, heap(), WAVE).filter(({ count }): boolean => count >= WAVE * 0.75);
-      return { descriptors: countDescriptors(trial) - descriptors, growths };
+      return { descriptors: DESCRIPTORS.count(trial) - descriptors, growths };
     };
     const first = measure(this.#wave(numbers(1, WAVE)));
     if (first.growths.length === 0 && first.descriptors < WAVE) return;

@@ -87,7 +87,7 @@ export class CounterHistory {
         metric.name,
         seen,
         ["getdesc on", ...fetches],
-        { severity: drops > 1 ? "error" : "warning", cause: `backwards ${metric.pmid >>> 10}` },
+        { severity: drops > 1 && drops * 4 > steps ? "error" : "warning", cause: `backwards ${metric.pmid >>> 10}` },
       );
     }
   }

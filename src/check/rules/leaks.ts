@@ -1,11 +1,10 @@
 // What an agent keeps for ever. It is judged by counts over requests, and never by the clock.
 import { clusterOf } from "../../codec/identifiers.ts";
 import { frameText } from "../../diagnosis/symbols.ts";
-import { plural, quote } from "../../output/escape.ts";
+import { plural } from "../../output/escape.ts";
 import { NO_PMID } from "../../probe/events.ts";
 import { Care } from "../../probe/heap_probe.ts";
 import { checkCommand, requestText } from "../blame.ts";
-import { countDescriptors, lastingDescriptorGrowth, MOST_DESCRIPTORS, opensMore } from "../growth/descriptors.ts";
 import {
   type Growth,
   growthBetween,
@@ -15,8 +14,9 @@ import {
   ownGrowth,
   takeHeap,
 } from "../growth/heap.ts";
+import { type Holding, HOLDINGS, holdsMore, lastingHolding } from "../growth/holdings.ts";
 import { Interrupted, Workload } from "../growth/workload.ts";
-import { inPlace, originKey, placeKey, placeText } from "../incidents/incident.ts";
+import { inPlace, originKey, placeText } from "../incidents/incident.ts";
 import type { Inspection } from "../inspection.ts";
 import type { Described } from "../knowledge.ts";
 import { fetchRequest, type Request } from "../requests.ts";
@@ -39,6 +39,12 @@ export const LEAK_RULES = defineRules({
     requires: "Open files must not pile up when the same requests repeat",
     source: "An agent runs for months, and a DSO shares pmcd's limit on descriptors",
     fix: "Close the file on every path out of the callback.",
+  },
+  "process-leak": {
+    severity: "error",
+    requires: "Child processes must not pile up when the same requests repeat",
+    source: "An agent runs for months, and each zombie counts against its user's limit on processes",
+    fix: "Call pclose, waitpid or __pmProcessPipeClose on every path.",
   },
 });
 
@@ -156,34 +162,33 @@ export class LeakSearch {
   }
 
   /** Returns whether a request was found guilty, and is avoided from now on. */
-  #checkDescriptors(requests: Request[], rounds: number): boolean {
+  #checkHolding(holding: Holding, requests: Request[], rounds: number): boolean {
     const { inspection } = this;
-    const rule = LEAK_RULES["descriptor-leak"];
-    const leaks = (some: Request[]): boolean => opensMore(inspection, some, rounds);
+    const rule = LEAK_RULES[holding.rule];
+    const leaks = (some: Request[]): boolean => holdsMore(inspection, holding, some, rounds);
     if (!leaks(requests)) return false;
     let guilty = smallestFailing(requests, leaks, true);
     const singles = guilty.length === 1 ? this.#singlesOf(guilty[0]) : [];
     if (singles.length > 1 && leaks(singles)) guilty = smallestFailing(singles, leaks, true);
-    const leak = lastingDescriptorGrowth(inspection, guilty, rounds);
+    const leak = lastingHolding(inspection, holding, guilty, rounds);
     if (!leak) return false;
     const [{ kind, subject: first }] = guilty;
     const request = kind.split(" ")[0];
     const subject = guilty.length === 1 ? first : `${request} requests`;
     const each = guilty.length === 1 ? requestText(guilty[0]) : "round of requests";
-    const seen = `each ${each} left ${shown(leak.perRound)} more open on ${quote(leak.file)}${
-      leak.stack.length > 0 ? `, opened${inPlace(leak.stack)}` : ""
-    }`;
-    const commands = [checkCommand(inspection, rule, subject)];
-    const cause = `descriptors ${placeKey(leak.stack) || leak.file}`;
-    inspection.inquiry.findings.add({
+    const origin = leak.stack.length > 0 ? `, opened${inPlace(leak.stack)}` : "";
+    const breach = {
       rule,
       subject,
-      seen,
-      commands,
+      seen: `each ${each} left ${shown(leak.perRound)} ${leak.words}${origin}`,
+      commands: [checkCommand(inspection, rule, subject)],
       request,
-      cause,
+      // A stream that stays open keeps a block too.
+      cause: `leak ${originKey(leak.stack) || leak.words}`,
       allocated: leak.stack.map(frameText),
-    });
+    };
+    const { findings } = inspection.inquiry;
+    if (!(guilty[0].isForUnknown && findings.knowsCauseOf(breach))) findings.add(breach);
     for (const each of guilty) inspection.inquiry.avoid(each);
     return true;
   }
@@ -196,25 +201,46 @@ export class LeakSearch {
     const watchesHeap = trial.probe?.heap === "watched" && inspection.wants(LEAK_RULES["memory-leak"]);
     trial.probe?.takeCare(Care.LIGHT);
     const heap: Heap = watchesHeap ? takeHeap(inspection, trial, false) : new Map();
-    const descriptors = countDescriptors(trial);
+    const gauges = HOLDINGS.map((holding) => ({ holding, first: holding.count(trial), added: 0 }));
+    const isFull = (): boolean => gauges.some(({ holding, added }): boolean => added >= holding.most / 2);
     let rounds = 0;
-    let opened = 0;
-    while (
-      opened < MOST_DESCRIPTORS / 2 && rounds < workload.roundsFor(SCREENING.budget, SCREENING.fewest, SCREENING.most)
-    ) {
+    while (!isFull() && rounds < workload.roundsFor(SCREENING.budget, SCREENING.fewest, SCREENING.most)) {
       const more = Math.ceil(rounds / 8) || 1;
       workload.run(trial, more);
       rounds += more;
-      opened = countDescriptors(trial) - descriptors;
+      for (const gauge of gauges) gauge.added = gauge.holding.count(trial) - gauge.first;
     }
     const growths = watchesHeap ? growthBetween(heap, takeHeap(inspection, trial, false), rounds) : [];
-    const isOverflowing = opened >= MOST_DESCRIPTORS / 2 || opened >= rounds;
+    const grown = gauges.filter(({ holding, added }): boolean => added > holding.least * rounds);
+    // A long search of the heap would take the agent to its limits.
+    const isOverflowing = isFull() ||
+      grown.some(({ holding, added }): boolean => added >= rounds && holding.least === 0);
     if (!isOverflowing) this.#checkHeap(trial, workload, growths, rounds);
     trial.probe?.takeCare(Care.USUAL);
-    if (opened <= 0) return true;
-    const isFound = this.#checkDescriptors(requests, Math.min(rounds, Math.ceil(2 * rounds / opened)));
+    if (grown.length === 0) return true;
+    const isFound = grown.some(({ holding, added }): boolean => {
+      const enough = holding.least > 0 ? Math.ceil(holding.most / 16 * rounds / added) : Math.ceil(2 * rounds / added);
+      return this.#checkHolding(holding, requests, Math.min(rounds, enough));
+    });
     inspection.freshen();
-    return !isFound && !isOverflowing;
+    if (isFound) return false;
+    if (isOverflowing) this.#searchHeapAlone(requests);
+    return true;
+  }
+
+  /** For an agent that takes many files at first, and then levels off. */
+  #searchHeapAlone(requests: Request[]): void {
+    const { inspection } = this;
+    const trial = inspection.prober.trial();
+    if (trial.probe?.heap !== "watched" || !inspection.wants(LEAK_RULES["memory-leak"])) return;
+    const workload = new Workload(inspection, requests);
+    trial.probe.takeCare(Care.LIGHT);
+    workload.run(trial, 1);
+    const rounds = workload.roundsFor(SCREENING.budget, SCREENING.fewest, SCREENING.most);
+    const heap = takeHeap(inspection, trial, false);
+    workload.run(trial, rounds);
+    this.#checkHeap(trial, workload, growthBetween(heap, takeHeap(inspection, trial, false), rounds), rounds);
+    trial.probe.takeCare(Care.USUAL);
   }
 
   /** A request that leaks descriptors, or wears the agent out, is reported and left out, and the rest are tried again. */

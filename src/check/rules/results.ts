@@ -141,6 +141,7 @@ export class Fetches {
       inspection.report(RESULT_RULES["fetch-unknown"], metric.name, seen, [descRequest(metric).command, command]);
     } else if (MISTAKES.has(code) || DROPS_AGENT.has(code)) {
       // As one metric's error, a timeout may be that of its source.
+      if (!MISTAKES.has(code)) inspection.known.timedOut.set(metric, code);
       const circumstance = {
         cause: `fetch-error ${code}`,
         severity: MISTAKES.has(code) ? "error" : "warning",
@@ -159,14 +160,16 @@ export class Fetches {
     if (code !== undefined && !incident && isFirst) this.#judgeError(metrics[0], code, command, log);
     sets?.forEach((set: ValueSet, index: number): void => {
       const metric = metrics[index];
-      const flaws = [...flawsInValues(set, metric.desc)];
+      const isGarbled = inspection.inquiry.garbled.has(metric.pmid);
+      const flaws = [...flawsInValues(set, metric.desc)].filter(([rule]) =>
+        !(isGarbled && rule === VALUE_RULES["value-length"])
+      );
       for (const [rule, seen] of flaws) {
         const cause = rule === VALUE_RULES["value-duplicate"] ? duplicatesCause(metric.desc.indom) : undefined;
         inspection.report(rule, metric.name, seen, [descRequest(metric).command, command], { cause });
       }
       if (set.error) this.#judgeError(metric, set.error, command, metrics.length === 1 ? log : []);
       if (set.values.length > 0) inspection.known.valued.add(metric.pmid);
-      const isGarbled = isCounter(metric) && inspection.inquiry.garbled.has(metric.pmid);
       if (flaws.length === 0 && !isGarbled && !inspection.isCold) {
         this.#counters.observe(metric, set, inspection.prober.generation, command);
       }
@@ -238,6 +241,13 @@ export function checkAnyValues(inspection: Inspection, valuedCount: number): voi
     severity === "error" && request === "fetch"
   );
   if (valuedCount > 0 || !metric || isExplained) return;
+  const [failing] = inspection.known.timedOut;
+  if (failing) {
+    const [{ name }, code] = failing;
+    const seen = `it gave ${refusalText(code)}, and no metric gave a value`;
+    const commands = [fetchRequest([failing[0]]).command];
+    return inspection.report(RESULT_RULES["fetch-error"], name, seen, commands, { cause: `fetch-error ${code}` });
+  }
   const seen = `none of ${inspection.known.described.size} did`;
   inspection.report(RESULT_RULES["no-values"], "all metrics", seen, [fetchRequest([metric]).command]);
 }

@@ -53,6 +53,12 @@ function isDenormal(value: number, type: number): boolean {
   return value > 0 && value < smallestNormal;
 }
 
+/** The double with these bits, if it is an everyday number with few digits. One integer in 2^34 is so by chance. */
+function roundDoubleIn(bits: bigint): number | undefined {
+  if (bits <= 0x3f00n << 48n || bits >= 0x4200n << 48n || bits % (1n << 28n) !== 0n || bits === 1n << 62n) return;
+  return new Float64Array(BigInt64Array.of(bits).buffer)[0];
+}
+
 function blockFlaw({ type: ownType = 0, value }: InstanceValue, type: number): Flaw | undefined {
   if (ownType !== type && !(isAggregate(ownType) && isAggregate(type))) {
     return [VALUE_RULES["value-type"], `the descriptor says ${typeName(type)} and the value is ${typeName(ownType)}`];
@@ -81,6 +87,15 @@ export function* flawsInValues({ format, values }: ValueSet, { type, indom }: De
       VALUE_RULES["value-member"],
       `a ${typeName(type)} is ${tiny.value}, which is how the bits of an integer read`,
     ];
+  }
+  const disguised = values.find(({ value }): boolean =>
+    typeof value === "bigint" && roundDoubleIn(value) !== undefined
+  );
+  if (disguised) {
+    const seen = `a ${typeName(type)} is ${disguised.value}, which is how the bits of the double ${
+      roundDoubleIn(disguised.value as bigint)
+    } read`;
+    yield [VALUE_RULES["value-member"], seen];
   }
   const seen = new Set<number>();
   const repeated = values.find(({ inst }): boolean => seen.size === seen.add(inst).size);

@@ -1,0 +1,142 @@
+// What an agent holds besides its heap. These are counted from outside.
+import { bytesToText } from "../../codec/text.ts";
+import type { Frame } from "../../diagnosis/symbols.ts";
+import { quote } from "../../output/escape.ts";
+import { sleep } from "../../system/descriptors.ts";
+import { namesIn, readPart } from "../../system/files.ts";
+import type { Inspection } from "../inspection.ts";
+import type { Request } from "../requests.ts";
+import type { Trial } from "../trial.ts";
+import { Workload } from "./workload.ts";
+
+const LASTING = { most: 4096, fewest: 64, budget: 40_000, windows: 3 };
+const PAUSE_MS = 100;
+const STATUS_BYTES = 1 << 16;
+
+export interface Remains {
+  /** Follows the amount, as in "3 more open on /dev/null". */
+  words: string;
+  /** Where they came from, if the probe knows. */
+  stack: Frame[];
+}
+
+export interface Holding {
+  rule: "descriptor-leak" | "memory-leak" | "process-leak";
+  /** More than any pool holds, and less than the usual limit. */
+  most: number;
+  /** Growth of less than this for each round is no leak. */
+  least: number;
+  /** How long the agent gets to let go of them by itself, as threads and helpers finish. */
+  passingMs: number;
+  count(trial: Trial): number;
+  /** Takes note of what is held now, and later says what has come since. */
+  watch(inspection: Inspection, trial: Trial): () => Remains;
+}
+
+function numbersOpenIn({ pid }: Trial): string[] {
+  return namesIn(`/proc/${pid}/fd`);
+}
+
+function commonest<Item>(items: Item[]): Item | undefined {
+  const groups = [...Map.groupBy(items, (item: Item): Item => item).values()];
+  return groups.sort((a, b): number => b.length - a.length)[0]?.[0];
+}
+
+function fileOpenAs({ pid }: Trial, number: string): string {
+  try {
+    return Deno.readLinkSync(`/proc/${pid}/fd/${number}`).replace(/:\[\d+\]$/, "");
+  } catch {
+    return "";
+  }
+}
+
+function processFile({ pid }: Trial, name: string): string {
+  return bytesToText(readPart(`/proc/${pid}/${name}`, 0, STATUS_BYTES));
+}
+
+export const DESCRIPTORS: Holding = {
+  rule: "descriptor-leak",
+  most: 512,
+  least: 0,
+  passingMs: 200,
+  count: (trial: Trial): number => numbersOpenIn(trial).length,
+  watch(inspection: Inspection, trial: Trial): () => Remains {
+    const first = new Set(numbersOpenIn(trial));
+    return (): Remains => {
+      const added = new Set(numbersOpenIn(trial)).difference(first);
+      const openings = trial.probe?.census(false, () => inspection.ask(inspection.known.pulse!))?.descriptors ?? [];
+      const site = commonest(openings.filter(({ fd }): boolean => added.has(String(fd))).map(({ site }) => site));
+      const file = commonest([...added].map((number: string): string => fileOpenAs(trial, number))) ?? "";
+      return {
+        words: `more open on ${quote(file)}`,
+        stack: site === undefined ? [] : trial.probe!.stacksOf([site])[0],
+      };
+    };
+  },
+};
+
+/** In KiB. The probe's heap is reserved from the start, so with it only mmap and the stacks of threads add to this. */
+const MAPPINGS: Holding = {
+  rule: "memory-leak",
+  most: 512 << 10,
+  least: 0.5,
+  passingMs: 2000,
+  count: (trial: Trial): number =>
+    trial.probe?.heap !== "watched"
+      ? 0
+      : Number(/^VmSize:\s*(\d+)/m.exec(processFile(trial, "status"))?.[1] ?? 0) - trial.probe.ownKilobytes,
+  watch: () => (): Remains => ({ words: "more KiB mapped, by mmap or for a thread that was never joined", stack: [] }),
+};
+
+const CHILDREN: Holding = {
+  rule: "process-leak",
+  most: 128,
+  least: 0,
+  passingMs: 2000,
+  count: (trial: Trial): number => processFile(trial, `task/${trial.pid}/children`).split(" ").length - 1,
+  watch: () => (): Remains => ({ words: "more child process that was not waited for", stack: [] }),
+};
+
+export const HOLDINGS: readonly Holding[] = [DESCRIPTORS, MAPPINGS, CHILDREN];
+
+/** Whether so many rounds leave a fresh agent with more, once it has taken what it keeps. */
+export function holdsMore(inspection: Inspection, holding: Holding, requests: Request[], rounds: number): boolean {
+  inspection.freshen();
+  const trial = inspection.prober.trial();
+  const workload = new Workload(inspection, requests);
+  workload.run(trial, 1);
+  const before = holding.count(trial);
+  workload.run(trial, rounds);
+  return holding.count(trial) - before > holding.least * rounds;
+}
+
+/** In a fresh agent, over windows that double from `rounds`. */
+export function lastingHolding(
+  inspection: Inspection,
+  { count, most, least, passingMs, watch }: Holding,
+  requests: Request[],
+  rounds: number,
+): Remains & { perRound: number } | undefined {
+  inspection.freshen();
+  const trial = inspection.prober.trial();
+  const workload = new Workload(inspection, requests);
+  workload.run(trial, 1);
+  const remains = watch(inspection, trial);
+  const first = count(trial);
+  let done = 0;
+  let kept = 0;
+  const isProven = (): boolean =>
+    kept >= most || done >= workload.roundsFor(LASTING.budget, LASTING.fewest, LASTING.most);
+  for (let windows = 0; windows < LASTING.windows || !isProven(); windows++) {
+    const window = Math.max(rounds, Math.min(done, Math.ceil(most / 8 * done / (kept || 1))));
+    const before = kept;
+    workload.run(trial, window);
+    done += window;
+    if ((kept = count(trial) - first) - before <= least * window) return undefined;
+  }
+  for (let waited = 0; waited < passingMs; waited += PAUSE_MS) {
+    sleep(PAUSE_MS);
+    if (count(trial) - first < kept / 2) return undefined;
+  }
+  return { ...remains(), perRound: kept / done };
+}
