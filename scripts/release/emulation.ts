@@ -29,8 +29,8 @@ function configure(root: string): void {
 function binfmtRule(architecture: Architecture): string {
   const qemu = unpackDebian("qemu", ["qemu-user-static"]);
   const fields = Deno.readTextFileSync(`${qemu}/usr/lib/binfmt.d/qemu-${architecture}.conf`).trim().split(":");
-  // F opens qemu at once, since the new root does not hold it. P keeps each program's first argument.
-  return [...fields.slice(0, -2), `${qemu}/usr/bin/qemu-${architecture}-static`, "PF"].join(":");
+  // Its flags have the kernel open qemu at once, so the new root need not hold it.
+  return fields.with(-2, `${qemu}/usr/bin/qemu-${architecture}-static`).join(":");
 }
 
 export function emulatedRoot(architecture: Architecture): string {

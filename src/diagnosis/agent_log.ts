@@ -118,6 +118,11 @@ export class AgentLog {
     return linesIn(`${this.#printed}\n${logged}`);
   }
 
+  /** Whether it has more than the lines with which libpcp opens and closes every log. */
+  get hasEntries(): boolean {
+    return this.tail().some((line: string): boolean => !/^Log (for|finished) /.test(line));
+  }
+
   /** Its end without the times and the pid, which is the same for two lives that went alike. */
   gist(pid: number): string {
     return this.recent().join("\n").replace(/\d\d:\d\d:\d\d(\.\d+)?/g, "").replaceAll(`(${pid})`, "");

@@ -108,6 +108,7 @@ export class CurrentAgent {
 
   /** Starts the same agent afresh, and leaves the clients as the user set them. */
   restart(): Connection {
+    this.#closeForAnother(true);
     const connection = this.#start(this.#opening!, this.neighbours.feeds.instruments());
     connection.client = this.#clients.current.number;
     return connection;
@@ -120,6 +121,7 @@ export class CurrentAgent {
 
   /** As `restart`, with the probe. The agent is told each client's attributes again. */
   restartForFeeds(board: InputBoard): void {
+    this.#closeForAnother(true);
     const connection = this.#start(this.#opening!, [board.instrument]);
     for (const { number, attributes } of this.#clients.all) {
       connection.client = number;
@@ -167,12 +169,17 @@ export class CurrentAgent {
     return connection;
   }
 
-  /** The next agent may well start the same log afresh, and the log of one that died or hung is evidence. */
-  #closeForAnother(): void {
+  /**
+   * The next agent may well start the same log afresh. The log of one that died or hung is evidence, and so is what any
+   * agent has logged when the restart is not the user's own.
+   */
+  #closeForAnother(isUnasked: boolean = false): void {
     const connection = this.#connection ?? this.#lastClosed;
     this.close();
     this.#lastClosed = undefined;
-    if (!connection || !(connection.death || connection.transport.isBusy?.())) return;
+    if (!connection) return;
+    const hasFailed = connection.death || connection.transport.isBusy?.();
+    if (!hasFailed && !(isUnasked && connection.log.hasEntries)) return;
     const pid = connection.transport.pid ?? 0;
     // One command may restart an agent hundreds of times.
     const gist = connection.log.gist(pid);
@@ -180,7 +187,8 @@ export class CurrentAgent {
     this.#keptLogs.add(gist);
     const copy = connection.log.setAside(pid);
     const { audience, reporter } = this.neighbours;
-    if (copy && audience.isOutspoken) reporter.warn(`The log of the agent that failed is kept as ${copy}`);
+    const which = hasFailed ? "of the agent that failed" : "from before the restart";
+    if (copy && audience.isOutspoken) reporter.warn(`The log ${which} is kept as ${copy}`);
   }
 
   close(): void {

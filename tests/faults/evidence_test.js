@@ -1,6 +1,6 @@
 // What the user came for, a log or a verdict, is never lost.
 import assert from "node:assert/strict";
-import { BINARY, dbpmda, execute, FAULTY, PMDAS, scratch } from "../support/run.js";
+import { BINARY, dbpmda, execute, FAULTY, PMDAS, scratch, SIMPLE } from "../support/run.js";
 
 const namesIn = (folder) => [...Deno.readDirSync(folder)].map(({ name }) => name).sort();
 
@@ -30,6 +30,17 @@ Deno.test("a command that restarts the agent many times keeps one of the logs th
   const kept = namesIn(cwd).filter((name) => /\.log\.\d+$/.test(name));
   assert.equal(kept.length, 1, String(kept));
   assert.match(Deno.readTextFileSync(`${cwd}/${kept[0]}`), /giving up on purpose/);
+});
+
+Deno.test("the restart that a first feed needs keeps what the agent has logged", async () => {
+  const keptAfter = async (flags) => {
+    const { cwd } = await dbpmda([`${SIMPLE.pipe} ${flags}`, "fetch simple.numfetch", 'feed /etc/nothing text "1"']);
+    return namesIn(cwd).filter((name) => /\.log\.\d+$/.test(name)).map((name) =>
+      Deno.readTextFileSync(`${cwd}/${name}`)
+    );
+  };
+  assert.match((await keptAfter("-D libpmda")).join(), /^Log for [^]*PDU_FETCH/);
+  assert.deepEqual(await keptAfter(""), []);
 });
 
 const LOST_OUTPUTS = {
