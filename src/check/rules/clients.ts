@@ -177,7 +177,11 @@ class Clients {
     const has = ({ growths }: { growths: Growth[] }, { site }: Growth): boolean =>
       growths.some((each) => each.site === site);
     const kept = leaks.suspectsAmong(trial, second.growths.filter((each) => has(first, each) && !has(control, each)));
-    for (const growth of ownGrowth(trial, kept)) {
+    if (kept.length === 0) return;
+    // A table that has a row for each number, used or not, is no client's own.
+    const rows = measure(this.#wave([WAVE * 3]));
+    const reused = measure(this.#wave(numbers(1, WAVE)));
+    for (const growth of ownGrowth(trial, kept.filter((each) => !has(rows, each) || has(reused, each)))) {
       const leak = { ...growth, rounds: WAVE, isWithInstances: false };
       this.#report(leakText(leak, "for each client that came and went it"), leak);
     }
