@@ -18,7 +18,7 @@ export const UNIT_RULES = defineRules({
 });
 
 interface Measure {
-  dimension: "space" | "time";
+  dimension: "space" | "time" | "count";
   scale: number;
 }
 
@@ -35,6 +35,8 @@ const SPELLINGS = {
     "us|usecs?|micros|microseconds",
     "ms|msecs?|millis|milliseconds",
     "secs?|seconds",
+    "minutes",
+    "hours",
   ],
 } as const;
 
@@ -53,6 +55,7 @@ function measureOf(word: string | undefined): Measure | undefined {
 
 /** Nothing unless they are of one dimension, to the power of 1. */
 function measureIn({ dimSpace, dimTime, dimCount, scaleSpace, scaleTime }: Units): Measure | undefined {
+  if (dimCount === 1 && dimSpace === 0 && dimTime === 0) return { dimension: "count", scale: 0 };
   if (dimCount !== 0 || dimSpace + dimTime !== 1 || dimSpace * dimTime !== 0) return undefined;
   return dimSpace ? { dimension: "space", scale: scaleSpace } : { dimension: "time", scale: scaleTime };
 }
@@ -67,13 +70,17 @@ export function contradictionOf(units: Units, name: string, oneLine: string): st
   if (!actual || oneLine.split(/\W+/).some((word: string): boolean => isSame(measureOf(word), actual))) {
     return undefined;
   }
-  const stated = [...oneLine.matchAll(STATEMENT)].map(([, first, second]): string => first ?? second).find(measureOf);
+  // A number of bytes may pass for a count.
+  const statements = [...oneLine.matchAll(STATEMENT)].filter(([text]) =>
+    actual.dimension !== "count" || /^(in |\()/i.test(text)
+  );
+  const stated = statements.map(([, first, second]): string => first ?? second).find(measureOf);
   // "bytes" is often what is counted, in whatever scale.
   const isPlain = (word: string): boolean => !/^bytes$/i.test(word) || actual.dimension !== "space";
   if (stated && (isPlain(stated) || /\bin bytes\b|\(bytes\)/i.test(oneLine))) {
     return `its help text says ${quote(oneLine)}`;
   }
-  const suffix = /_([a-z]+)$/i.exec(name)?.[1];
+  const suffix = /(?<!_per)_([a-z]+)$/.exec(name)?.[1];
   const named = measureOf(suffix);
   return named && !isSame(named, actual) && isPlain(suffix!) ? `its name ends in ${quote(suffix!)}` : undefined;
 }
