@@ -19,7 +19,7 @@ const NAMELESS =
 const SURVEY = { share: 1 / 4, leastMs: 10_000 };
 const POLL_MS = 50;
 /** For a worker to finish with a fault that it has met, besides the wait for one hang. */
-const OVERTIME_MS = 8000;
+const OVERTIME_MS = 10_000;
 
 export interface Orders extends Pick<Briefing, "seed" | "mayStore" | "skips" | "caseLimit"> {
   /** Infinity for no limit. */
@@ -66,8 +66,8 @@ export class Campaign {
 
   get notes(): string[] {
     const doubts = [...this.#doubts].filter(([cause]) => !this.#shrunk.has(cause) && !this.#unshrunk.has(cause));
-    const { size } = this.#unshrunk;
-    const haste = size > 0 ? [`there was no time to shrink ${plural(size, "finding")}`] : [];
+    const size = this.reports.filter(({ isLeast }): boolean => !isLeast).length;
+    const haste = size > 0 ? [`there was no time to shrink ${plural(size, "finding")} all the way`] : [];
     const advice = this.reports.some(({ isNameless }): boolean => isNameless) ? [NAMELESS] : [];
     return [...this.#notes, ...advice, ...doubts.map(([, text]): string => text), ...haste, ...this.coverage.notes];
   }

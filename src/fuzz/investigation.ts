@@ -10,14 +10,14 @@ import type { Bench } from "./life.ts";
 import type { News } from "./news.ts";
 import { hangSecondsOf, type Proof, proofIn, replay } from "./replay.ts";
 import { reportOf, seenIn } from "./report.ts";
-import { isLegal, type Script } from "./script.ts";
+import { damageOf, isLegal, type Script } from "./script.ts";
 import { shrink } from "./shrink.ts";
 import type { Victim } from "./victims.ts";
 
 /** A cause that fresh copies do not show is given up after this many suspicions for one source. */
 const MOST_ATTEMPTS = 3;
 /** Shrinking gets at most `share` of the time, until the rest is needed for what waits. */
-const SHRINKING = { share: 1 / 3, mostMs: 20_000, overtimeMs: 4000 };
+const SHRINKING = { share: 1 / 3, mostMs: 30_000, overtimeMs: 8000 };
 /** A pool of open files is full by then. */
 const DESCRIPTOR_ROUNDS = 64;
 /** The wait for a hang that is known already. */
@@ -44,15 +44,17 @@ export class Investigator {
     this.#bench = { briefing, board: new InputBoard() };
   }
 
-  #smallest(proof: Proof): Proof {
+  #smallest(proof: Proof, deadline: number): Proof {
     const { briefing } = this;
     const { fault: original } = proof;
-    const deadline = Math.min(Date.now() + SHRINKING.mostMs, briefing.endsAt + SHRINKING.overtimeMs);
     const isHurried = isStall(original) && !original.safeSeconds;
     const seconds = isHurried ? quickSecondsOf(briefing) : undefined;
+    const harm = damageOf(proof.script);
+    // Fewer rows would only find how many fit into the shorter wait.
+    const leastSize = isHurried && harm?.kind === "manyRows" ? harm.size : 0;
     let least = proof;
     const script = shrink(proof.script, briefing, (script: Script): boolean => {
-      if (Date.now() > deadline) return false;
+      if (Date.now() > deadline || (damageOf(script)?.size ?? Infinity) < leastSize) return false;
       const fault = replay(this.#bench, script, original, { seconds }).find(({ cause }) => cause === original.cause);
       if (fault) least = { script, fault };
       return fault !== undefined;
@@ -75,7 +77,9 @@ export class Investigator {
       const started = performance.now();
       const crash = this.#unshrunk.findIndex(({ fault }): boolean => fault.rule === LIFE_RULES.crash);
       const [proof] = this.#unshrunk.splice(Math.max(0, crash), 1);
-      this.tell({ kind: "fault", report: reportOf(this.#smallest(proof), this.briefing), isShrunk: true });
+      const deadline = Math.min(Date.now() + SHRINKING.mostMs, this.briefing.endsAt + SHRINKING.overtimeMs);
+      const report = reportOf(this.#smallest(proof, deadline), this.briefing);
+      this.tell({ kind: "fault", report: { ...report, isLeast: Date.now() <= deadline }, isShrunk: true });
       this.#shrunk.count++;
       this.#shrunk.milliseconds += performance.now() - started;
     }

@@ -1,4 +1,5 @@
 // Plays a script on a fresh copy, as its commands would, to see whether a fault comes again.
+import { isStall } from "../check/incidents/failures.ts";
 import { LIFE_RULES } from "../check/rules/life.ts";
 import { Care } from "../probe/heap_probe.ts";
 import { PMCD_REPLY_SECONDS } from "../transports/channel.ts";
@@ -6,7 +7,7 @@ import type { Leak } from "./accounts.ts";
 import type { Briefing } from "./briefing.ts";
 import { type Fault, isLeak } from "./faults.ts";
 import { type Bench, Life } from "./life.ts";
-import { repeated, type Script } from "./script.ts";
+import { damageOf, repeated, type Script } from "./script.ts";
 
 /** A leak shows when its moves are played so many times. */
 export const LEAK_ROUNDS = 4;
@@ -52,7 +53,10 @@ export function replay(
 }
 
 export function proofIn(bench: Bench, script: Script, suspicion: Fault): Proof | undefined {
-  const faults = replay(bench, script, suspicion);
+  // Thousands of rows may only be slow, and what just misses the limit here would meet it on another day.
+  const needsMargin = isStall(suspicion) && !suspicion.safeSeconds && damageOf(script)?.kind === "manyRows";
+  const seconds = hangSecondsOf(bench.briefing) * (needsMargin ? 2 : 1);
+  const faults = replay(bench, script, suspicion, { seconds }).filter(({ rule }) => rule !== LIFE_RULES["slow-reply"]);
   // Without the probe a crash may come at another line, and a slow reply may end in one.
   const isAkin = ({ rule }: Fault): boolean =>
     rule === suspicion.rule || (rule === LIFE_RULES.crash && !suspicion.needsProbe);

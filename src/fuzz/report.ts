@@ -2,12 +2,15 @@
 import { requestText } from "../check/blame.ts";
 import type { Evidence } from "../check/findings/finding.ts";
 import { isStall } from "../check/incidents/failures.ts";
+import type { Request } from "../check/requests.ts";
 import { LABEL_RULES } from "../check/rules/labels.ts";
 import type { Briefing } from "./briefing.ts";
 import { KINDS } from "./damage/damage.ts";
 import { type Fault, isLeak } from "./faults.ts";
 import { hangSecondsOf, LEAK_ROUNDS, type Proof } from "./replay.ts";
 import { type Commands, commandsOf, damageOf, isRequest, repeated, type Script } from "./script.ts";
+
+const THREAD = / (start_thread|_*clone3?) \(/;
 
 export interface Report extends Evidence, Commands {
   rule: string;
@@ -24,7 +27,15 @@ export interface Report extends Evidence, Commands {
   function?: string;
   /** Whether its place is in a program without symbols. */
   isNameless: boolean;
+  /** Whether there was time to shrink it all the way. */
+  isLeast?: boolean;
   message: string;
+}
+
+/** A command has the PMID of a metric whose name is dynamic. */
+function askedText(request: Request): string {
+  const { pmids, command, subject } = request;
+  return requestText(request) + (pmids?.length === 1 && !command.includes(subject) ? ` (${subject})` : "");
 }
 
 function circumstancesOf(script: Script, fault: Fault): string {
@@ -33,10 +44,10 @@ function circumstancesOf(script: Script, fault: Fault): string {
   const isChange = script.moves.slice(0, Math.max(0, script.moves.indexOf(damage!))).some(isRequest);
   const input = damage ? `with ${script.victim!.name} ${KINDS[damage.kind]}${isChange ? " in mid-run" : ""}, ` : "";
   if (isLeak(fault) && requests.length > 0) {
-    return `${input}in ${LEAK_ROUNDS} rounds of ${requests.length > 1 ? "requests" : requestText(requests[0])}`;
+    return `${input}in ${LEAK_ROUNDS} rounds of ${requests.length > 1 ? "requests" : askedText(requests[0])}`;
   }
   if (!fault.request) return input + (fault.isInBackground ? "in another thread" : "as it started");
-  return `${input}on ${requestText(fault.request)}${requests.length > 1 ? ", after other requests," : ""}`;
+  return `${input}on ${askedText(fault.request)}${requests.length > 1 ? ", after other requests," : ""}`;
 }
 
 export function seenIn(script: Script, fault: Fault): string {
@@ -58,6 +69,8 @@ function commandsShowing({ script, fault }: Proof, briefing: Briefing): Commands
   }
   // Only the PDU shows the JSON as it came.
   if (fault.rule === LABEL_RULES["label-json"]) return { before, after: after.toSpliced(-1, 0, "debug pdu") };
+  const isInThread = fault.isInBackground || fault.backtrace?.some((frame: string): boolean => THREAD.test(frame));
+  if (isInThread) return { before, after: [...after, "wait 1", "status"] };
   return { before, after: fault.request ? after : [...after, "status"] };
 }
 
