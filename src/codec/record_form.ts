@@ -9,9 +9,13 @@ export function recordOf(pdu: Uint8Array): Uint8Array {
   return core.outputBytes(length);
 }
 
-export function pduOfRecord(bytes: Uint8Array, start: number, recordLength: number): Uint8Array {
+/** `whenRead` is called once `bytes` is no longer needed, before the PDU takes memory of its own. */
+export function pduOfRecord(bytes: Uint8Array, start: number, recordLength: number, whenRead?: () => void): Uint8Array {
   const core = sharedCore();
-  const length = core.encodeRecord(core.load(bytes, start, recordLength));
-  if (length < 0) throw faultIn(core, bytes[start] | bytes[start + 1] << 8);
+  const typeNumber = bytes[start] | bytes[start + 1] << 8;
+  core.load(bytes, start, recordLength);
+  whenRead?.();
+  const length = core.encodeRecord(recordLength);
+  if (length < 0) throw faultIn(core, typeNumber);
   return core.outputBytes(length);
 }

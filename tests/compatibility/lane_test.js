@@ -19,3 +19,8 @@ Deno.test("a DSO opens where a limit on files forbids shared memory", async () =
   const { output } = await limited.finish([SCALE.dso, "getdesc on", "fetch 401.0.4", "fetch 401.0.4", ""].join("\n"));
   assert.equal(output.match(/ value 42$/gm)?.length, 2, output);
 });
+
+Deno.test("a reply of several megabytes leaves the next one whole", async () => {
+  const commands = [SCALE.dso, "getdesc on", "fetch scale.string", "fetch scale.one", "fetch scale.u64 scale.double"];
+  assert.match(await assertSameAsC(commands, { env: { INSTANCES: "60000" } }), /"instance-59999"/);
+});

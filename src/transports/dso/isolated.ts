@@ -17,6 +17,12 @@ import { infoFromStart, loaderPath } from "./start.ts";
 /** A timeout is for the agent, and must not count the start of its host. */
 const HOST_START_SECONDS = 2;
 const NO_LANE = -1;
+const LARGE_BYTES = 1 << 20;
+
+/** A large message has a buffer to itself, which would otherwise stay until the next collection. */
+function freeIfLarge(message: Uint8Array): void {
+  if (message.length >= LARGE_BYTES) (message.buffer as ArrayBuffer).transfer(0);
+}
 
 export class IsolatedDso implements Transport {
   info: AgentInfo;
@@ -84,7 +90,8 @@ export class IsolatedDso implements Transport {
     if (kindOfMessage(reply) !== MessageKind.RECORD) {
       throw new AgentFailure("bad-reply", bytesToText(reply, MESSAGE_HEADER_BYTES));
     }
-    return asDsoReply((): Uint8Array => pduOfRecord(reply, MESSAGE_HEADER_BYTES, reply.length - MESSAGE_HEADER_BYTES));
+    const length = reply.length - MESSAGE_HEADER_BYTES;
+    return asDsoReply((): Uint8Array => pduOfRecord(reply, MESSAGE_HEADER_BYTES, length, () => freeIfLarge(reply)));
   }
 
   setDebug(options: readonly string[]): void {
