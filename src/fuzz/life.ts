@@ -2,6 +2,8 @@
 import { CopyFailure, type Original, startCopy } from "../check/copies.ts";
 import type { Incident } from "../check/incidents/incident.ts";
 import { descRequest, type Request } from "../check/requests.ts";
+import { LIFE_RULES } from "../check/rules/life.ts";
+import { VALUE_RULES } from "../check/rules/values.ts";
 import type { Reply, Trial } from "../check/trial.ts";
 import { ErrorCode } from "../codec/constants.ts";
 import { Care, type HeapState } from "../probe/heap_probe.ts";
@@ -14,7 +16,7 @@ import { type Damage, supplyOf } from "./damage/damage.ts";
 import { type Fault, faultAtStart, faultOf } from "./faults.ts";
 import { Membership } from "./membership.ts";
 import { faultsInReply } from "./replies.ts";
-import { isFeed, type Move, type Script } from "./script.ts";
+import { isFeed, isRequest, type Move, type Script } from "./script.ts";
 import { Watchdog } from "./watchdog.ts";
 
 /** What all of a worker's copies share. They run one at a time on each board. */
@@ -120,6 +122,28 @@ export class Life {
     return trial.ask(request, seconds);
   }
 
+  /** Other input may give the PMID of a dynamic metric another meaning. */
+  #hasOtherDescriptors(): boolean {
+    const { metrics } = this.bench.briefing.anatomy;
+    const { pmids = [] } = this.script.moves.filter(isRequest).findLast(({ kind }): boolean => kind === "fetch") ?? {};
+    return pmids.flatMap((pmid: number) => metrics.get(pmid) ?? []).filter(({ isDynamic }) => isDynamic).some(
+      (metric) => {
+        const { answer } = this.isOver ? {} : this.#trial!.ask(descRequest(metric), this.conditions.seconds);
+        return answer !== undefined && (answer.type !== metric.desc.type || answer.indom !== metric.desc.indom);
+      },
+    );
+  }
+
+  #judge(request: Request, reply: Reply<unknown>): void {
+    const faults = [
+      ...faultsInReply(request, reply, this.bench.briefing.anatomy, this.script.victim?.name),
+      ...this.#membership.faultsIn(request, reply.answer),
+    ];
+    const restsOnDescriptor = ({ rule }: Fault): boolean => rule.name in VALUE_RULES;
+    const isVoid = this.conditions.isExact && faults.some(restsOnDescriptor) && this.#hasOtherDescriptors();
+    this.#faults.push(...isVoid ? faults.filter((fault: Fault): boolean => !restsOnDescriptor(fault)) : faults);
+  }
+
   #ask(request: Request): void {
     const trial = this.#trial!;
     const source = this.script.victim?.name;
@@ -128,13 +152,15 @@ export class Life {
       this.script.isAnonymous && !request.attributes ? { ...request, attributes: [] } : request,
     );
     const { incident } = reply;
-    for (const each of trial.takeObservations()) this.#faults.push(faultOf(each, source));
+    for (const each of trial.takeObservations()) {
+      // The client gets an error, as it should.
+      if (each.rule !== LIFE_RULES.traceback || !each.request?.isForUnknown) this.#faults.push(faultOf(each, source));
+    }
     // An agent may shake hands first, and read its input after.
     const isStarting = !this.#hasAnswered && request.kind === "desc" && this.script.start !== undefined;
     if (incident && isStarting && trial.isSpoilt) this.#noteFailedStart(incident);
     else if (incident) this.#note(faultOf(incident, source), request);
-    else this.#faults.push(...faultsInReply(request, reply, this.bench.briefing.anatomy, source));
-    this.#faults.push(...this.#membership.faultsIn(request, reply.answer));
+    else this.#judge(request, reply);
     this.#hasAnswered ||= !trial.isSpoilt;
   }
 

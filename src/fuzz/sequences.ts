@@ -28,10 +28,17 @@ export class Sequences {
   readonly #clients = new Map<number, Attribute[] | undefined>();
   /** Faults lie between requests about one thing, so a sequence keeps to a few metrics. */
   #focus: KnownMetric[] = [];
+  /** Whether the request that is being made names something that the agent may not have. */
+  #isForUnknown = false;
 
   constructor(private readonly anatomy: Anatomy, private readonly mayStore: boolean, private readonly random: Random) {
     this.#metrics = [...anatomy.metrics.values()].filter(({ pmid }): boolean => !anatomy.broken.has(pmid));
     this.#indoms = [...anatomy.instances.keys()];
+  }
+
+  #unknown<Thing>(thing: Thing): Thing {
+    this.#isForUnknown = true;
+    return thing;
   }
 
   #known(): KnownMetric {
@@ -45,13 +52,15 @@ export class Sequences {
     const cluster = random.oneIn(3) ? random.size(MAX_CLUSTER) : clusterOf(this.#known().pmid);
     const pmid = makePmid(anatomy.domain, cluster, random.size(MAX_ITEM));
     if (anatomy.broken.has(pmid)) return this.#known();
-    return anatomy.metrics.get(pmid) ?? { name: formatPmid(pmid), pmid };
+    return anatomy.metrics.get(pmid) ?? this.#unknown({ name: formatPmid(pmid), pmid });
   }
 
   #indom(): number {
     const { random } = this;
     const { indom } = this.#known().desc;
-    if (this.#indoms.length === 0 || random.oneIn(12)) return makeIndom(this.anatomy.domain, random.size(MAX_SERIAL));
+    if (this.#indoms.length === 0 || random.oneIn(12)) {
+      return this.#unknown(makeIndom(this.anatomy.domain, random.size(MAX_SERIAL)));
+    }
     return this.#indoms.includes(indom) ? indom : random.pick(this.#indoms);
   }
 
@@ -84,8 +93,10 @@ export class Sequences {
 
   #instance(): Request {
     const indom = this.#indom();
-    const wanted = [undefined, this.#instanceNumber(indom), this.#instanceName(indom), this.#instanceName(indom)];
-    return requests.instanceRequest(indom, this.random.pick(wanted));
+    const choices = [undefined, this.#instanceNumber(indom), this.#instanceName(indom), this.#instanceName(indom)];
+    const wanted = this.random.pick(choices);
+    const isListed = this.anatomy.instances.get(indom)?.some(({ inst, name }) => wanted === inst || wanted === name);
+    return requests.instanceRequest(indom, wanted === undefined || isListed ? wanted : this.#unknown(wanted));
   }
 
   #metadata(): Request {
@@ -113,7 +124,7 @@ export class Sequences {
     const metric = this.#known();
     const top = tops.find((subtree: string): boolean => metric.name.startsWith(`${subtree}.`));
     const names = top ? [top, metric.name, metric.name.replace(/\.[^.]*$/, "")] : [random.pick(tops)];
-    const name = random.pick(names) + (random.oneIn(2) ? `.${random.pick(ODD_PARTS)}` : "");
+    const name = random.pick(names) + (random.oneIn(2) ? this.#unknown(`.${random.pick(ODD_PARTS)}`) : "");
     return random.pick<Request>([
       requests.pmidRequest(name),
       requests.childrenRequest(name),
@@ -146,7 +157,9 @@ export class Sequences {
     if (!this.#clients.has(client)) this.#clients.set(client, client === 0 ? undefined : this.#attributes());
     const store = (): Request => (this.mayStore ? storeRequest(this.#known(), random) : undefined) ?? this.#fetch();
     const makers = [this.#fetch, this.#fetch, this.#instance, this.#metadata, this.#names, store];
-    return { ...random.pick(makers).call(this), client, attributes: this.#clients.get(client) };
+    this.#isForUnknown = false;
+    const request = random.pick(makers).call(this);
+    return { ...request, client, attributes: this.#clients.get(client), isForUnknown: this.#isForUnknown };
   }
 
   next(): Request[] {

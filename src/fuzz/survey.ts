@@ -1,5 +1,5 @@
 // Finds out what an agent reads, and for which metrics.
-import { NO_INDOM } from "../codec/constants.ts";
+import { LabelLevel, NO_INDOM } from "../codec/constants.ts";
 import { formatIndom } from "../codec/format.ts";
 import { clusterOf } from "../codec/identifiers.ts";
 import type { Desc, Instance } from "../codec/pdu.ts";
@@ -53,6 +53,11 @@ export interface Survey {
   startSeconds?: number;
   /** Of the requests that were answered. */
   slowestSeconds: number;
+}
+
+function labelInstances(agent: Connection, indom: number): void {
+  agent.profile(PROFILE);
+  agent.label(indom, LabelLevel.INSTANCES);
 }
 
 class Surveyor {
@@ -191,7 +196,7 @@ class Surveyor {
     if (!this.#agent) this.fetchEach();
   }
 
-  /** Some sources are read only for the names of instances. */
+  /** Some sources are read only for the names and the labels of instances. */
   listInstances(): void {
     const { metrics } = this.#inventory;
     for (const { name, pmid } of metrics) {
@@ -203,6 +208,7 @@ class Surveyor {
     for (const [indom, members] of Map.groupBy(metrics, ({ pmid }) => this.#descs.get(pmid)?.indom ?? NO_INDOM)) {
       if (indom === NO_INDOM || this.#stalls >= MOST_STALLS.fetches) continue;
       const listed = this.#ask(`instance domain ${formatIndom(indom)}`, (agent: Connection) => agent.instance(indom));
+      if (listed) this.#ask(`labels of ${formatIndom(indom)}`, (agent) => labelInstances(agent, indom));
       this.#instances.set(indom, listed?.slice(0, KEPT_INSTANCES) ?? []);
       this.#credit(this.#copy.newlyRead().difference(fetched), members);
     }

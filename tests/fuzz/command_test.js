@@ -21,6 +21,12 @@ Deno.test("a sound agent gives no finding under random damage, which follows the
   assert.deepEqual([findings, notes, sources.map(({ isComplete }) => isComplete)], [[], [], [true, true]]);
 });
 
+Deno.test("a dynamic metric whose type depends on the input is judged by the type that it has now", async () => {
+  const { findings, sources } = await fuzz(AGENTS.Python, undefined, "--cases 300 parser.limit");
+  assert.deepEqual(findings, []);
+  assert.ok(sources.find(({ name }) => name === SETTINGS).delivered >= 8);
+});
+
 Deno.test("sequences of requests find what odd names and departing clients do", async () => {
   await assertFound(daemon, "long-lookup", "--cases 300", { rule: "memory-overrun", source: undefined });
   const { reproduce } = await assertFound(daemon, "reused-client", "--cases 300", { rule: "double-free" });
