@@ -1,4 +1,5 @@
 // Runs all the rules on an agent: first on copies of it, and then, if those came to no harm, on the open one.
+import type { Connection } from "../connection/connection.ts";
 import { findDomain } from "../connection/inventory.ts";
 import type { HeapState } from "../probe/heap_probe.ts";
 import { OpenError } from "../transports/failure.ts";
@@ -19,7 +20,8 @@ const UNTESTED = "Memory errors, leaks of memory and the members of pmAtomValue 
 const WITHOUT_COPIES = "Memory errors, leaks, clients, order and restarts were not tested";
 export const HEAP_NOTES: Record<HeapState, string | undefined> = {
   "watched": undefined,
-  "unseen": `${UNTESTED}: the probe cannot enter an agent that is linked statically or is set-user-ID.`,
+  "unseen":
+    `${UNTESTED}: the probe cannot enter an agent that is linked statically, is set-user-ID or loses LD_PRELOAD.`,
   "interpreted": "Memory errors and leaks of memory were not tested: the agent's language manages its heap.",
   "foreign": "Leaks of memory were not tested, and memory errors only by the agent's own sanitizer or allocator.",
   "no-room": "Memory errors and leaks of memory were not tested: the limit on address space leaves the probe no room.",
@@ -144,10 +146,11 @@ export class Check {
   run(): boolean {
     const { original, released, subtrees } = this.plan;
     const inspection = this.#ofOpenAgent;
+    const agent = (): Connection => inspection.prober.trial().agent;
     try {
-      if (!checkStart(inspection, () => this.#timeAnotherStart())) return false;
+      if (!checkStart(inspection, () => agent().besideCopies(() => this.#timeAnotherStart()))) return false;
       if (!original) this.inquiry.notes.add(`${WITHOUT_COPIES}: this kind of agent cannot be started afresh.`);
-      const hasCopies = original !== undefined && this.#checkCopies(original);
+      const hasCopies = original !== undefined && agent().besideCopies(() => this.#checkCopies(original));
       if (!hasCopies || !this.inquiry.hasDoneHarm) this.#checkOpenAgent(!hasCopies);
       const fullest = hasCopies ? this.#ofCopies! : inspection;
       checkAnyValues(fullest, this.extent.valued);

@@ -6,6 +6,7 @@ import { formatError } from "../codec/format.ts";
 import type { Desc, Instance, LabelSet, Pdu, PduType, Profile, ValueSet } from "../codec/pdu.ts";
 import { PduError } from "../codec/pdu_error.ts";
 import { SHAPES } from "../codec/shapes.ts";
+import { withLogSheltered } from "../diagnosis/log_shelter.ts";
 import type { AgentLog } from "../diagnosis/agent_log.ts";
 import type { LiveStack } from "../diagnosis/live_stack.ts";
 import { causeOfEnd, type Circumstances, type PastExchange, type Remains } from "../diagnosis/post_mortem.ts";
@@ -109,6 +110,11 @@ export class Connection implements Agent {
   /** The stack of an agent that runs, which this leaves undisturbed. Nothing if it has no process of its own. */
   where(): LiveStack | undefined {
     return this.surroundings.stackOf(this.transport);
+  }
+
+  /** Keeps the log whole while `action` runs copies of the agent. */
+  besideCopies<Result>(action: () => Result): Result {
+    return withLogSheltered(this.log.path, this.transport.pid, action);
   }
 
   /** After "not ready": waits for a daemon to say that it is. */

@@ -40,6 +40,15 @@ Deno.test("an agent behind a wrapper script is probed", async () => {
   assert.deepEqual(gistOf(findings), ["error memory-overrun faulty.colour"]);
 });
 
+Deno.test("where the probe cannot enter, a note says so, and open files are still counted", async () => {
+  const { findings, notes } = await check(
+    `open pipe /usr/bin/env -u LD_PRELOAD ${TOOLS}/faulty/pmdafaulty -d 400`,
+    "open:fetch",
+  );
+  assert.deepEqual(gistOf(findings), ["error descriptor-leak faulty.colour"]);
+  assert.match(notes.join(), /Memory errors, leaks of memory .* were not tested/);
+});
+
 Deno.test("an agent on a socket is checked as far as it can be, with a note", async () => {
   const agent = start([`${TOOLS}/faulty/pmdafaulty`, "-u", "socket"], { env: { FAULT: "desc-type" } });
   await until(() => [...Deno.readDirSync(agent.cwd)].some(({ name }) => name === "socket"));

@@ -70,6 +70,25 @@ Deno.test("a descriptor that changes once instances are listed is found", async 
   assert.match(await reproduce(findings[0], "order-units"), /Units: none[^]*Units: count/);
 });
 
+Deno.test("an agent with another's domain number has many findings, and one error", async () => {
+  const [, { findings, totals }] = await records([SIMPLE.pipe.replace("253", "60"), "check"]);
+  assert.ok(findings.length > 1000);
+  assert.equal(totals.errors, 1);
+});
+
+Deno.test("the proc agent needs no attr lines", async () => {
+  const [, { totals }] = await records([realAgent("proc", 3).pipe, "check proc.psinfo.pid"]);
+  assert.deepEqual([totals.metrics, totals.metricsWithValues], [1, 1]);
+});
+
+Deno.test("a lookup by an instance's first word must work", async () => {
+  const { findings } = await check("pipe", "first-word");
+  assert.deepEqual(findings.map(({ rule, reproduce }) => [rule, reproduce.at(-1)]), [[
+    "instance-lookup",
+    'instance 400.0 "green"',
+  ]]);
+});
+
 Deno.test("named subtrees and skipped rules limit the check", async () => {
   assert.deepEqual((await check("pipe", "desc-type", "check faulty.dynamic faulty.words")).findings, []);
   assert.deepEqual((await check("pipe", "desc-type", "check --skip desc-type")).findings, []);

@@ -18,6 +18,20 @@ for (const [language, [opening, log]] of Object.entries(DAEMONS)) {
   });
 }
 
+Deno.test("a log that libpcp did not open is whole after check, sources and fuzz", async () => {
+  const cwd = scratch({
+    agent: `#!/bin/sh\nexec 2>own.log\necho "first words of $$" >&2\nexec ${FAULTY.pipe.split(" ")[2]} -l -\n`,
+  });
+  Deno.chmodSync(`${cwd}/agent`, 0o755);
+  const { output } = await dbpmda(
+    ["open pipe ./agent", "status", "check faulty.words", "sources", "fuzz --seconds 1"],
+    { cwd },
+  );
+  const [, pid] = /first words of (\d+)/.exec(Deno.readTextFileSync(`${cwd}/own.log`));
+  assert.match(output, new RegExp(`\\b${pid}\\b`));
+  assert.deepEqual(namesIn(cwd), ["agent", "own.log"]);
+});
+
 Deno.test("the log of an agent that died outlasts any number of restarts", async () => {
   const script = [FAULTY.pipe, "fetch faulty.colour", "reopen", "reopen", "reopen"];
   const { cwd, output } = await dbpmda(script, { fault: "exit:fetch", flags: ["--timeout", "60"] });
@@ -25,8 +39,10 @@ Deno.test("the log of an agent that died outlasts any number of restarts", async
   assert.match(Deno.readTextFileSync(`${cwd}/${kept}`), /giving up on purpose/);
 });
 
-Deno.test("a command that restarts the agent many times keeps one of the logs that are alike", async () => {
-  const { cwd } = await dbpmda([FAULTY.pipe, "snapshot s.json"], { fault: "exit:desc" });
+Deno.test("of many logs that are alike, one is kept", async () => {
+  const { cwd } = await dbpmda([FAULTY.pipe, ...Array(4).fill(["desc faulty.colour", "reopen"]).flat()], {
+    fault: "exit:desc",
+  });
   const kept = namesIn(cwd).filter((name) => /\.log\.\d+$/.test(name));
   assert.equal(kept.length, 1, String(kept));
   assert.match(Deno.readTextFileSync(`${cwd}/${kept[0]}`), /giving up on purpose/);

@@ -62,7 +62,7 @@ export const CAPTURE_COMMAND: Command = defineCommand({
   examples: ["capture machine.tar", "capture disks.tgz disk"],
   completion: ["<path> <metric> ..."],
   read: (args): CaptureWanted => ({ file: args.rawWord(), names: nameList(args, (): boolean => false) }),
-  run: capture,
+  run: (operands, session) => session.agent.require().besideCopies(() => capture(operands, session)),
   plain: printCapture,
   json: ({ file, saved, notes }): Fields => ({ file, sources: saved.map(sourceRecord), notes }),
 });

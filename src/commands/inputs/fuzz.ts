@@ -151,7 +151,7 @@ export const FUZZ_COMMAND: Command = defineCommand({
     "--seconds|--cases|--seed|--store|--jobs|--skip|--baseline|--write-baseline|<metric> ...",
   ],
   read: readFuzz,
-  run: fuzz,
+  run: (operands, session) => session.agent.require().besideCopies(() => fuzz(operands, session)),
   plain: printFuzz,
   json: fuzzFields,
 });

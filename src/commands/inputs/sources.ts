@@ -68,7 +68,7 @@ export const SOURCES_COMMAND: Command = defineCommand({
   examples: ["sources", "sources kernel.all.load"],
   completion: ["--all|<metric> ..."],
   read: readWanted,
-  run: findSources,
+  run: (operands, session) => session.agent.require().besideCopies(() => findSources(operands, session)),
   plain: (survey, session): void => printSources(survey, session, Infinity),
   terminal: (survey, session): void => printSources(survey, session, SHOWN_METRICS),
   json: ({ readings, notes }): Fields => ({ sources: readings.map(readingRecord), notes }),
