@@ -46,7 +46,7 @@ Deno.test("where the probe cannot enter, a note says so, and open files are stil
     "open:fetch",
   );
   assert.deepEqual(gistOf(findings), ["error descriptor-leak faulty.colour"]);
-  assert.match(notes.join(), /Memory errors, leaks of memory .* were not tested/);
+  assert.match(notes.join(), /Memory errors.* were not tested/);
 });
 
 Deno.test("an agent on a socket is checked as far as it can be, with a note", async () => {

@@ -39,10 +39,11 @@ Deno.test("the log of an agent that died outlasts any number of restarts", async
   assert.match(Deno.readTextFileSync(`${cwd}/${kept}`), /giving up on purpose/);
 });
 
-Deno.test("of many logs that are alike, one is kept", async () => {
-  const { cwd } = await dbpmda([FAULTY.pipe, ...Array(4).fill(["desc faulty.colour", "reopen"]).flat()], {
-    fault: "exit:desc",
-  });
+Deno.test("a command that restarts the agent many times keeps one of the logs that are alike", async () => {
+  // With the lock no copy can run, so it is the open agent that dies.
+  const opening = FAULTY.pipe.replace("pipe", "pipe flock --nonblock --no-fork lock");
+  const { cwd, output } = await dbpmda([`${opening} -d 400`, "check faulty.dynamic"], { fault: "exit:name" });
+  assert.match(output, /a second copy of the agent does not run/);
   const kept = namesIn(cwd).filter((name) => /\.log\.\d+$/.test(name));
   assert.equal(kept.length, 1, String(kept));
   assert.match(Deno.readTextFileSync(`${cwd}/${kept[0]}`), /giving up on purpose/);
