@@ -2,6 +2,8 @@
 import { type Asker, takeInventory } from "../connection/inventory.ts";
 import type { Namespace } from "../pmns/namespace.ts";
 import { reportIncident, reportObservations } from "./blame.ts";
+import { HeapLeaks } from "./growth/heap_leaks.ts";
+import { fetchesToRepeat, searchForLeaks } from "./growth/search.ts";
 import type { Inspection } from "./inspection.ts";
 import type { Knowledge } from "./knowledge.ts";
 import { fetchRequest, indomSubject, type Request } from "./requests.ts";
@@ -11,7 +13,7 @@ import { checkDescriptors } from "./rules/descriptors.ts";
 import { checkHelp } from "./rules/help.ts";
 import { checkInstances } from "./rules/instances.ts";
 import { checkLabels } from "./rules/labels.ts";
-import { fetchesToRepeat, LEAK_RULES, LeakSearch } from "./rules/leaks.ts";
+import { LEAK_RULES } from "./rules/leaks.ts";
 import { LIFE_RULES } from "./rules/life.ts";
 import { MEMORY_RULES } from "./rules/memory.ts";
 import { checkNames, checkTable } from "./rules/names.ts";
@@ -99,13 +101,13 @@ export function isLikeCopies(inspection: Inspection, { namespace, subtrees }: Sc
   });
 }
 
-function checkRepetitions(inspection: Inspection, fetches: Fetches, leaks: LeakSearch): void {
+function checkRepetitions(inspection: Inspection, fetches: Fetches, leaks: HeapLeaks): void {
   const { selection } = inspection.inquiry.findings;
   // Wear shows here too, so a search for any such fault must come this way.
   const seeksWear = selection.isNarrowed && inspection.wants(...Object.values({ ...LIFE_RULES, ...MEMORY_RULES }));
   if (!inspection.known.pulse || !(seeksWear || inspection.wants(...Object.values(LEAK_RULES)))) return;
-  leaks.search((): Request[] => fetchesToRepeat(fetches.harmless));
-  leaks.search((): Request[] => {
+  searchForLeaks(inspection, leaks, (): Request[] => fetchesToRepeat(fetches.harmless));
+  searchForLeaks(inspection, leaks, (): Request[] => {
     const batches = chunked(fetches.harmless, BATCH_SIZE).flatMap((batch) => fetchesToRepeat(batch).slice(-1));
     return [...inspection.repeatable.values(), ...batches];
   });
@@ -153,7 +155,7 @@ function closeCopy(inspection: Inspection): void {
 export function checkThoroughly(inspection: Inspection, scope: Scope): void {
   const table = inspection.prober.trial().probe?.tablePmids;
   const fetches = checkBasics(inspection, scope);
-  const leaks = new LeakSearch(inspection);
+  const leaks = new HeapLeaks(inspection);
   checkUnknowns(inspection);
   checkTable(inspection, table ?? []);
   const labels = inspection.wants(ORDER_RULES["order-labels"]) ? warmLabels(inspection) : [];

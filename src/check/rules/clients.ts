@@ -8,6 +8,7 @@ import { plural } from "../../output/escape.ts";
 import { AgentFlag } from "../../transports/transport.ts";
 import { checkCommand } from "../blame.ts";
 import { type Growth, growthBetween, type Leak, ownGrowth, takeHeap } from "../growth/heap.ts";
+import type { HeapLeaks } from "../growth/heap_leaks.ts";
 import { DESCRIPTORS } from "../growth/holdings.ts";
 import { Interrupted, Workload } from "../growth/workload.ts";
 import { originKey } from "../incidents/incident.ts";
@@ -18,7 +19,7 @@ import { defineRules } from "../rule.ts";
 import { commandsFor } from "../script.ts";
 import { sampleOf } from "../shrinking.ts";
 import type { Trial } from "../trial.ts";
-import { type LeakSearch, leakText } from "./leaks.ts";
+import { leakText } from "./leaks.ts";
 
 export const CLIENT_RULES = defineRules({
   "client-profile": {
@@ -155,7 +156,7 @@ class Clients {
   }
 
   /** What grows with each of two waves of new clients, and not with as many visits of an old one, was kept for them. */
-  leaveNothingBehind(trial: Trial, leaks: LeakSearch): void {
+  leaveNothingBehind(trial: Trial, leaks: HeapLeaks): void {
     const { inspection } = this;
     const isWatched = trial.probe?.heap === "watched";
     const measure = (requests: Request[]): { descriptors: number; growths: Growth[] } => {
@@ -189,7 +190,7 @@ class Clients {
 }
 
 /** `metrics` are those that are safe to fetch. */
-export function checkClients(inspection: Inspection, metrics: () => Described[], leaks: LeakSearch): void {
+export function checkClients(inspection: Inspection, metrics: () => Described[], leaks: HeapLeaks): void {
   const { pulse } = inspection.known;
   if (!pulse) return;
   const stages: ((clients: Clients, trial: Trial) => void)[] = [
