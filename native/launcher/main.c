@@ -5,6 +5,7 @@
 #include "places.h"
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -120,6 +121,8 @@ int main(int count, char **arguments) {
   if (!fill_standard_descriptors()) return 1;
   if (!is_limit_enough(RLIMIT_AS, 'v', NEEDED_ADDRESS_SPACE)) return 1;
   if (!is_limit_enough(RLIMIT_DATA, 'd', NEEDED_DATA_SIZE)) return 1;
+  /* The runtime writes to its cache as it starts, and under `ulimit -f` can do without. */
+  signal(SIGXFSZ, SIG_IGN);
   int error = 0;
   for (int place = 0; place < PLACE_COUNT; place++) {
     char root[PATH_MAX];
