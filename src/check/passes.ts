@@ -28,7 +28,9 @@ const FRESH_AGENTS = { compiled: { fetch: 16, other: 2 }, interpreted: { fetch: 
 /** A guard against an agent that takes seconds to start. */
 const FRESH_AGENTS_MS = 60_000;
 
-const TIGHT_OF_A_KIND = 200;
+/** In a large agent, these are samples. */
+const COLD_OF_A_KIND = 256;
+const TIGHT_OF_A_KIND = 128;
 
 export interface Scope {
   namespace: Namespace;
@@ -128,7 +130,9 @@ function checkFirstAnswers(inspection: Inspection, fetches: Fetches): void {
       const safe = new Set(fetches.harmless);
       for (const part of chunked(batch.filter((metric) => safe.has(metric)), BATCH_SIZE)) fetches.judge(part);
     }]),
-    ...[...inspection.examinations.values()].flatMap((examinations) => inGroups(examinations, limits.other)),
+    ...[...inspection.examinations.values()].flatMap((examinations) =>
+      inGroups(sampleOf(examinations, COLD_OF_A_KIND), limits.other)
+    ),
   ];
   for (const examinations of lives) {
     if (performance.now() > deadline) {

@@ -75,8 +75,8 @@ class Clients {
     );
   }
 
-  #visitOf(client: number, attributes?: Attribute[]): Request[] {
-    return this.#visit.map((request: Request): Request => ({ ...request, client, attributes }));
+  #visitOf(client: number, attributes?: Attribute[], visit: Request[] = this.#visit): Request[] {
+    return visit.map((request: Request): Request => ({ ...request, client, attributes }));
   }
 
   #departures(clients: number[]): Request[] {
@@ -84,8 +84,11 @@ class Clients {
   }
 
   /** All of them are there at once. */
-  #wave(clients: number[]): Request[] {
-    return [...clients.flatMap((client: number): Request[] => this.#visitOf(client)), ...this.#departures(clients)];
+  #wave(clients: number[], visit?: Request[]): Request[] {
+    return [
+      ...clients.flatMap((client: number): Request[] => this.#visitOf(client, undefined, visit)),
+      ...this.#departures(clients),
+    ];
   }
 
   #run(trial: Trial, requests: Request[]): void {
@@ -141,10 +144,13 @@ class Clients {
   }
 
   comeInCrowds(trial: Trial): void {
-    const shortLived = new Workload(this.inspection, this.#wave([1]));
+    // A large agent's clients must be brief to be many.
+    const isLarge = this.metrics.length > SAMPLED.metrics;
+    const visit = isLarge ? [fetchRequest(this.metrics.slice(0, 1))] : this.#visit;
+    const shortLived = new Workload(this.inspection, this.#wave([1], visit));
     shortLived.run(trial, 2);
     const count = shortLived.roundsFor(CROWD.budget, CROWD.fewest, CROWD.most);
-    this.#run(trial, this.#wave(numbers(1, count)));
+    this.#run(trial, this.#wave(numbers(1, count), visit));
     shortLived.run(trial, count);
   }
 

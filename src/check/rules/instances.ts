@@ -11,7 +11,7 @@ import { sampleOf } from "../shrinking.ts";
 import type { Reply } from "../trial.ts";
 
 /** A large domain is sampled. The time is a guard against an agent that reads all its sources for each lookup. */
-const LOOKUPS = { most: 64, fewest: 8, milliseconds: 5000, repeated: 2 };
+const LOOKUPS = { most: 64, inAllDomains: 512, fewest: 8, milliseconds: 5000, repeated: 2 };
 
 export const INSTANCE_RULES = defineRules({
   "indom-missing": {
@@ -132,8 +132,10 @@ function checkLookups(inspection: Inspection, indom: number, instances: Instance
   const spaced = instances.filter(({ name }): boolean => name.indexOf(" ") > 0);
   const ends = [...spaced.slice(0, 1), ...instances.slice(-1)];
   const deadline = performance.now() + LOOKUPS.milliseconds;
+  const share = Math.floor(LOOKUPS.inAllDomains / inspection.known.indoms.size);
+  const count = Math.max(LOOKUPS.fewest, Math.min(LOOKUPS.most, share));
   let isSound = true;
-  for (const [index, instance] of [...new Set([...ends, ...sampleOf(instances, LOOKUPS.most)])].entries()) {
+  for (const [index, instance] of [...new Set([...ends, ...sampleOf(instances, count)])].entries()) {
     if (index >= LOOKUPS.fewest && performance.now() > deadline) return;
     for (const form of Object.keys(LOOKUP_FORMS) as LookupForm[]) {
       if (form === "its first word" && instance.name.indexOf(" ") <= 0) continue;
