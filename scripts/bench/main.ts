@@ -135,6 +135,18 @@ function scale(title: string, script: string): void {
   );
 }
 
+function checking(): void {
+  const rows: [string, string, string[], number, string][] = [
+    ["the linux agent", "open agent linux\n", [], 1, "5 s"],
+    ["4 x 100,000 values", PIPE, NAMESPACE, 100_000, "30 s, 1 GiB"],
+  ];
+  printHeading("`check` of", "Time", "Memory", "Target");
+  for (const [title, opening, flags, instances, target] of rows) {
+    const [figures] = measure([[saved("check", `${opening}check\n`), OURS, ...flags]], instances, 5);
+    printRow(title, milliseconds(figures), `${figures.mebibytes.toFixed(0)} MiB`, target);
+  }
+}
+
 function largeNamespace(): string {
   const clusters = Array.from({ length: 100 }, (_, cluster): number => cluster);
   const block = (cluster: number): string =>
@@ -167,12 +179,12 @@ if (Deno.args.length === 0) {
   const others = {
     "A bare Deno start": ["/dev/null", pinnedDeno(), "run", "--no-config", "--no-npm", saved("empty.js", "")],
     "Start with 100,000 names": ["/dev/null", OURS, "-n", largeNamespace()],
-    "`check` of the linux agent": [saved("check", "open agent linux\ncheck\n"), OURS],
   };
   printHeading("Work", "Time");
   for (const [title, command] of Object.entries(others)) {
-    printRow(title, milliseconds(measure([command], 1, title.includes("check") ? 3 : 11)[0]));
+    printRow(title, milliseconds(measure([command], 1, 11)[0]));
   }
 }
+if (Deno.args.length === 0 || Deno.args[0] === "check") checking();
 if (Deno.args.length === 0 || Deno.args[0] === "fuzz") fuzzing();
 Deno.removeSync(folder, { recursive: true });

@@ -1,6 +1,7 @@
 // One pass of the rules: it asks, and reports whatever goes wrong on the way.
 import { ErrorCode } from "../codec/constants.ts";
 import { Care } from "../probe/heap_probe.ts";
+import { sleep } from "../system/descriptors.ts";
 import { type Narrowing, reportIncident, reportObservations, traceIncident } from "./blame.ts";
 import type { Circumstance } from "./findings/finding.ts";
 import type { Incident } from "./incidents/incident.ts";
@@ -11,6 +12,9 @@ import type { Request } from "./requests.ts";
 import type { Rule } from "./rule.ts";
 import { commandsFor } from "./script.ts";
 import type { Reply } from "./trial.ts";
+
+/** An agent may fill its tables in a thread, which no order of requests is to blame for. */
+const WARMING_MS = 250;
 
 /** It sends one kind of request first, and judges what comes of it. */
 export type Examination = () => void;
@@ -126,7 +130,11 @@ export class Inspection {
 
   /** For a second look at something odd. What a fresh agent did, only another fresh agent can confirm. */
   askAgain<Answer>(request: Request<Answer>): Reply<Answer> {
-    if (this.#isCold) this.freshen();
+    if (this.#isCold) {
+      this.freshen();
+      this.prober.trial();
+      sleep(WARMING_MS);
+    }
     return this.ask(request);
   }
 }

@@ -89,6 +89,13 @@ Deno.test("a lookup by an instance's first word must work", async () => {
   ]]);
 });
 
+Deno.test("an answer that is wrong only in a fresh agent is found", async () => {
+  const { findings: [finding, ...others] } = await check("pipe", "cold-lookup");
+  assert.deepEqual([finding.rule, others], ["instance-lookup", []]);
+  assert.match(finding.message, /in a fresh agent/);
+  assert.match(await reproduce(finding, "cold-lookup"), /Unknown or illegal instance[^]*name: "/);
+});
+
 Deno.test("named subtrees and skipped rules limit the check", async () => {
   assert.deepEqual((await check("pipe", "desc-type", "check faulty.dynamic faulty.words")).findings, []);
   assert.deepEqual((await check("pipe", "desc-type", "check --skip desc-type")).findings, []);

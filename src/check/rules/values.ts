@@ -91,7 +91,7 @@ export function* flawsInValues({ format, values }: ValueSet, { type, indom }: De
   const disguised = values.find(({ value }): boolean =>
     typeof value === "bigint" && roundDoubleIn(value) !== undefined
   );
-  if (disguised) {
+  if (disguised?.type === type) {
     const seen = `a ${typeName(type)} is ${disguised.value}, which is how the bits of the double ${
       roundDoubleIn(disguised.value as bigint)
     } read`;
