@@ -24,13 +24,13 @@ import { chunked, sampleOf } from "./shrinking.ts";
 import { checkTightly } from "./tight.ts";
 
 /** Into how many fresh agents each kind of request is split. An interpreter takes ten times as long to start. */
-const FRESH_AGENTS = { compiled: { fetch: 16, other: 2 }, interpreted: { fetch: 4, other: 1 } };
+const FRESH_AGENTS = { compiled: { fetch: 10, other: 2 }, interpreted: { fetch: 4, other: 1 } };
 /** A guard against an agent that takes seconds to start. */
 const FRESH_AGENTS_MS = 60_000;
 
 /** In a large agent, these are samples. */
-const COLD_OF_A_KIND = 256;
-const TIGHT_OF_A_KIND = 128;
+const COLD_OF_A_KIND = 128;
+const TIGHT_OF_A_KIND = 64;
 
 export interface Scope {
   namespace: Namespace;

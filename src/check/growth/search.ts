@@ -13,9 +13,11 @@ import { investigateHolding } from "./holding_leaks.ts";
 import { type Holding, HOLDINGS } from "./holdings.ts";
 import { Interrupted, Workload } from "./workload.ts";
 
-const SCREENING = { budget: 6000, fewest: 1, most: 600 };
+/** In a large agent the budget buys few rounds, and a few more would show little more. */
+const SCREENING = { budget: 6000, fewest: 1, most: 600, inLargeAgent: 2500 };
 /** Above this, metrics are fetched by cluster. */
 const FETCHED_SINGLY = 64;
+const LARGE_AGENT = 500;
 const TRIES = 8;
 
 /** Returns false if it must be done again without some requests. */
@@ -27,8 +29,9 @@ function screen(inspection: Inspection, leaks: HeapLeaks, requests: Request[], h
   const heap = watchesHeap ? takeHeap(inspection, trial, false) : undefined;
   const gauges = holdings.map((holding) => ({ holding, first: holding.count(trial), added: 0 }));
   const isFull = (): boolean => gauges.some(({ holding, added }): boolean => added >= holding.most / 2);
+  const budget = inspection.known.described.size > LARGE_AGENT ? SCREENING.inLargeAgent : SCREENING.budget;
   let rounds = 0;
-  while (!isFull() && rounds < workload.roundsFor(SCREENING.budget, SCREENING.fewest, SCREENING.most)) {
+  while (!isFull() && rounds < workload.roundsFor(budget, SCREENING.fewest, SCREENING.most)) {
     const more = Math.ceil(rounds / 8) || 1;
     workload.run(trial, more);
     rounds += more;

@@ -23,7 +23,7 @@ import { flawsInValues, VALUE_RULES } from "./values.ts";
 
 export const BATCH_SIZE = 1024;
 /** The time is a guard against an agent whose fetches are slow. */
-const COUNTER_ROUNDS = { most: 10, fewest: 2, pauseMs: 10, milliseconds: 5000 };
+const COUNTER_ROUNDS = { most: 8, fewest: 2, pauseMs: 10, milliseconds: 5000 };
 const CONFIRMATIONS = 2;
 
 export const RESULT_RULES = defineRules({
