@@ -96,6 +96,11 @@ Deno.test("an answer that is wrong only in a fresh agent is found", async () => 
   assert.match(await reproduce(finding, "cold-lookup"), /Unknown or illegal instance[^]*name: "/);
 });
 
+Deno.test("counters that wrap in large steps are legal", async () => {
+  const [, { findings, totals }] = await records([SAMPLE.dso, "check sample.wrap"]);
+  assert.deepEqual([findings.filter(({ rule }) => rule === "counter-backwards"), totals.metricsWithValues], [[], 4]);
+});
+
 Deno.test("named subtrees and skipped rules limit the check", async () => {
   assert.deepEqual((await check("pipe", "desc-type", "check faulty.dynamic faulty.words")).findings, []);
   assert.deepEqual((await check("pipe", "desc-type", "check --skip desc-type")).findings, []);

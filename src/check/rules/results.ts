@@ -194,7 +194,7 @@ export class Fetches {
     this.#inBatches((metrics) => metrics);
     this.#inBatches((metrics) => metrics.sort((a, b): number => b.pmid - a.pmid));
     // pmcd passes on a PMID as often as the client names it.
-    this.#inBatches((metrics) => metrics.flatMap((metric: Described): Described[] => [metric, { ...metric }]));
+    this.#inBatches((metrics) => metrics.flatMap((metric: Described): Described[] => [metric, metric]));
     const { most, fewest, pauseMs, milliseconds } = COUNTER_ROUNDS;
     const deadline = performance.now() + milliseconds;
     const hasCounters = this.harmless.some(isCounter);
