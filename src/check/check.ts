@@ -22,8 +22,7 @@ export const HEAP_NOTES: Record<HeapState, string | undefined> = {
   "watched": undefined,
   "unseen":
     `${UNTESTED}: the probe cannot enter an agent that is linked statically, is set-user-ID or loses LD_PRELOAD.`,
-  "interpreted": "Memory errors and leaks of memory were not tested: the probe watches the heap only of C agents on " +
-    "libpcp_pmda, and not one that is garbage-collected.",
+  "interpreted": "Memory errors and leaks of memory were not tested: the probe watches only a C agent's heap.",
   "foreign": "Leaks of memory were not tested, and memory errors only by the agent's own sanitizer or allocator.",
   "no-room": "Memory errors and leaks of memory were not tested: the limit on address space leaves the probe no room.",
 };

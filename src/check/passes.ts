@@ -18,8 +18,9 @@ import { LIFE_RULES } from "./rules/life.ts";
 import { MEMORY_RULES } from "./rules/memory.ts";
 import { checkNames, checkTable } from "./rules/names.ts";
 import { checkOrder, ORDER_RULES, warmDescriptors, warmLabels } from "./rules/order.ts";
-import { BATCH_SIZE, Fetches } from "./rules/results.ts";
+import { BATCH_SIZE, Fetches, RESULT_RULES } from "./rules/results.ts";
 import { checkUnknowns } from "./rules/unknowns.ts";
+import { checkWear } from "./rules/wear.ts";
 import { chunked, sampleOf } from "./shrinking.ts";
 import { checkTightly } from "./tight.ts";
 
@@ -106,7 +107,8 @@ export function isLikeCopies(inspection: Inspection, { namespace, subtrees }: Sc
 function checkRepetitions(inspection: Inspection, fetches: Fetches, leaks: HeapLeaks): void {
   const { selection } = inspection.inquiry.findings;
   // Wear shows here too, so a search for any such fault must come this way.
-  const seeksWear = selection.isNarrowed && inspection.wants(...Object.values({ ...LIFE_RULES, ...MEMORY_RULES }));
+  const seeksWear = selection.isNarrowed &&
+    inspection.wants(...Object.values({ ...LIFE_RULES, ...MEMORY_RULES }), RESULT_RULES["fetch-error"]);
   if (!inspection.known.pulse || !(seeksWear || inspection.wants(...Object.values(LEAK_RULES)))) return;
   searchForLeaks(inspection, leaks, (): Request[] => fetchesToRepeat(fetches.harmless));
   searchForLeaks(inspection, leaks, (): Request[] => {
@@ -167,6 +169,7 @@ export function checkThoroughly(inspection: Inspection, scope: Scope): void {
   checkRepetitions(inspection, fetches, leaks);
   checkClients(inspection, () => fetches.harmless, leaks);
   const descs = warmDescriptors(inspection);
+  checkWear(inspection, fetches.harmless);
   closeCopy(inspection);
   checkIdentifiersStay(inspection, (): void => closeCopy(inspection));
   checkOrder(inspection, ORDER_RULES["order-desc"], descs);

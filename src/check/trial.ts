@@ -98,13 +98,13 @@ export class Trial {
   #send<Answer>(request: Request<Answer>): Answer {
     const { agent, identity } = this;
     const client = agent.client = request.client ?? identity.client;
-    if (request.kind === "close") this.#greeted.delete(client);
-    else if (!this.#greeted.has(client)) {
+    if (!this.#greeted.has(client)) {
       this.#greeted.add(client);
       for (const attribute of request.attributes ?? identity.attributes) {
         ifAvailable(() => agent.attribute(...attribute));
       }
     }
+    if (request.kind === "close") this.#greeted.delete(client);
     if (request.profile) agent.profile(request.profile);
     return request.send(agent);
   }

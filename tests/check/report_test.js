@@ -101,6 +101,15 @@ Deno.test("counters that wrap in large steps are legal", async () => {
   assert.deepEqual([findings.filter(({ rule }) => rule === "counter-backwards"), totals.metricsWithValues], [[], 4]);
 });
 
+for (const [fault, words] of [["worn", /after many requests/], ["refuse-repeat", /each alone did not/]]) {
+  Deno.test(`FAULT=${fault}: a fetch that fails only later, or only in company, is an error`, async () => {
+    const { findings, totals } = await check("dso", fault);
+    assert.deepEqual([findings[0].rule, totals.errors], ["fetch-error", 1]);
+    assert.match(findings[0].message, words);
+    assert.match(await reproduce(findings[0], fault), /Cannot allocate memory|Invalid argument/);
+  });
+}
+
 Deno.test("named subtrees and skipped rules limit the check", async () => {
   assert.deepEqual((await check("pipe", "desc-type", "check faulty.dynamic faulty.words")).findings, []);
   assert.deepEqual((await check("pipe", "desc-type", "check --skip desc-type")).findings, []);

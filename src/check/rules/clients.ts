@@ -80,7 +80,7 @@ class Clients {
   }
 
   #departures(clients: number[]): Request[] {
-    return clients.map((client: number): Request => ({ ...departureRequest(client, this.pulse), attributes: [] }));
+    return clients.map((client: number): Request => departureRequest(client, this.pulse));
   }
 
   /** All of them are there at once. */
@@ -131,12 +131,12 @@ class Clients {
     for (const metric of sampleOf(ofEachIndom, SAMPLED.indoms)) this.#checkTurns(trial, metric, fetchable.get(metric)!);
   }
 
-  /** A client from afar has no attributes, and one may ask for a container. pmcd tells every agent of each that leaves. */
+  /** A client may ask for a container. pmcd tells every agent of each that leaves, even if it asked that one nothing. */
   comeInAllKinds(trial: Trial): void {
     const { identity: { attributes }, agent: { info: { flags = 0 } } } = trial;
     const contained: Attribute[] = [...attributes, [AttributeKey.CONTAINER, NO_SUCH_CONTAINER]];
     this.#run(trial, [
-      ...this.#visitOf(1, []),
+      ...this.#visitOf(1),
       ...flags & AgentFlag.CONTAINER ? this.#visitOf(2, contained) : [],
       ...this.#visitOf(3),
       ...this.#departures([1, 2, 3, 3, 4, CROWD.most + 1]),

@@ -4,7 +4,7 @@ import { ErrorCode, NO_INDOM } from "../../codec/constants.ts";
 import { formatIndom, formatPmid } from "../../codec/format.ts";
 import type { Profile, ValueSet } from "../../codec/pdu.ts";
 import { sleep } from "../../system/descriptors.ts";
-import { DROPS_AGENT, MISTAKES, refusalText } from "../codes.ts";
+import { DROPS_AGENT, isRefusal, MISTAKES, refusalText } from "../codes.ts";
 import type { Incident } from "../incidents/incident.ts";
 import { isFatal } from "../incidents/failures.ts";
 import { logQuotation } from "../incidents/log.ts";
@@ -151,6 +151,17 @@ export class Fetches {
     }
   }
 
+  /** Each of these has been fetched alone. */
+  #reportRefusedBatch(metrics: Described[], code: number, log: string[]): void {
+    const isRefused = (part: Described[]): boolean => this.#attemptAgain(part, WHOLE_PROFILE).code === code;
+    const guilty = isRefused(metrics) ? smallestFailing(metrics, isRefused) : [];
+    if (guilty.length < 2) return;
+    const { subject, command } = fetchRequest(guilty);
+    const seen = `together these gave ${refusalText(code)}, and each alone did not${logQuotation(log)}`;
+    const circumstance = { severity: MISTAKES.has(code) ? "error" : "warning", cause: `batch ${code}`, log } as const;
+    this.inspection.report(RESULT_RULES["fetch-error"], subject, seen, [command], circumstance);
+  }
+
   /** Applies every rule about a result. */
   judge(metrics: Described[]): ValueSet[] | undefined {
     const { inspection } = this;
@@ -158,6 +169,7 @@ export class Fetches {
     const { command } = fetchRequest(metrics);
     const isFirst = metrics.length === 1 || inspection.isCold;
     if (code !== undefined && !incident && isFirst) this.#judgeError(metrics[0], code, command, log);
+    else if (isRefusal(code) && !incident) this.#reportRefusedBatch(metrics, code, log);
     sets?.forEach((set: ValueSet, index: number): void => {
       const metric = metrics[index];
       const isGarbled = inspection.inquiry.garbled.has(metric.pmid);

@@ -1,4 +1,5 @@
 // Every rule, by family. docs/check.md is made from this.
+import { didYouMean } from "../../language/spelling.ts";
 import { splitSkip } from "../findings/selection.ts";
 import type { Rule } from "../rule.ts";
 import { BREAKING_RULES } from "./breaking.ts";
@@ -43,7 +44,10 @@ export const RULE_NAMES: readonly string[] = Object.values(RULE_FAMILIES).flatMa
 /** Each of `skips` is "RULE" or "RULE:SUBTREE". */
 export function unknownRuleProblem(skips: readonly string[]): string | undefined {
   for (const [rule, subtree] of skips.map(splitSkip)) {
-    if (!RULE_NAMES.includes(rule)) return `There is no rule "${rule}". The rules are ${RULE_NAMES.join(", ")}`;
+    if (!RULE_NAMES.includes(rule)) {
+      const [advice = `The rules are ${RULE_NAMES.join(", ")}`] = didYouMean(rule, [...RULE_NAMES]);
+      return `There is no rule "${rule}". ${advice}`;
+    }
     if (subtree === "") return `A metric or a subtree must follow "${rule}:"`;
   }
 }

@@ -1,0 +1,43 @@
+// An agent that has served many requests and clients must still serve the next.
+import { checkCommand } from "../blame.ts";
+import { isRefusal, MISTAKES, refusalText } from "../codes.ts";
+import { logQuotation } from "../incidents/log.ts";
+import type { Inspection } from "../inspection.ts";
+import type { Described } from "../knowledge.ts";
+import { departureRequest, fetchRequest } from "../requests.ts";
+import { chunked } from "../shrinking.ts";
+import { BATCH_SIZE, RESULT_RULES } from "./results.ts";
+
+const NEWCOMER = 1;
+
+interface Failure {
+  metric: Described;
+  code: number;
+  log: string[];
+}
+
+function failureIn(inspection: Inspection, metrics: Described[]): Failure | undefined {
+  const { answer = [], code, incident, log } = inspection.ask({ ...fetchRequest(metrics), client: NEWCOMER });
+  if (incident) return undefined;
+  inspection.ask(departureRequest(NEWCOMER, inspection.known.pulse!));
+  if (isRefusal(code)) return { metric: metrics[0], code, log };
+  const index = answer.slice(0, metrics.length).findIndex(({ error }): boolean => MISTAKES.has(error ?? 0));
+  return index < 0 ? undefined : { metric: metrics[index], code: answer[index].error!, log };
+}
+
+/** `metrics` are those that are safe to fetch. It counts only if a fresh agent does better. */
+export function checkWear(inspection: Inspection, metrics: Described[]): void {
+  const rule = RESULT_RULES["fetch-error"];
+  const valued = metrics.filter(({ pmid }): boolean => inspection.known.valued.has(pmid));
+  for (const batch of chunked(valued, BATCH_SIZE)) {
+    const failure = failureIn(inspection, batch);
+    if (!failure) continue;
+    inspection.freshen();
+    if (failureIn(inspection, batch)) return;
+    const { metric, code, log } = failure;
+    const seen = `after many requests and clients it gave ${refusalText(code)}, and a fresh agent did not`;
+    const commands = [checkCommand(inspection, rule, "")];
+    const breach = { rule, subject: metric.name, commands, request: "fetch", cause: `wear ${code}`, log };
+    return void inspection.inquiry.findings.add({ ...breach, seen: seen + logQuotation(log) });
+  }
+}
