@@ -40,7 +40,9 @@ function anatomyOf(
     descs.has(metric.pmid) ? [[metric.pmid, { ...metric, desc: descs.get(metric.pmid)! }]] : []
   );
   if (known.length === 0) {
-    throw new InputError(["a copy of the agent described no metric, so there is nothing to fuzz", ...notes].join("; "));
+    throw new InputError(
+      ["a second copy of the agent described no metric, so there is nothing to fuzz", ...notes].join("; "),
+    );
   }
   return { domain: domain!, metrics: new Map(known), broken, instances, subtrees, flags };
 }

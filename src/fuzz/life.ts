@@ -169,16 +169,18 @@ export class Life {
     return this.#faults.splice(0).filter(({ rule, severity = rule.severity }): boolean => severity === "error");
   }
 
+  /** A client that came to an earlier copy cannot leave this one. */
+  #admit({ kind, client }: Request): boolean {
+    if (kind === "close") return this.#clients.delete(client);
+    this.#clients.add(client);
+    return true;
+  }
+
   /** It stops at the copy's end. */
   play(moves: readonly Move[]): void {
     for (const move of moves) {
       if (this.isOver) return;
-      // A client that came to an earlier copy cannot leave this one.
-      if (
-        !isFeed(move) && !(move.kind === "close" ? this.#clients.delete(move.client) : this.#clients.add(move.client))
-      ) {
-        continue;
-      }
+      if (isRequest(move) && !this.#admit(move)) continue;
       this.script.moves.push(move);
       if (isFeed(move)) this.#feed(move);
       else this.#ask(move);
