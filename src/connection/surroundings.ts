@@ -34,7 +34,8 @@ export class Surroundings {
   constructor(target: Target, private readonly supervisor: Supervisor, private readonly probes: Instrument[]) {
     const command = commandOf(target);
     const path = target.kind === "dso" ? target.path : command?.[0];
-    this.log = new AgentLog(command);
+    // A copy logs to its stderr, and a file with its name is another process's.
+    this.log = new AgentLog(probes.includes(COPY_LOG) ? undefined : command);
     this.#isDso = target.kind === "dso";
     this.#file = path === undefined ? undefined : new AgentFile(path);
     this.#witness = this.#isDso || this.#file?.takesLibraries ? new Witness() : undefined;

@@ -39,6 +39,15 @@ Deno.test("fuzz stores only with --store", async () => {
   assert.deepEqual(reproduce, [daemon.open, 'store parser.limit "0"']);
 });
 
+Deno.test("a copy that refuses to start is not blamed for what is in another process's log", async () => {
+  const cwd = scratch({ "data/settings": "limit=10\n" });
+  for (const name of ["pmdaparser.log", "parser.log"]) {
+    Deno.writeTextFileSync(`${cwd}/${name}`, "Illegal division by zero at other.pl line 3.\n");
+    Deno.utimeSync(`${cwd}/${name}`, new Date(), new Date(Date.now() + 86_400_000));
+  }
+  assert.deepEqual((await fuzz({ ...daemon, cwd }, undefined, "--cases 40 parser.limit")).findings, []);
+});
+
 Deno.test("a crash that needs no damage blames no source, and does not stop the run", async () => {
   const { findings, notReached } = await fuzz(daemon, "healthy", "--cases 260");
   assert.deepEqual(findings.map(({ source, reproduce }) => [source, reproduce]), [[undefined, [
