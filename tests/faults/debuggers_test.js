@@ -18,7 +18,7 @@ Deno.test("valgrind names the function that leaks in a DSO", { ignore: !isInstal
     cwd: scratch(files),
     env: { FAULT: "leak:fetch" },
   });
-  assert.match(output, /300 bytes in 3 blocks are definitely lost.*\n.*malloc.*\n.*leak_some_memory \(misbehave\.c/);
+  assert.match(output, /300 bytes in 3 blocks are definitely lost.*\n.*malloc.*\n.*make_block \(memory\.c/);
 });
 
 Deno.test("an in-process DSO takes us along, but leaves a backtrace", async () => {
