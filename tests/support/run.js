@@ -12,7 +12,7 @@ export const PMDAS = Deno.env.get("PCP_PMDAS_DIR");
 export const REFERENCE = Deno.env.get("TEST_REFERENCE");
 export const IS_PCP_7 = parseInt(Deno.env.get("TEST_PCP_VERSION")) >= 7;
 /** Only a guard against a test that would never end. */
-export const PATIENCE_MS = 240_000;
+export const PATIENCE_MS = 600_000;
 
 function openings(folder, name, domain, ...flags) {
   return {

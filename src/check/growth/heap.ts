@@ -9,7 +9,7 @@ import { Interrupted, type Workload } from "./workload.ts";
 /** Growth is sustained if it lasts this many rounds. Blocks that can still be reached may be a large cache. */
 const LASTING = {
   lost: { most: 4096, fewest: 64, budget: 40_000 },
-  reachable: { most: 1 << 17, fewest: 256, budget: 200_000 },
+  reachable: { most: 1 << 16, fewest: 256, budget: 100_000 },
 };
 const MOST_BYTES = 256 << 20;
 const FIRST_WINDOW = 32;
