@@ -46,6 +46,11 @@ for (const [fault, source, damage, rule, name] of DEFECTS) {
   });
 }
 
+Deno.test("a hang is known by its source, and not by where it happened to be caught", async () => {
+  const { request, subject } = await assertFound(AGENTS.daemon, "greed", OF_TABLE, { rule: "hang" });
+  assert.deepEqual([request, subject], ["fuzz", TABLE]);
+});
+
 Deno.test("fuzz shrinks to the least damage and the fewest requests", async () => {
   const { reproduce } = await assertFound(AGENTS.daemon, "long-field", OF_TABLE, { rule: "memory-overrun" });
   const [probe, feed, open, fetch, ...rest] = reproduce;

@@ -23,7 +23,9 @@ export class FuzzFindings {
   ) {}
 
   /** One function may fail for several sources or requests, and which comes first differs from run to run. */
-  #keyOf({ rule, subject, function: name }: Report): FindingKey {
+  #keyOf({ rule, subject, function: caughtIn }: Report): FindingKey {
+    // A loop is caught in any of the functions that it calls.
+    const name = rule === "hang" ? undefined : caughtIn;
     const key = { rule, subject, request: name ? `fuzz ${name}` : "fuzz" };
     const alike = this.recorded.filter((each): boolean => !!name && each.rule === rule && each.request === key.request);
     return alike.find((each): boolean => each.subject === subject) ?? alike[0] ?? key;
