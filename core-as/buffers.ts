@@ -83,7 +83,7 @@ export function putWireWord(word: i32): void {
 }
 
 /** `memory.copy` is a call out of WASM, which costs more than a short text does. `to` must not be just above `from`. */
-export function copy(to: usize, from: usize, length: i32): void {
+function copy(to: usize, from: usize, length: i32): void {
   if (length > SHORT_COPY) return memory.copy(to, from, length);
   let at = 0;
   for (; at + 8 <= length; at += 8) store<u64>(to + at, load<u64>(from + at));

@@ -1,6 +1,6 @@
 // printf's %.Ng, exactly. The value is scaled by a 128-bit approximation of a power of ten, which decides the
 // rounding unless the result is within its error of a tie; then whole-number arithmetic does.
-import { put, putByte } from "../buffers";
+import { cursor, hasRoom, moveCursor, put } from "../buffers";
 import {
   assign,
   BIGNUM_BYTES,
@@ -11,7 +11,7 @@ import {
   multiplyByPowerOfTen,
   multiplyByPowerOfTwo,
 } from "./bignum";
-import { digitCount, powerOfTen, putDigits, putUnsigned } from "./integers";
+import { digitCount, NUMBER_BYTES, powerOfTen, putUnsigned } from "./integers";
 
 export const MAX_PRECISION = 17;
 const LOWEST_POWER = -310;
@@ -74,15 +74,25 @@ function scaleAndRound(mantissa: u64, exponent: i32, power: i32): u64 {
 }
 
 function putWithPoint(digits: u64, decimals: i32): void {
-  const unit = powerOfTen(min(decimals, 19));
-  putUnsigned(digits / unit);
+  if (!hasRoom(2 * NUMBER_BYTES)) return;
+  putUnsigned(digits, decimals + 1);
   if (decimals == 0) return;
-  putByte(POINT);
-  putDigits(digits % unit, decimals);
+  // Moving the decimals up takes less time than a division would.
+  const point = cursor - decimals;
+  for (let at = (decimals - 1) & ~7; at >= 0; at -= 8) store<u64>(point + at, load<u64>(point + at), 1);
+  store<u8>(point, POINT);
+  moveCursor(cursor + 1);
+}
+
+function withoutTrailingZeros(digits: u64): u64 {
+  if (digits % 10 != 0) return digits;
+  while (digits % 10000 == 0) digits /= 10000;
+  if (digits % 100 == 0) digits /= 100;
+  return digits % 10 == 0 ? digits / 10 : digits;
 }
 
 function putDecimal(digits: u64, magnitude: i32, precision: i32): void {
-  while (digits % 10 == 0) digits /= 10;
+  digits = withoutTrailingZeros(digits);
   const decimals = digitCount(digits) - 1;
   if (magnitude < -4 || magnitude >= precision) {
     putWithPoint(digits, decimals);
@@ -107,7 +117,7 @@ export function putDouble(bits: u64, precision: i32): void {
   // 78913 / 2^18 is log10(2): this is the decimal magnitude, or one less.
   let magnitude = ((exponent + 63) * 78913) >> 18;
   let digits = scaleAndRound(mantissa, exponent, precision - 1 - magnitude);
-  while (digitCount(digits) > precision) digits = scaleAndRound(mantissa, exponent, precision - 1 - ++magnitude);
+  while (digits >= powerOfTen(precision)) digits = scaleAndRound(mantissa, exponent, precision - 1 - ++magnitude);
   putDecimal(digits, magnitude, precision);
 }
 

@@ -3,6 +3,10 @@ import { cursor, hasRoom, moveCursor, putByte } from "../buffers";
 
 const ZERO = 0x30;
 const MINUS = 0x2d;
+const ZEROS: u64 = 0x3030303030303030;
+const EIGHT_DIGITS: u64 = 100000000;
+/** A sign and twenty digits, rounded up to whole stores. */
+export const NUMBER_BYTES = 24;
 
 // deno-fmt-ignore
 const POWERS_OF_TEN = memory.data<u64>([
@@ -22,25 +26,39 @@ export function digitCount(value: u64): i32 {
   return estimate + <i32> ((value | 1) >= powerOfTen(estimate));
 }
 
-/** The text of a number below 10000, with its first digit in the low byte. */
-function fourDigits(value: u32): u32 {
-  const pairs = value / 100 | (value % 100) << 16;
-  const tens = (pairs * 103) >> 10 & 0x000f000f;
-  return (tens | (pairs - tens * 10) << 8) + ZERO * 0x01010101;
+/** The digits of a number below 10^8, one in each byte, with the first in the lowest. */
+function eightDigits(value: u32): u64 {
+  // Each product and shift is a division, which the engine's first compiler would not spare us.
+  const upper = (<u64> value * 3518437209) >> 45;
+  const halves = upper | (value - upper * 10000) << 32;
+  const hundreds = (halves * 10486) >> 20 & 0x0000007f0000007f;
+  const pairs = hundreds | (halves - hundreds * 100) << 16;
+  const tens = (pairs * 103) >> 10 & 0x000f000f000f000f;
+  return tens | (pairs - tens * 10) << 8;
 }
 
-/** Writes exactly `digits` digits. */
-export function putDigits(value: u64, digits: i32): void {
-  if (!hasRoom(digits)) return;
-  const start = cursor;
-  let at = start + digits;
-  moveCursor(at);
-  for (; at >= start + 4; value /= 10000) store<u32>(at -= 4, fourDigits(<u32> (value % 10000)));
-  for (let small = <u32> value; at > start; small /= 10) store<u8>(--at, ZERO + small % 10);
+/** Needs NUMBER_BYTES at `to`, and may spoil those after the digits. Returns the end of the digits. */
+export function storeUnsigned(to: usize, value: u64): usize {
+  if (value >= EIGHT_DIGITS) {
+    const upper = value / EIGHT_DIGITS;
+    const end = storeUnsigned(to, upper);
+    store<u64>(end, eightDigits(<u32> (value - upper * EIGHT_DIGITS)) + ZEROS);
+    return end + 8;
+  }
+  const digits = eightDigits(<u32> value);
+  const leadingZeroBits = ctz(digits | <u64> 1 << 56) & 56;
+  store<u64>(to, (digits + ZEROS) >> leadingZeroBits);
+  return to + 8 - <usize> (leadingZeroBits >> 3);
+}
+
+export function storeSigned(to: usize, value: i64): usize {
+  store<u8>(to, MINUS);
+  return storeUnsigned(to + <usize> (value < 0), abs(value));
 }
 
 export function putUnsigned(value: u64, width: i32 = 1): void {
-  putDigits(value, max(width, digitCount(value)));
+  if (width > 1) { for (let zeros = width - digitCount(value); zeros > 0; zeros--) putByte(ZERO); }
+  if (hasRoom(NUMBER_BYTES)) moveCursor(storeUnsigned(cursor, value));
 }
 
 export function putSigned(value: i64, width: i32 = 1): void {

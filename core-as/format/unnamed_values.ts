@@ -1,12 +1,14 @@
 // The lines of a value set whose instances have no names. They are nearly all of a large result, so their fixed parts
 // are stored a word at a time.
-import { cursor, hasRoom, inputStart, moveCursor, putByte, wireWordAt } from "../buffers";
+import { cursor, hasRoom, inputStart, moveCursor, wireWordAt } from "../buffers";
 import { faulted } from "../fault";
-import { putSigned } from "./integers";
+import { ValueType } from "../pdu/types";
+import { NUMBER_BYTES, storeSigned, storeUnsigned } from "./integers";
 import { putBlockValue, putWordValue } from "./value";
 
 const NEWLINE = 0x0a;
-const BEFORE_VALUE_BYTES = 64;
+/** The fixed parts, an instance and a whole number. */
+const LINE_BYTES = 32 + 2 * NUMBER_BYTES;
 
 /** Eight characters of an ASCII literal, as bytes. */
 function eightOf(text: string, start: i32): u64 {
@@ -24,22 +26,29 @@ export function putUnnamedValues(first: usize, count: i32, isInPlace: bool, type
   const closingHead = eightOf(closing, 0);
   const closingTail = eightOf(closing, closing.length - 8);
   let done = 0;
-  for (; done < count && cursor < end && !faulted() && hasRoom(BEFORE_VALUE_BYTES); done++) {
+  for (; done < count && cursor < end && !faulted() && hasRoom(LINE_BYTES); done++) {
     const value = first + (done << 3);
-    putInTwoWords(openingHead, openingTail, opening.length);
-    putSigned(wireWordAt(value));
-    putInTwoWords(closingHead, closingTail, closing.length);
+    let at = storeInTwoWords(cursor, openingHead, openingTail, opening.length);
+    at = storeSigned(at, wireWordAt(value));
+    at = storeInTwoWords(at, closingHead, closingTail, closing.length);
     const word = wireWordAt(value + 4);
-    if (isInPlace) putWordValue(word, type);
-    else putBlockValue(inputStart + (word << 2), type);
-    putByte(NEWLINE);
+    if (isInPlace && type == ValueType.U32) at = storeUnsigned(at, <u32> word);
+    else {
+      moveCursor(at);
+      if (isInPlace) putWordValue(word, type);
+      else putBlockValue(inputStart + (word << 2), type);
+      if (!hasRoom(1)) break;
+      at = cursor;
+    }
+    store<u8>(at, NEWLINE);
+    moveCursor(at + 1);
   }
   return done;
 }
 
-/** A text of 8 to 16 bytes, from its first eight and its last eight. */
-function putInTwoWords(head: u64, tail: u64, length: i32): void {
-  store<u64>(cursor, head);
-  store<u64>(cursor + length - 8, tail);
-  moveCursor(cursor + length);
+/** A text of 8 to 16 bytes, from its first eight and its last eight. Returns its end. */
+function storeInTwoWords(to: usize, head: u64, tail: u64, length: i32): usize {
+  store<u64>(to, head);
+  store<u64>(to + length - 8, tail);
+  return to + length;
 }

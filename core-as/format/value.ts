@@ -1,12 +1,13 @@
 // One value of a checked result, read straight from the wire form.
-import { padded, put, putBytes, wireWordAt } from "../buffers";
+import { cursor, hasRoom, moveCursor, padded, put, wireWordAt } from "../buffers";
 import { blockLength, blockType, EVENTS_MISSED, eventStampBytes, isEventType, ValueType } from "../pdu/types";
 import { putClock } from "./clock";
 import { putDouble, putFloat } from "./float";
 import { putHex, putHexBytes, putSigned, putUnsigned } from "./integers";
 
 const DOUBLE_DIGITS = 16;
-const hostOrder = memory.data(8, 8);
+const QUOTE = 0x22;
+const hostOrder = memory.data(16, 8);
 
 function isFloatNaN(bits: u32): bool {
   return (bits & 0x7fffffff) > 0x7f800000;
@@ -18,15 +19,22 @@ export function wireLongAt(address: usize): i64 {
 
 /** The length of the C string at `address`, which ends at a NUL or after `limit` bytes. */
 export function stringLength(address: usize, limit: i32): i32 {
-  let length = 0;
-  while (length < limit && load<u8>(address + length) != 0) length++;
-  return length;
+  // The input has spare bytes after it, so its last ones can be read eight at a time too.
+  for (let length = 0; length < limit; length += 8) {
+    const eight = load<u64>(address + length);
+    const nuls = (eight - 0x0101010101010101) & ~eight & 0x8080808080808080;
+    if (nuls) return min(limit, length + <i32> (ctz(nuls) >> 3));
+  }
+  return limit;
 }
 
 function putQuoted(address: usize, length: i32): void {
-  put('"');
-  putBytes(address, length);
-  put('"');
+  if (!hasRoom(length + 10)) return;
+  const start = cursor;
+  store<u8>(start, QUOTE);
+  for (let at = 0; at < length; at += 8) store<u64>(start + at, load<u64>(address + at), 1);
+  store<u8>(start + length, QUOTE, 1);
+  moveCursor(start + length + 2);
 }
 
 /** An event metric's value is in place only when it is pmlogger's control state. */

@@ -2,7 +2,7 @@
 import { fault, faulted } from "../fault";
 import { Shown } from "../format/field";
 import { bytes, doubleWord, inputLength, position, read, remaining, seek, word, write } from "./fields";
-import { copy, cursor, hasRoom, inputStart, moveCursor, padded } from "../buffers";
+import { cursor, hasRoom, inputStart, moveCursor, outputStart, padded, wireWordAt } from "../buffers";
 import { blockLength, blockType, EVENTS_MISSED, eventStampBytes, isEventType, ValueType, WIRE_PADDING } from "./types";
 
 /** Reads a block's header, and checks that the content ends within `room` bytes of the header's start. */
@@ -72,24 +72,35 @@ export function block(): i32 {
   return 4 + padded(length);
 }
 
-/** What `block` does for a string or a 64-bit number that is known to be whole, without a call for each field. */
-export function encodeCommonBlock(): bool {
-  const from = inputStart + position;
-  const value = load<i32>(from);
-  const length = blockLength(value);
-  const size = 4 + padded(length);
-  const isNumber = length == 8 && isDoubleWord(blockType(value));
-  if ((!isNumber && blockType(value) != ValueType.String) || !hasRoom(size)) return false;
-  const to = cursor;
-  if (isNumber) store<i64>(to, bswap<i64>(load<i64>(from, 4)), 4);
-  else {
-    store<u32>(to + size - 4, WIRE_PADDING * 0x01010101);
-    copy(to + 4, from + 4, length);
+/**
+ * Encodes values of a record that are strings or 64-bit numbers, known to be whole, without a call for each field. Their
+ * places in the list go from `listAt`, and their blocks at the cursor. Returns how many it did.
+ */
+export function encodeCommonValues(values: i32, listAt: usize): i32 {
+  const pduStart = outputStart;
+  let from = inputStart + position;
+  let to = cursor;
+  let done = 0;
+  // No block is longer on the wire than in the record.
+  if (!hasRoom(remaining() + 8)) return 0;
+  for (; done < values; done++, listAt += 8) {
+    const header = load<i32>(from, 4);
+    const type = blockType(header);
+    const length = blockLength(header);
+    if (type == ValueType.String) {
+      for (let at = 0; at < length; at += 8) store<u64>(to + at, load<u64>(from + at, 8), 4);
+      store<u32>(to + length, WIRE_PADDING * 0x01010101, 4);
+    } else if (length == 8 && isDoubleWord(type)) store<i64>(to, bswap<i64>(load<i64>(from, 8)), 4);
+    else break;
+    store<i32>(to, bswap<i32>(header));
+    store<i32>(listAt, wireWordAt(from));
+    store<i32>(listAt, bswap<i32>(<i32> ((to - pduStart) >> 2)), 4);
+    from += 8 + padded(length);
+    to += 4 + padded(length);
   }
-  store<i32>(to, bswap<i32>(value));
-  moveCursor(to + size);
-  seek(position + size);
-  return true;
+  seek(<i32> (from - inputStart));
+  moveCursor(to);
+  return done;
 }
 
 /** Steps over values in a record, each of which is an instance and a block. */

@@ -3,7 +3,7 @@
 import { cursor, hasRoom, inputStart, moveCursor, outputStart, padded, putWord, wireWordAt } from "../buffers";
 import { fault, faulted } from "../fault";
 import { Shown } from "../format/field";
-import { block, encodeCommonBlock, skipValuesWithBlocks } from "./block";
+import { block, encodeCommonValues, skipValuesWithBlocks } from "./block";
 import {
   checkCount,
   count,
@@ -132,11 +132,15 @@ function encodeValuesWithBlocks(values: i32, blockAt: usize): usize {
   let listAt = cursor;
   moveCursor(blockAt);
   for (; values > 0 && !faulted(); values--) {
+    const done = encodeCommonValues(values, listAt);
+    listAt += done * VALUE_BYTES;
+    values -= done;
+    if (values == 0 || faulted()) break;
     store<i32>(listAt, wireWordAt(inputStart + position));
     store<i32>(listAt, bswap<i32>(<i32> ((cursor - outputStart) >> 2)), 4);
     listAt += VALUE_BYTES;
     seek(position + 4);
-    if (!encodeCommonBlock()) block();
+    block();
   }
   blockAt = cursor;
   moveCursor(listAt);

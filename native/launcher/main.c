@@ -24,8 +24,10 @@
 /* With room for new objects from the start, a short run never collects garbage, and a long one stays level. The runtime
  * caches only the code that is compiled before a script runs, so --no-lazy makes that all of it.
  * The top compiler takes a processor from the agent, and saves less than that in a run of a second.
- * So it waits for code that is very hot. */
-#define V8_FLAGS "--v8-flags=--min-semi-space-size=4,--max-semi-space-size=4,--no-lazy,--invocation-count-for-turbofan=60000"
+ * So it waits for code that is very hot, and spends less on the WASM, whose code is wanted at once. */
+#define V8_FLAGS \
+  "--v8-flags=--min-semi-space-size=4,--max-semi-space-size=4,--no-lazy,--invocation-count-for-turbofan=60000," \
+  "--no-wasm-loop-unrolling,--no-wasm-loop-peeling"
 
 /* A valgrind client request: instructions that do nothing, and return 0, on a real processor. */
 static uintptr_t ask_valgrind(uintptr_t request, const char *argument) {

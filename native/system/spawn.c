@@ -11,6 +11,7 @@
 
 #define CANNOT_RUN 127
 #define STREAMS 3
+#define SHORTEST_NAP_MICROSECONDS 50
 
 struct child {
   char **arguments, **variables;
@@ -119,12 +120,18 @@ EXPORT int sys_spawn(char *texts, int argument_count, int variable_count, const 
   return result;
 }
 
-/* -1 while the child runs, -2 if it has been reaped, else its exit status or 256 plus its signal. Does not reap. */
-EXPORT int sys_child_state(int pid) {
-  siginfo_t info = {0};
-  if (waitid(P_PID, pid, &info, WEXITED | WNOHANG | WNOWAIT) < 0) return -2;
-  if (info.si_pid == 0) return -1;
-  return info.si_code == CLD_EXITED ? info.si_status : 256 + info.si_status;
+/* -1 if the child still runs after about that long, -2 if it has been reaped, else its exit status or 256 plus its
+ * signal. Does not reap. A pidfd would need Linux 5.3, and makes valgrind complain. */
+EXPORT int sys_child_state(int pid, int milliseconds) {
+  for (int waited = 0;;) {
+    siginfo_t info = {0};
+    if (waitid(P_PID, pid, &info, WEXITED | WNOHANG | WNOWAIT) < 0) return -2;
+    if (info.si_pid != 0) return info.si_code == CLD_EXITED ? info.si_status : 256 + info.si_status;
+    if (waited >= milliseconds * 1000) return -1;
+    int nap = SHORTEST_NAP_MICROSECONDS + waited / 4;
+    usleep(nap);
+    waited += nap;
+  }
 }
 
 EXPORT void sys_reap(int pid) { waitpid(pid, NULL, WNOHANG); }

@@ -1,11 +1,11 @@
 // Child processes, each the leader of its own group, so that ending one ends what it started. None outlives us.
-import { closeDescriptor, pause, STDERR, SystemError } from "./descriptors.ts";
+import { closeDescriptor, STDERR, SystemError } from "./descriptors.ts";
 import { cString, Errno, nativeFunctions } from "./native.ts";
 import { Signal, signalName } from "./signals.ts";
 
 const native = nativeFunctions({
   sys_spawn: { parameters: ["buffer", "i32", "i32", "buffer", "i32", "buffer"], result: "i32" },
-  sys_child_state: { parameters: ["i32"], result: "i32" },
+  sys_child_state: { parameters: ["i32", "i32"], result: "i32" },
   sys_signal_group: { parameters: ["i32", "i32"], result: "void" },
   sys_reap: { parameters: ["i32"], result: "void" },
 });
@@ -14,6 +14,8 @@ const RUNNING = -1;
 const BY_SIGNAL = 256;
 const NULL_DEVICE = -1;
 const AFTER_TERM_MS = 1000;
+/** Short, since a child that is leaving may be waiting for us to read its output. */
+const WAIT_SLICE_MS = 5;
 
 export type Ending = { status: number } | { signal: string };
 
@@ -56,15 +58,13 @@ export class Child {
 
   /** How it ended, if it has or does within the time given. */
   ending(milliseconds: number = 0, whileWaiting?: () => void): Ending | undefined {
-    for (let waited = 0; !this.#ending; waited += Math.max(1, waited >> 3)) {
-      const state = native().sys_child_state(this.pid);
+    const deadline = milliseconds && performance.now() + milliseconds;
+    while (!this.#ending) {
+      const state = native().sys_child_state(this.pid, Math.min(Math.ceil(milliseconds), WAIT_SLICE_MS));
       if (state >= BY_SIGNAL) this.#ending = { signal: signalName(state - BY_SIGNAL) };
       else if (state !== RUNNING) this.#ending = { status: state };
-      else if (waited >= milliseconds) break;
-      else {
-        pause(Math.max(1, waited >> 3));
-        whileWaiting?.();
-      }
+      else if (milliseconds === 0 || performance.now() >= deadline) break;
+      else whileWaiting?.();
     }
     return this.#ending;
   }
