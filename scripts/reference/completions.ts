@@ -2,13 +2,13 @@
 import { RULE_NAMES } from "../../src/check/rules/table.ts";
 import { type Flag, FLAGS } from "../../src/cli/flag_table.ts";
 import { DEBUG_OPTIONS } from "../../src/session/debug_options.ts";
-import { COMMANDS } from "../../src/commands/table.ts";
+import { allCommands } from "../../src/commands/table.ts";
 
 /** By the name of a flag's value. */
 const WORDS: Readonly<Record<string, string>> = {
   OPTIONS: DEBUG_OPTIONS.join(" "),
   RULES: RULE_NAMES.join(" "),
-  COMMAND: COMMANDS.map(({ name }): string => name).join(" "),
+  COMMAND: allCommands().map(({ name }): string => name).join(" "),
 };
 
 function spellings({ letter, name }: Flag): string[] {

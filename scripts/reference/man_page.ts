@@ -1,7 +1,7 @@
 import { EXIT_MEANINGS, FLAGS, flagSpelling, SYNOPSIS } from "../../src/cli/flag_table.ts";
 import type { Command } from "../../src/commands/command.ts";
 import { allUsage } from "../../src/commands/control/help.ts";
-import { COMMANDS } from "../../src/commands/table.ts";
+import { allCommands } from "../../src/commands/table.ts";
 
 function roff(text: string): string {
   return `\\&${
@@ -35,7 +35,7 @@ export function manPage(): string {
     ".SH OPTIONS",
     ...FLAGS.flatMap((flag): string[] => entry(flagSpelling(flag), flag.help)),
     ".SH COMMANDS",
-    ...COMMANDS.flatMap(commandSection),
+    ...allCommands().flatMap(commandSection),
     ".SH EXIT STATUS",
     ...EXIT_MEANINGS.flatMap((meaning: string, status: number): string[] => entry(String(status), meaning)),
     ".SH FILES",

@@ -3,7 +3,7 @@ import { RULE_FAMILIES } from "../../src/check/rules/table.ts";
 import { FLAGS, flagSpelling, SYNOPSIS } from "../../src/cli/flag_table.ts";
 import type { Command } from "../../src/commands/command.ts";
 import { allUsage } from "../../src/commands/control/help.ts";
-import { COMMANDS } from "../../src/commands/table.ts";
+import { allCommands } from "../../src/commands/table.ts";
 import { wrap } from "../../src/output/layout.ts";
 
 const COLUMNS = 120;
@@ -43,7 +43,7 @@ function commandReference(): string[] {
     fenced([SYNOPSIS]),
     table(["Flag", "Effect"], flags),
     "## Commands",
-    ...COMMANDS.flatMap(commandSection),
+    ...allCommands().flatMap(commandSection),
   ];
 }
 

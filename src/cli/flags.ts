@@ -48,6 +48,13 @@ function inGetoptWords({ code, message }: CommanderError): string {
   return flag[1] === "-" ? `option '${flag}' requires an argument` : `option requires an argument -- '${flag[1]}'`;
 }
 
+/** The parser takes long to learn a flag, so it is told only of these. */
+function mayName(words: string[], { letter, name }: Flag): boolean {
+  const spells = (word: string): boolean =>
+    word.startsWith("--") ? word.startsWith(name, 2) : letter !== undefined && word.includes(letter);
+  return words.some((word: string): boolean => word.startsWith("-") && spells(word));
+}
+
 // deno-lint-ignore no-explicit-any
 type Given = Record<string, any>;
 
@@ -56,7 +63,7 @@ async function parse(words: string[]): Promise<{ given: Given; operands: string[
   const { Command: Parser, Option } = await import("commander");
   const parser = new Parser().helpOption(false).exitOverride().allowExcessArguments().showSuggestionAfterError(false)
     .configureOutput({ outputError(): void {} });
-  for (const { letter, name, value } of FLAGS) {
+  for (const { letter, name, value } of FLAGS.filter((flag: Flag): boolean => mayName(words, flag))) {
     const option = new Option(`${letter ? `-${letter}, ` : ""}--${name}${value ? " <value>" : ""}`);
     if (REPEATABLE.includes(name)) {
       option.argParser((next: string, earlier: string[] = []): string[] => [...earlier, next]);
@@ -64,7 +71,7 @@ async function parse(words: string[]): Promise<{ given: Given; operands: string[
     parser.addOption(option);
   }
   try {
-    parser.parse(words.map(expandAbbreviation), { from: "user" });
+    parser.parse(words, { from: "user" });
   } catch (error) {
     throw new UsageError(inGetoptWords(error as CommanderError));
   }
@@ -89,14 +96,14 @@ function positive(text: string | undefined, pattern: RegExp, flag: string): numb
 }
 
 export async function parseFlags(words: string[]): Promise<Options & { version: boolean }> {
-  const { given, operands } = await parse(words);
+  const { given, operands } = await parse(words.map(expandAbbreviation));
   const skip = (given.skip ?? []).flatMap((list: string): string[] => list.split(","));
   if (given.help) throw new UsageError();
   if (operands.length > 1) throw new UsageError(`only one script may be given, and "${operands[1]}" is a second`);
   const problem = skip.length > 0 && unknownRuleProblem(skip);
   if (problem) throw new UsageError(problem);
   const isGiven = ({ name }: Flag): boolean =>
-    name.replace(/-(.)/, (_, letter: string): string => letter.toUpperCase()) in given;
+    Object.keys(given).some((key: string): boolean => key.toLowerCase() === name.replaceAll("-", ""));
   return {
     ...DEFAULTS,
     ...given,

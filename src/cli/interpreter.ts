@@ -3,7 +3,7 @@ import type { Command, Fields } from "../commands/command.ts";
 import { allUsage } from "../commands/control/help.ts";
 import { perform } from "../commands/perform.ts";
 import { showBlamedLog } from "../commands/shared/log.ts";
-import { COMMANDS, findCommand } from "../commands/table.ts";
+import { allCommands, findCommand } from "../commands/table.ts";
 import { Arguments, ParseError } from "../language/arguments.ts";
 import { describeCharacter, lookalikeIn } from "../language/characters.ts";
 import { didYouMean } from "../language/spelling.ts";
@@ -19,7 +19,10 @@ const WORDS_FOR_INFO = ["ls", "list", "show", "metrics", "pminfo"];
 
 function hintsForCommand(word: string): string[] {
   if (WORDS_FOR_INFO.includes(word)) return ["Did you mean info?"];
-  return didYouMean(word, COMMANDS.map(({ name }): string => name).filter((name: string): boolean => name !== "!"));
+  return didYouMean(
+    word,
+    allCommands().map(({ name }): string => name).filter((name: string): boolean => name !== "!"),
+  );
 }
 
 function readCommand(args: Arguments, { audience }: Session): Command {

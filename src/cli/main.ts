@@ -1,7 +1,6 @@
 // The program's entry.
 import manifest from "../../package.json" with { type: "json" };
 import { poolShortPdus, prefaultWith } from "../codec/core.ts";
-import { WORKER_ARGUMENT } from "../fuzz/crew.ts";
 import { runWorker } from "../fuzz/worker.ts";
 import { Output, OutputError } from "../output/output.ts";
 import { exportPcpConfig } from "../pmns/config.ts";
@@ -9,7 +8,7 @@ import { CommandError } from "../session/errors.ts";
 import { SystemError } from "../system/descriptors.ts";
 import { Errno } from "../system/native.ts";
 import { prefault } from "../system/prefault.ts";
-import { becomeUser, exitNow, takeHandover } from "../system/process.ts";
+import { becomeUser, exitNow, takeHandover, WORKER_ARGUMENT } from "../system/process.ts";
 import { catchSignals, dieBySignal, Signal, Signalled } from "../system/signals.ts";
 import { EXIT_STATUS } from "./flag_table.ts";
 import { parseFlags, UsageError, usageText } from "./flags.ts";

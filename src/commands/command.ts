@@ -45,5 +45,6 @@ export function defineCommand<Operands = void, Result = void>(command: Command<O
 /** Commands that belong together in `help`. */
 export interface CommandGroup {
   title: string;
-  commands: Command[];
+  /** By name and aliases, with spaces between. Each is behind a function, so a run loads only those that it uses. */
+  commands: Record<string, () => Command>;
 }

@@ -15,17 +15,17 @@ export const GROUPS: readonly CommandGroup[] = [
   TESTING_GROUP,
   INPUT_GROUP,
   MEASURING_GROUP,
-  controlGroup({ groups: () => GROUPS, commands: () => COMMANDS, find: findCommand }),
+  controlGroup({ groups: () => GROUPS, commands: allCommands, find: findCommand }),
 ];
 
-/** By name. */
-export const COMMANDS: readonly Command[] = GROUPS.flatMap(({ commands }): Command[] => commands)
-  .sort((a, b): number => a.name < b.name ? -1 : 1);
+const ENTRIES = GROUPS.flatMap(({ commands }) => Object.entries(commands));
+const BY_WORD = new Map(ENTRIES.flatMap(([words, command]) => words.split(" ").map((word) => [word, command])));
 
-const BY_WORD = new Map(
-  COMMANDS.flatMap((command) => [command.name, ...command.aliases ?? []].map((word) => [word, command])),
-);
+/** By name. */
+export function allCommands(): Command[] {
+  return ENTRIES.map(([, command]): Command => command()).sort((a, b): number => a.name < b.name ? -1 : 1);
+}
 
 export function findCommand(word: string): Command | undefined {
-  return BY_WORD.get(word) ?? BY_WORD.get(word.toLowerCase());
+  return (BY_WORD.get(word) ?? BY_WORD.get(word.toLowerCase()))?.();
 }

@@ -13,13 +13,18 @@ import { Witness } from "../diagnosis/witness.ts";
 import { COPY_LOG, type Instrument } from "../transports/instrument.ts";
 import { bundledFile } from "../system/bundled.ts";
 import { DYING_MS, type Launch, type Stream } from "../transports/agent_process.ts";
-import { Replay } from "../transports/replay.ts";
+import type { Replay } from "../transports/replay.ts";
 import type { Supervisor, Target, Transport } from "../transports/transport.ts";
 
 /** That of a daemon that we start. */
 function commandOf(target: Target): readonly string[] | undefined {
   if (target.kind === "pipe") return target.command;
   return "start" in target ? target.start as string[] | undefined : undefined;
+}
+
+/** `instanceof` would load the class in every run. */
+function isReplay(transport: Transport): transport is Replay {
+  return "takePostMortem" in transport;
 }
 
 export class Surroundings {
@@ -80,11 +85,11 @@ export class Surroundings {
 
   /** Whether the agent is known to have ended. A replay's has from when its recording says so until that is told. */
   hasEnded(transport: Transport): boolean {
-    return (transport instanceof Replay ? transport.postMortem : transport.process?.ending()) !== undefined;
+    return (isReplay(transport) ? transport.postMortem : transport.process?.ending()) !== undefined;
   }
 
   remainsOf(transport: Transport): Remains {
-    if (transport instanceof Replay) return recordedRemains(transport.takePostMortem());
+    if (isReplay(transport)) return recordedRemains(transport.takePostMortem());
     const ending = transport.process?.ending(DYING_MS);
     this.log.locate(transport.pid);
     const testimony = this.#witness?.lastWords();

@@ -1,13 +1,10 @@
 // The processes that do the fuzzing, one for each processor. Each is another dbpmda, and tells its news in JSON lines.
 import { Child, describeEnding } from "../system/child.ts";
 import { closeDescriptor, makePipe, readSome, UNPOLLED } from "../system/descriptors.ts";
-import { ownCommand } from "../system/process.ts";
+import { ownCommand, WORKER_ARGUMENT } from "../system/process.ts";
 import type { Briefing } from "./briefing.ts";
 import { Ledger } from "./ledger.ts";
 import type { News } from "./news.ts";
-
-/** A worker's first argument. The ledger's descriptor and size follow. */
-export const WORKER_ARGUMENT = "--as-fuzz-worker";
 
 const buffer = new Uint8Array(1 << 16);
 

@@ -20,6 +20,8 @@ export function quoteName(name: string): string {
 
 /** As `quoteText`, but bare if it can be: for a path or a word, and not where a command insists on quotes. */
 export function commandWord(word: string): string {
+  // Nearly all are ASCII, and that spares a start the tables of Unicode.
+  if (/^[!$-&(-~]+$/.test(word)) return word;
   return /^[^ "'#]+$/.test(word) && isPrintable(word) ? word : quoteText(word);
 }
 

@@ -11,6 +11,9 @@ const rarely = nativeFunctions({
   sys_become_user: { parameters: ["buffer"], result: "i32" },
 });
 
+/** The first argument of another dbpmda that fuzzes for us. The ledger's descriptor and size follow. */
+export const WORKER_ARGUMENT = "--as-fuzz-worker";
+
 let launcher = -1;
 
 /** Gives the environment back the form it had before the launcher. Call it before anything else. */

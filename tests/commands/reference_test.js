@@ -1,7 +1,7 @@
 // What is made from the tables of commands, flags and rules.
 import assert from "node:assert/strict";
 import { freshPage, GENERATED_PAGES } from "../../scripts/reference/markdown.ts";
-import { COMMANDS } from "../../src/commands/table.ts";
+import { allCommands, GROUPS } from "../../src/commands/table.ts";
 import { isInstalled, outputOf, ROOT } from "../support/run.js";
 
 const SHARE = `${ROOT}/dist/share`;
@@ -15,7 +15,7 @@ for (const path of Object.keys(GENERATED_PAGES)) {
 
 Deno.test("the man page has every command", () => {
   const headings = Deno.readTextFileSync(`${SHARE}/dbpmda.1`).match(/(?<=^\.SS ).*/gm);
-  assert.deepEqual(headings, COMMANDS.map(({ name }) => name));
+  assert.deepEqual(headings, allCommands().map(({ name }) => name));
 });
 
 Deno.test("bash completes flags and their values", async () => {
@@ -48,4 +48,11 @@ Deno.test("zsh reads its completion", { ignore: !isInstalled("zsh") }, async () 
     await outputOf(["zsh", "-fc", '_arguments() { print -l -- "$@" }; . "$0"', `${SHARE}/_dbpmda`]),
     /^\*--strict\[stop at/m,
   );
+});
+
+Deno.test("each group lists a command under its own name and aliases", () => {
+  for (const [words, load] of GROUPS.flatMap(({ commands }) => Object.entries(commands))) {
+    const { name, aliases = [] } = load();
+    assert.deepEqual(words.split(" "), [name, ...aliases]);
+  }
 });

@@ -1,6 +1,6 @@
 // Scripts, exit statuses and JSON.
 import assert from "node:assert/strict";
-import { COMMANDS } from "../../src/commands/table.ts";
+import { allCommands } from "../../src/commands/table.ts";
 import { dbpmda, FAULTY, records, ROOT, SAMPLE, scratch, SIMPLE } from "../support/run.js";
 
 Deno.test("-c runs in order before the script, source nests, and stdin is left alone", async () => {
@@ -48,7 +48,7 @@ for (const [expected, title, flags, commands] of STATUSES) {
 }
 
 Deno.test("every command gives one JSON record, and has help with an example", async () => {
-  const names = COMMANDS.map(({ name }) => name).filter((name) => name !== "quit");
+  const names = allCommands().map(({ name }) => name).filter((name) => name !== "quit");
   const run = await records(["# note", "", ...names, ...names.map((name) => `help ${name}`), "quit"], {
     flags: ["-ie"],
   });
@@ -166,7 +166,7 @@ Deno.test("--keep-going runs every command, reports each failure, and fails as -
 Deno.test("help gives each command a line, and explains a rule, and --help a command", async () => {
   const asked = ["help", "help desc-missing", "help rules", "check --help", "open agent --help", "help open"];
   const [list, rule, rules, check, agent, open] = (await records(asked)).map(({ text }) => text);
-  for (const { name } of COMMANDS) assert.match(list, new RegExp(`^  ${name} +[A-Z].{9,64}$`, "m"));
+  for (const { name } of allCommands()) assert.match(list, new RegExp(`^  ${name} +[A-Z].{9,64}$`, "m"));
   assert.match(rule, /Rule desc-missing \(error\)[^]*Fix: /);
   assert.match(rules, /desc-missing/);
   assert.match(check, /Example:\n +check/);

@@ -17,6 +17,8 @@ import { lazyBuiltins } from "./builtins.ts";
 
 export const START_MODULES = "scripts/build/program/start_modules.txt";
 const ENTRY = "src/cli/main.ts";
+/** It is never listed: it has no code worth keeping, and can be read while the agent starts. */
+const WASM_MODULE = "build/codec_wasm.ts";
 const PARAMETERS = "require, module, programFolder, provide";
 /** Any other export may change, and so needs a getter. */
 const CONSTANT_EXPORT = /^export (?:const|class|(?:async )?function\*?) (\w+)/gm;
@@ -29,7 +31,7 @@ export function programFiles(folder: string = "build"): string[] {
 }
 
 function isModule(path: string): boolean {
-  return path.startsWith("src/") && path.endsWith(".ts");
+  return path === WASM_MODULE || (path.startsWith("src/") && path.endsWith(".ts"));
 }
 
 /** Every module that the program uses, each after those that it imports. */
@@ -64,6 +66,7 @@ function leaveToLoader(bundled: Set<string>): Plugin {
     name: "leave-to-loader",
     setup(builder): void {
       builder.onResolve({ filter: /^\./ }, resolve);
+      builder.onResolve({ filter: /^#codec-wasm$/ }, () => ({ path: WASM_MODULE, external: true }));
       builder.onResolve({ filter: /^now:/ }, () => ({ external: true }));
       builder.onLoad({ filter: /./, namespace: "now" }, ({ path }) => ({
         contents: `module.exports = require("now:${path}");`,

@@ -7,7 +7,7 @@ import type { Instance } from "../../codec/pdu.ts";
 import { askAside, isDynamic, namesBelow } from "../../commands/shared/hints.ts";
 import { pmidOfName } from "../../commands/shared/operands.ts";
 import { learnNames, likelyLeaves } from "../../commands/shared/own_names.ts";
-import { COMMANDS, findCommand } from "../../commands/table.ts";
+import { allCommands, findCommand } from "../../commands/table.ts";
 import type { Connection } from "../../connection/connection.ts";
 import { Arguments, ParseError } from "../../language/arguments.ts";
 import { indomOperand } from "../../language/operands.ts";
@@ -77,7 +77,7 @@ function mayBeAgent(path: string): boolean {
 }
 
 const SOURCES: Record<string, Source> = {
-  "<command>": () => COMMANDS.map(({ name }): string => name).filter(isBareName),
+  "<command>": () => allCommands().map(({ name }): string => name).filter(isBareName),
   "<metric>": metrics,
   "<indom>": (_partial, _earlier, session) => indoms(session),
   "<instance>": (partial, [indom], session) =>

@@ -7,5 +7,13 @@ import { WHERE_COMMAND } from "./where.ts";
 
 export const AGENT_GROUP: CommandGroup = {
   title: "Opening and watching an agent",
-  commands: [OPEN_COMMAND, REOPEN_COMMAND, CLOSE_COMMAND, STATUS_COMMAND, WHERE_COMMAND, WATCH_COMMAND, RECORD_COMMAND],
+  commands: {
+    open: () => OPEN_COMMAND,
+    reopen: () => REOPEN_COMMAND,
+    close: () => CLOSE_COMMAND,
+    status: () => STATUS_COMMAND,
+    where: () => WHERE_COMMAND,
+    watch: () => WATCH_COMMAND,
+    record: () => RECORD_COMMAND,
+  },
 };

@@ -31,7 +31,11 @@ function summaryList(table: CommandTable): string[] {
   const width = Math.max(...table.commands().map(({ name }): number => name.length));
   const line = ({ name, help, summary = fit(help[0], 64) }: Command): string => `  ${name.padEnd(width)}  ${summary}`;
   return [
-    ...table.groups().flatMap(({ title, commands }): string[] => [`${title}:`, ...commands.map(line), ""]),
+    ...table.groups().flatMap(({ title, commands }): string[] => [
+      `${title}:`,
+      ...Object.values(commands).map((command): string => line(command())),
+      "",
+    ]),
     "`help COMMAND` or `COMMAND --help` says more. `help rules` lists the rules.",
   ];
 }

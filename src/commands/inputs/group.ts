@@ -7,5 +7,11 @@ import { SOURCES_COMMAND } from "./sources.ts";
 
 export const INPUT_GROUP: CommandGroup = {
   title: "The agent's input",
-  commands: [SOURCES_COMMAND, FEED_COMMAND, CAPTURE_COMMAND, FUZZ_COMMAND, PROBE_COMMAND],
+  commands: {
+    sources: () => SOURCES_COMMAND,
+    feed: () => FEED_COMMAND,
+    capture: () => CAPTURE_COMMAND,
+    fuzz: () => FUZZ_COMMAND,
+    probe: () => PROBE_COMMAND,
+  },
 };

@@ -4,5 +4,8 @@ import { MONITOR_COMMAND } from "./monitor.ts";
 
 export const MEASURING_GROUP: CommandGroup = {
   title: "Measuring",
-  commands: [BENCH_COMMAND, MONITOR_COMMAND],
+  commands: {
+    bench: () => BENCH_COMMAND,
+    monitor: () => MONITOR_COMMAND,
+  },
 };

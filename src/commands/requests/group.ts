@@ -11,18 +11,18 @@ import { TEXT_COMMAND } from "./text.ts";
 
 export const REQUEST_GROUP: CommandGroup = {
   title: "Questioning the agent",
-  commands: [
-    INFO_COMMAND,
-    FETCH_COMMAND,
-    DESC_COMMAND,
-    INSTANCE_COMMAND,
-    TEXT_COMMAND,
-    LABEL_COMMAND,
-    STORE_COMMAND,
-    ATTRIBUTE_COMMAND,
-    CHILDREN_COMMAND,
-    TRAVERSE_COMMAND,
-    PMID_COMMAND,
-    NAME_COMMAND,
-  ],
+  commands: {
+    "info": () => INFO_COMMAND,
+    "fetch": () => FETCH_COMMAND,
+    "desc": () => DESC_COMMAND,
+    "instance": () => INSTANCE_COMMAND,
+    "text": () => TEXT_COMMAND,
+    "label": () => LABEL_COMMAND,
+    "store": () => STORE_COMMAND,
+    "attr attribute": () => ATTRIBUTE_COMMAND,
+    "children": () => CHILDREN_COMMAND,
+    "traverse": () => TRAVERSE_COMMAND,
+    "pmid": () => PMID_COMMAND,
+    "name": () => NAME_COMMAND,
+  },
 };

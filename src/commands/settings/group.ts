@@ -8,14 +8,14 @@ import { TIMEOUT_COMMAND } from "./timeout.ts";
 
 export const SETTING_GROUP: CommandGroup = {
   title: "Settings",
-  commands: [
-    PROFILE_COMMAND,
-    CLIENT_COMMAND,
-    NAMESPACE_COMMAND,
-    GETDESC_COMMAND,
-    GETINAME_COMMAND,
-    TIMER_COMMAND,
-    TIMEOUT_COMMAND,
-    DEBUG_COMMAND,
-  ],
+  commands: {
+    profile: () => PROFILE_COMMAND,
+    client: () => CLIENT_COMMAND,
+    namespace: () => NAMESPACE_COMMAND,
+    getdesc: () => GETDESC_COMMAND,
+    getiname: () => GETINAME_COMMAND,
+    timer: () => TIMER_COMMAND,
+    timeout: () => TIMEOUT_COMMAND,
+    debug: () => DEBUG_COMMAND,
+  },
 };

@@ -5,5 +5,9 @@ import { SNAPSHOT_COMMAND } from "./snapshot.ts";
 
 export const TESTING_GROUP: CommandGroup = {
   title: "Finding bugs",
-  commands: [CHECK_COMMAND, SNAPSHOT_COMMAND, EXPECT_COMMAND],
+  commands: {
+    check: () => CHECK_COMMAND,
+    snapshot: () => SNAPSHOT_COMMAND,
+    expect: () => EXPECT_COMMAND,
+  },
 };

@@ -1,4 +1,5 @@
 // A DSO agent in a small host process, where it can crash without taking us along.
+import { sharedCore } from "../../codec/core.ts";
 import type { PduType } from "../../codec/pdu.ts";
 import { pduOfRecord, recordOf } from "../../codec/record_form.ts";
 import { bytesToText } from "../../codec/text.ts";
@@ -62,6 +63,8 @@ export class IsolatedDso implements Transport {
   /** Waits for the agent's init function. */
   start(): void {
     const seconds = Math.max(this.supervisor.timeoutSeconds, HOST_START_SECONDS);
+    // The codec may as well be compiled while the host starts.
+    sharedCore();
     let message: Uint8Array;
     try {
       message = this.#conversation.channel.receive("the DSO's init function", seconds);
