@@ -2,7 +2,7 @@
 import { EXTRA_SCALE_COUNTS, Semantics, ValueType } from "../codec/constants.ts";
 import { UNIT_RANGES } from "../codec/descs.ts";
 import { MAX_CLUSTER, MAX_DOMAIN, MAX_ITEM, MAX_SERIAL } from "../codec/identifiers.ts";
-import { eachItem, integer, Mistake, outOfRange, string, within, wrongType } from "../codec/mistakes.ts";
+import { checkSpelling, eachItem, integer, Mistake, outOfRange, string, within, wrongType } from "../codec/mistakes.ts";
 import type { Units } from "../codec/pdu.ts";
 import type { AgentDefinition, Documented, IndomDefinition, MetricDefinition } from "./definition.ts";
 import { labelsOf } from "./labels.ts";
@@ -54,17 +54,8 @@ function checkIndom(indom: IndomDefinition): void {
   checkDocumented(indom);
 }
 
-/** A metric may have fields of the caller's own, but one that is nearly ours would leave its descriptor wrong. */
-function checkSpelling(metric: MetricDefinition): void {
-  const stemOf = (field: string): string => field.toLowerCase().replace(/s$/, "");
-  for (const given of Object.keys(metric)) {
-    const meant = DEFAULTED_FIELDS.find((field): boolean => stemOf(field) === stemOf(given));
-    if (meant && !(meant in metric)) throw new Mistake(TypeError, given, `must be spelled "${meant}"`);
-  }
-}
-
 function checkMetric(metric: MetricDefinition): void {
-  checkSpelling(metric);
+  checkSpelling(metric, DEFAULTED_FIELDS);
   if (!METRIC_NAME.test(string(metric.name, "name"))) throw outOfRange("name", metric.name, "a metric name");
   integer(metric.cluster ?? 0, "cluster", 0, MAX_CLUSTER);
   integer(metric.item, "item", 0, MAX_ITEM);

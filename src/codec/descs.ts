@@ -1,5 +1,5 @@
 // Descriptors and their units in record form. The extra units of all a record's descriptors come last, if any has some.
-import { type Field, integer, within } from "./mistakes.ts";
+import { checkSpelling, type Field, integer, within } from "./mistakes.ts";
 import type { Desc, Units } from "./pdu.ts";
 import type { RecordReader, RecordWriter } from "./record.ts";
 
@@ -39,6 +39,7 @@ export function readDescs(record: RecordReader, count: number): Desc[] {
 export function writeBasicUnits(record: RecordWriter, units: Units, field: Field): void {
   within(units, field, (): void => {
     for (const name of BASIC_FIELDS) record.word(integer(units[name], name, ...UNIT_RANGES[name]));
+    if (Object.keys(units).length > BASIC_FIELDS.length) checkSpelling(units, EXTRA_FIELDS);
     for (const name of EXTRA_FIELDS) integer(units[name] ?? 0, name, ...UNIT_RANGES[name]);
   });
 }

@@ -101,6 +101,15 @@ export function object<Content>(value: Content, field: Field): Content & object 
   throw wrongType(field, value, "an object");
 }
 
+/** An object may have fields of the caller's own, but one that is nearly an optional one of ours would be lost. */
+export function checkSpelling(content: object, optional: readonly string[]): void {
+  const stemOf = (field: string): string => field.toLowerCase().replace(/_|s$/g, "");
+  for (const given of Object.keys(content)) {
+    const meant = optional.find((field): boolean => stemOf(field) === stemOf(given));
+    if (meant && !(meant in content)) throw new Mistake(TypeError, given, `must be spelled "${meant}"`);
+  }
+}
+
 /** An array, or a typed one. */
 export function array<Item>(value: readonly Item[], field: Field): readonly Item[] {
   if (Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value)) return value;

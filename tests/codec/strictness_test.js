@@ -60,6 +60,13 @@ Deno.test("a field must fit its bits, and agree with the others", () => {
   for (const [field, pdu] of Object.entries(refusals)) assertRefused(() => encode(pdu), RangeError, field);
 });
 
+Deno.test("a misspelt extra unit is refused, and a field of the caller's own is not", () => {
+  for (const field of ["extraunit", "extra_unit", "extraUnits", "ExtraScale"]) {
+    assertRefused(() => encode(descOf({ ...UNITS, [field]: 1 })), TypeError, `desc.units.${field}`);
+  }
+  assert.deepEqual(encode(descOf({ ...UNITS, note: "mine" })), encode(descOf(UNITS)));
+});
+
 Deno.test("each spelling that has one meaning gives the same bytes", () => {
   const request = { type: "instance-request", name: "" };
   const pairs = [
