@@ -10,6 +10,8 @@
 #include <stdlib.h>
 #include <ucontext.h>
 
+#define SMALLEST_PAGE_BYTES 4096
+
 sigjmp_buf request_start;
 __thread sigjmp_buf *volatile memory_guard __attribute__((tls_model("initial-exec")));
 static const char *callback_name = "";
@@ -84,8 +86,13 @@ void *allocate_exactly(size_t size, const char *what) {
 }
 
 int is_allocated(const void *pointer) {
+  /* The loader searches all its objects, and most replies are built where the last one was. */
+  static uintptr_t heap_page;
+  uintptr_t page = (uintptr_t)pointer / SMALLEST_PAGE_BYTES;
   Dl_info place;
-  return !dladdr(pointer, &place);
+  if (page != heap_page && dladdr(pointer, &place)) return 0;
+  heap_page = page;
+  return 1;
 }
 
 /* A crash in free() is the agent's damage to the heap, which is not safe to jump out of. */

@@ -49,10 +49,10 @@ export function prefaultWith(announce: Prefault): void {
 }
 
 export function copyBytes(from: Uint8Array, start: number, length: number, to: Uint8Array, at: number): void {
-  if (length > SHORT_COPY) {
-    prefault?.(to, at, length);
-    to.set(from.subarray(start, start + length), at);
-  } else for (let i = 0; i < length; i++) to[at + i] = from[start + i];
+  if (length > SHORT_COPY) prefault?.(to, at, length);
+  if (length === from.length) to.set(from, at);
+  else if (length > SHORT_COPY) to.set(from.subarray(start, start + length), at);
+  else for (let i = 0; i < length; i++) to[at + i] = from[start + i];
 }
 
 const POOL_BYTES = 1 << 13;

@@ -59,7 +59,8 @@ export class Names {
   }
 
   noteTyped(pmid: number, name: string): void {
-    this.#typed.set(pmid, name);
+    // Clearing the map is slow, and nearly every name is one that `bestOf` gives anyway.
+    if (name !== this.bestOf(pmid)) this.#typed.set(pmid, name);
   }
 
   forgetTyped(): void {
