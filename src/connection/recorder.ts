@@ -8,7 +8,7 @@ import type { Namespace } from "../pmns/namespace.ts";
 import { writeWhole } from "../system/files.ts";
 import { pmidsIn } from "../transports/requests.ts";
 import type { AgentInfo } from "../transports/transport.ts";
-import type { Exchange } from "./connection.ts";
+import type { Exchange } from "./link.ts";
 
 function inSeconds(milliseconds: number): number {
   return Math.round(milliseconds * 1000) / 1e6;

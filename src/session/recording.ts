@@ -1,5 +1,6 @@
 // The recording that `record` has started, if any.
-import type { Connection, Exchange } from "../connection/connection.ts";
+import type { Connection } from "../connection/connection.ts";
+import type { Exchange } from "../connection/link.ts";
 import { Recorder } from "../connection/recorder.ts";
 import { type Circumstances, examine } from "../diagnosis/post_mortem.ts";
 import { errorText } from "../system/files.ts";
