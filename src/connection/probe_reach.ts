@@ -2,6 +2,7 @@
 import { InputError } from "../probe/inputs/errors.ts";
 import { STDIN } from "../system/descriptors.ts";
 import { fileBehind } from "../system/files.ts";
+import { childrenOf, hasMapped } from "../system/procfs.ts";
 import type { Target } from "../transports/transport.ts";
 
 const NOT_OURS = "the probe cannot enter an agent on a socket, which dbpmda may not have started; use `open pipe`";
@@ -18,18 +19,13 @@ export function requireStartable({ kind }: Target, advice: string = ""): void {
 }
 
 function descendantsOf(pid: number): number[] {
-  const children = Deno.readTextFileSync(`/proc/${pid}/task/${pid}/children`).match(/\d+/g) ?? [];
-  return children.map(Number).flatMap((child: number): number[] => [child, ...descendantsOf(child)]);
+  return childrenOf(pid).flatMap((child: number): number[] => [child, ...descendantsOf(child)]);
 }
 
 /** One that has no use for PCP, and has left its stdin to another process. */
 function isWrapper(pid: number): boolean {
-  try {
-    const sharesInput = (other: number): boolean => fileBehind(STDIN, other) === fileBehind(STDIN, pid);
-    return descendantsOf(pid).some(sharesInput) && !Deno.readTextFileSync(`/proc/${pid}/maps`).includes("/libpcp");
-  } catch {
-    return false;
-  }
+  const sharesInput = (other: number): boolean => fileBehind(STDIN, other) === fileBehind(STDIN, pid);
+  return descendantsOf(pid).some(sharesInput) && hasMapped(pid, "/libpcp") === false;
 }
 
 /** `entries` counts the processes that the probe got into as this one started. */

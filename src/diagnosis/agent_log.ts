@@ -2,6 +2,7 @@
 import { bytesToText } from "../codec/text.ts";
 import { STDERR } from "../system/descriptors.ts";
 import { fileBehind, readPart, statOf, writeWhole } from "../system/files.ts";
+import { fileOpenAs } from "../system/procfs.ts";
 import { conventionalName, optionValue } from "../transports/command_line.ts";
 
 const TAIL_BYTES = 8192;
@@ -21,12 +22,9 @@ export function tailOf(path: string): string[] {
 
 /** The file that a running agent has put on its stderr, if that is not our own. */
 function openLogOf(pid: number): string | undefined {
-  try {
-    const path = Deno.readLinkSync(`/proc/${pid}/fd/${STDERR}`);
-    return statOf(path)?.isFile && fileBehind(STDERR, pid) !== fileBehind(STDERR) ? path : undefined;
-  } catch {
-    return undefined;
-  }
+  const path = fileOpenAs(pid, STDERR);
+  const isFile = path?.startsWith("/") && statOf(path)?.isFile;
+  return isFile && fileBehind(STDERR, pid) !== fileBehind(STDERR) ? path : undefined;
 }
 
 /** How far a reader has got, in the file and in what was printed. */

@@ -1,4 +1,5 @@
 // The stack of an agent that still runs.
+import { statusOf } from "../system/procfs.ts";
 import type { AgentFile } from "./agent_file.ts";
 import { NO_STACK, type Stack, stackFrom } from "./stack.ts";
 import { lacksLibdw, runStackTool } from "./stack_tool.ts";
@@ -16,14 +17,6 @@ export interface ThreadStack extends Stack {
 /** That of the main thread. If none could be taken, `backtrace` is empty and `notes` says why. */
 export interface LiveStack extends Stack {
   otherThreads: ThreadStack[];
-}
-
-function statusOf(pid: number, field: string): string | undefined {
-  try {
-    return new RegExp(`^${field}:\\s*(\\S+)`, "m").exec(Deno.readTextFileSync(`/proc/${pid}/status`))?.[1];
-  } catch {
-    return undefined;
-  }
 }
 
 function obstacleTo(pid: number): string {

@@ -2,18 +2,14 @@
 // copies' way while they run.
 import { bytesToText } from "../codec/text.ts";
 import { readPart } from "../system/files.ts";
+import { hasMapped } from "../system/procfs.ts";
 
 const LIBPCP_HEADING = "Log for ";
 
 function isRedirectedInCopies(path: string, pid: number): boolean {
   if (bytesToText(readPart(path, 0, LIBPCP_HEADING.length)) !== LIBPCP_HEADING) return false;
-  try {
-    const maps = bytesToText(Deno.readFileSync(`/proc/${pid}/maps`));
-    return maps.includes("/libpcp.so") && maps.includes("/libdbpmda-");
-  } catch {
-    // It has died, or has become another user.
-    return true;
-  }
+  // Nothing can be seen of one that has died, or has become another user.
+  return ["/libpcp.so", "/libdbpmda-"].every((library: string): boolean => hasMapped(pid, library) !== false);
 }
 
 /** Returns whether it did. The folder may be another user's. */

@@ -5,7 +5,7 @@ import { type Frame, frameText } from "../diagnosis/symbols.ts";
 import { plural, quote } from "../output/escape.ts";
 import { type Blocks, START_TAG } from "../probe/events.ts";
 import type { Census, HeapProbe } from "../probe/heap_probe.ts";
-import { namesIn } from "../system/files.ts";
+import { descriptorsOf, fileOpenAs } from "../system/procfs.ts";
 import { type Fault, vagueCause } from "./faults.ts";
 
 export interface Leak extends Fault {
@@ -14,17 +14,10 @@ export interface Leak extends Fault {
   tags: number[];
 }
 
-export function descriptorsOf(pid: number | undefined): string[] {
-  return namesIn(`/proc/${pid}/fd`);
-}
-
-function fileOpenAs(pid: number | undefined, number: string): string {
-  try {
-    const file = Deno.readLinkSync(`/proc/${pid}/fd/${number}`).replace(/:\[\d+\]$/, "");
-    return /^\/memfd:dbpmda|^\/proc\/\d+\/mem$/.test(file) ? "the input that was fed" : quote(file);
-  } catch {
-    return "a file";
-  }
+function describeOpenFile(pid: number | undefined, number: string): string {
+  const file = fileOpenAs(pid, number);
+  if (file === undefined) return "a file";
+  return /^\/memfd:dbpmda|^\/proc\/\d+\/mem$/.test(file) ? "the input that was fed" : quote(file);
 }
 
 function lostIn(blocks: Blocks[]): number {
@@ -74,7 +67,7 @@ export class Accounts {
     const [whole] = this.probe.stacksOf([site]);
     // That of an interpreter tells nothing.
     const stack: Frame[] = ownFrames(whole).length > 0 ? whole : [];
-    const file = fileOpenAs(this.probe.pid, numbers[0]);
+    const file = describeOpenFile(this.probe.pid, numbers[0]);
     return [{
       rule: LEAK_RULES["descriptor-leak"],
       seen: `the agent left ${count} more open on ${file}${stack.length > 0 ? `, opened${inPlace(stack)}` : ""}`,

@@ -1,6 +1,5 @@
 // Stops the wait for a copy that takes too long to start, or that would take the machine's memory.
-import { bytesToText } from "../codec/text.ts";
-import { readPart } from "../system/files.ts";
+import { statusOf } from "../system/procfs.ts";
 import { timedOut } from "../transports/channel.ts";
 import { AgentFailure } from "../transports/failure.ts";
 
@@ -8,7 +7,7 @@ import { AgentFailure } from "../transports/failure.ts";
 const MOST_GROWTH_KIB = 1 << 20;
 
 function residentKib(pid: number | undefined): number {
-  return Number(/^VmRSS:\s*(\d+)/m.exec(bytesToText(readPart(`/proc/${pid}/status`, 0, 4096)))?.[1] ?? 0);
+  return Number(statusOf(pid, "VmRSS") ?? 0);
 }
 
 export class Watchdog {

@@ -2,6 +2,7 @@
 import { holdBundledFiles } from "./bundled.ts";
 import { SystemError } from "./descriptors.ts";
 import { cString, nativeFunctions } from "./native.ts";
+import { statusOf } from "./procfs.ts";
 
 const always = nativeFunctions({
   sys_take_handover: { parameters: [], result: "i32" },
@@ -41,10 +42,5 @@ export function exitNow(status: number): void {
 
 export function isUnderDebugger(): boolean {
   if (Deno.env.get("LD_PRELOAD")?.includes("vgpreload")) return true;
-  try {
-    const tracer = /^TracerPid:\s*([1-9]\d*)/m.exec(Deno.readTextFileSync("/proc/self/status"));
-    return tracer !== null;
-  } catch {
-    return false;
-  }
+  return (statusOf("self", "TracerPid") ?? "0") !== "0";
 }

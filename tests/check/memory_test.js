@@ -27,6 +27,7 @@ const CASES = {
   "swell:fetch": ["error memory-leak faulty.colour", "of one block", "in grow"],
   "turnover-leak": ["warning memory-leak fetch requests", "as instances came and went", ALLOCATION],
   "open:text": ["error descriptor-leak faulty.colour", '"/dev/null"', "opened in act (misbehave.c"],
+  "zombie-of-thread:text": ["error process-leak faulty.colour", "not waited for"],
   "member-float": ["error value-member faulty.ratio", "4 of 8 bytes"],
   "member-integer": ["error value-member faulty.ratio", "bits of an integer"],
   "member-wide": ["warning value-member faulty.number", "big-endian", placeOf("results.c", "wide")],

@@ -1,9 +1,8 @@
 // What an agent holds besides its heap. These are counted from outside.
-import { bytesToText } from "../../codec/text.ts";
 import type { Frame } from "../../diagnosis/symbols.ts";
 import { quote } from "../../output/escape.ts";
 import { sleep } from "../../system/descriptors.ts";
-import { namesIn, readPart } from "../../system/files.ts";
+import { childrenOf, descriptorsOf, fileOpenAs, statusOf } from "../../system/procfs.ts";
 import type { Inspection } from "../inspection.ts";
 import type { Request } from "../requests.ts";
 import type { Trial } from "../trial.ts";
@@ -11,7 +10,6 @@ import { Workload } from "./workload.ts";
 
 const LASTING = { most: 4096, fewest: 64, budget: 40_000, windows: 3 };
 const PAUSE_MS = 100;
-const STATUS_BYTES = 1 << 16;
 
 export interface Remains {
   /** Follows the amount, as in "3 more open on /dev/null". */
@@ -33,25 +31,9 @@ export interface Holding {
   watch(inspection: Inspection, trial: Trial): () => Remains;
 }
 
-function numbersOpenIn({ pid }: Trial): string[] {
-  return namesIn(`/proc/${pid}/fd`);
-}
-
 function commonest<Item>(items: Item[]): Item | undefined {
   const groups = [...Map.groupBy(items, (item: Item): Item => item).values()];
   return groups.sort((a, b): number => b.length - a.length)[0]?.[0];
-}
-
-function fileOpenAs({ pid }: Trial, number: string): string {
-  try {
-    return Deno.readLinkSync(`/proc/${pid}/fd/${number}`).replace(/:\[\d+\]$/, "");
-  } catch {
-    return "";
-  }
-}
-
-function processFile({ pid }: Trial, name: string): string {
-  return bytesToText(readPart(`/proc/${pid}/${name}`, 0, STATUS_BYTES));
 }
 
 export const DESCRIPTORS: Holding = {
@@ -59,14 +41,14 @@ export const DESCRIPTORS: Holding = {
   most: 512,
   least: 0,
   passingMs: 200,
-  count: (trial: Trial): number => numbersOpenIn(trial).length,
+  count: (trial: Trial): number => descriptorsOf(trial.pid).length,
   watch(inspection: Inspection, trial: Trial): () => Remains {
-    const first = new Set(numbersOpenIn(trial));
+    const first = new Set(descriptorsOf(trial.pid));
     return (): Remains => {
-      const added = new Set(numbersOpenIn(trial)).difference(first);
+      const added = new Set(descriptorsOf(trial.pid)).difference(first);
       const openings = trial.probe?.census(false, () => inspection.ask(inspection.known.pulse!))?.descriptors ?? [];
       const site = commonest(openings.filter(({ fd }): boolean => added.has(String(fd))).map(({ site }) => site));
-      const file = commonest([...added].map((number: string): string => fileOpenAs(trial, number))) ?? "";
+      const file = commonest([...added].map((number: string) => fileOpenAs(trial.pid, number))) ?? "";
       return {
         words: `more open on ${quote(file)}`,
         stack: site === undefined ? [] : trial.probe!.stacksOf([site])[0],
@@ -82,9 +64,7 @@ const MAPPINGS: Holding = {
   least: 0.5,
   passingMs: 2000,
   count: (trial: Trial): number =>
-    trial.probe?.heap !== "watched"
-      ? 0
-      : Number(/^VmSize:\s*(\d+)/m.exec(processFile(trial, "status"))?.[1] ?? 0) - trial.probe.ownKilobytes,
+    trial.probe?.heap !== "watched" ? 0 : Number(statusOf(trial.pid, "VmSize") ?? 0) - trial.probe.ownKilobytes,
   watch: () => (): Remains => ({ words: "more KiB mapped, by mmap or for a thread that was never joined", stack: [] }),
 };
 
@@ -93,7 +73,7 @@ const CHILDREN: Holding = {
   most: 128,
   least: 0,
   passingMs: 2000,
-  count: (trial: Trial): number => processFile(trial, `task/${trial.pid}/children`).split(" ").length - 1,
+  count: (trial: Trial): number => childrenOf(trial.pid).length,
   watch: () => (): Remains => ({ words: "more child process that was not waited for", stack: [] }),
 };
 
