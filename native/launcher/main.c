@@ -21,13 +21,14 @@
  * starts only when the addresses happen to fall well. */
 #define NEEDED_ADDRESS_SPACE (50 * 1024 * MEBIBYTE)
 #define NEEDED_DATA_SIZE (640 * MEBIBYTE)
-/* With room for new objects from the start, a short run never collects garbage, and a long one stays level. The runtime
- * caches only the code that is compiled before a script runs, so --no-lazy makes that all of it.
- * The top compiler takes a processor from the agent, and saves less than that in a run of a second.
- * So it waits for code that is very hot, and spends less on the WASM, whose code is wanted at once. */
-#define V8_FLAGS \
-  "--v8-flags=--min-semi-space-size=4,--max-semi-space-size=4,--no-lazy,--invocation-count-for-turbofan=60000," \
-  "--no-wasm-loop-unrolling,--no-wasm-loop-peeling"
+/* With room for new objects from the start, a short run never collects garbage, and a long one stays level. */
+#define HEAP_FLAGS "--min-semi-space-size=4,--max-semi-space-size=4"
+/* The runtime caches only the code that is compiled before a script runs, so --no-lazy makes that all of it. A short run
+ * would end before any other compiler had paid, and the top one takes a processor from the agent. So each waits longer. */
+#define SCRIPT_FLAGS "--no-lazy,--baseline-batch-compilation-threshold=65536,--invocation-count-for-turbofan=60000"
+/* A large result is waiting for the compiler, so its code had better be soon than best. */
+#define WASM_FLAGS "--no-wasm-loop-unrolling,--no-wasm-loop-peeling"
+#define V8_FLAGS "--v8-flags=" HEAP_FLAGS "," SCRIPT_FLAGS "," WASM_FLAGS
 
 /* A valgrind client request: instructions that do nothing, and return 0, on a real processor. */
 static uintptr_t ask_valgrind(uintptr_t request, const char *argument) {

@@ -27,7 +27,7 @@ function hintsForCommand(word: string): string[] {
 
 function readCommand(args: Arguments, { audience }: Session): Command {
   // To the C tool, ! is an illegal character.
-  const word = args.match(audience.isOutspoken ? /[?!]/y : /\?/y)?.[0] ?? args.take("word") ?? "";
+  const word = args.character(audience.isOutspoken ? "?!" : "?") ?? args.take("word") ?? "";
   return findCommand(word) ?? args.fail("Unrecognized command", () => hintsForCommand(word));
 }
 

@@ -12,7 +12,10 @@ import { bytesToText } from "./text.ts";
 import { IN_BLOCK, usualFormat, writeValue } from "./values.ts";
 
 const DAY_SECONDS = 86400;
+const KEPT_PMID_TEXTS = 4096;
 const record = new RecordWriter();
+/** Every fetch prints its PMIDs, and a script asks for the same few. */
+const pmidTexts = new Map<number, string>();
 
 function text(length: number): string {
   return sharedCore().outputText(length);
@@ -34,7 +37,11 @@ function bytesOfPdu(pdu: Pdu | ByteSource, field: string): Uint8Array {
 }
 
 export function formatPmid(pmid: number): string {
-  return text(sharedCore().exports.format_pmid(wordArgument(pmid, "pmid")));
+  const known = pmidTexts.get(pmid);
+  if (known !== undefined) return known;
+  const made = text(sharedCore().exports.format_pmid(wordArgument(pmid, "pmid")));
+  if (pmidTexts.size < KEPT_PMID_TEXTS) pmidTexts.set(pmid, made);
+  return made;
 }
 
 export function formatIndom(indom: number): string {

@@ -144,6 +144,12 @@ export class Arguments {
     return found;
   }
 
+  /** Takes the next character, if it is one of these. */
+  character(choices: string): string | undefined {
+    const character = this.line[this.#skipSpace()];
+    return character && choices.includes(character) ? this.match(/./y)![0] : undefined;
+  }
+
   /** The next word, if it is one of these in any letter case. */
   keyword<const Word extends string>(...words: Word[]): Word | undefined {
     const [, pattern] = TOKENS[0];

@@ -89,6 +89,7 @@ export class Feeds {
 
   /** Reads again the files that have changed. One that has gone keeps its last content. */
   refresh(): void {
+    if (this.#feeds.length === 0) return;
     const isStale = ({ feed, version }: LoadedFeed): boolean => (versionOf(feed) ?? version) !== version;
     if (this.#feeds.some(isStale)) this.#replace(this.#feeds.map((each) => isStale(each) ? loaded(each.feed) : each));
   }

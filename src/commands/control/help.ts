@@ -73,7 +73,7 @@ function findRule(word: string): Rule | undefined {
 /** A word may be both a command and a rule, as `exit` is. */
 function readTopic(args: Arguments, table: CommandTable): string[] {
   if (args.keyword("rules")) return ruleList();
-  const word = args.match(/[?!]/y)?.[0] ?? args.require("word");
+  const word = args.character("?!") ?? args.require("word");
   const command = table.find(word);
   const rule = findRule(word);
   if (!command && !rule) {
