@@ -21,7 +21,8 @@ static struct bytes map_executable(void) {
   if (fd < 0) fd = open((const char *)getauxval(AT_EXECFN), O_RDONLY | O_CLOEXEC);
   struct stat status;
   if (fd < 0 || fstat(fd, &status) < 0) give_up(strerror(errno));
-  const char *start = mmap(NULL, status.st_size, PROT_READ, MAP_PRIVATE, fd, 0);
+  /* Copied without faults, the runtime is cached in large pieces, and then every start maps it sooner. */
+  const char *start = mmap(NULL, status.st_size, PROT_READ, MAP_PRIVATE | MAP_POPULATE, fd, 0);
   if (start == MAP_FAILED) give_up(strerror(errno));
   close(fd);
   return (struct bytes){start, status.st_size};
