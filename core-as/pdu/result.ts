@@ -1,9 +1,11 @@
 // Results. On the wire a value that is not in place is the word offset of a block after all the value lists; in a
 // record the block follows its instance.
-import { cursor, hasRoom, inputStart, moveCursor, outputStart, padded, putWord, wireWordAt } from "../buffers";
+import { cursor, hasRoom, inputStart, moveCursor, padded, putWord, wireWordAt } from "../buffers";
 import { fault, faulted } from "../fault";
 import { Shown } from "../format/field";
-import { block, encodeCommonValues, skipValuesWithBlocks } from "./block";
+import { inBatches } from "./batches";
+import { block } from "./block";
+import { encodeValuesWithBlocks, skipValuesWithBlocks } from "./block_values";
 import {
   checkCount,
   count,
@@ -82,7 +84,7 @@ function decodeSets(sets: i32): void {
       take("values", left * VALUE_BYTES);
       continue;
     }
-    if (mode == Mode.Outline) left -= outlinePlainBlocks(left);
+    if (mode == Mode.Outline) left -= inBatches(left, outlinePlainBlocks);
     for (; left > 0 && !faulted(); left--) {
       word("inst");
       if (valueFormat == IN_PLACE) {
@@ -113,7 +115,7 @@ function measureLists(sets: i32): i32 {
     const left = setHeader(false);
     total += left > 0 ? 12 + left * VALUE_BYTES : 8;
     if (valueFormat == IN_PLACE) take("values", left * VALUE_BYTES);
-    else skipValuesWithBlocks(left);
+    else inBatches(left, skipValuesWithBlocks);
   }
   seek(start);
   return total;
@@ -125,26 +127,6 @@ function encodeWords(words: i32): void {
   const to = cursor;
   for (let at = 0; at < words << 2; at += 4) store<i32>(to + at, wireWordAt(from + at));
   moveCursor(to + (words << 2));
-}
-
-/** Their places in the list go at the cursor, and their blocks from `blockAt`. Returns the end of the blocks. */
-function encodeValuesWithBlocks(values: i32, blockAt: usize): usize {
-  let listAt = cursor;
-  moveCursor(blockAt);
-  for (; values > 0 && !faulted(); values--) {
-    const done = encodeCommonValues(values, listAt);
-    listAt += done * VALUE_BYTES;
-    values -= done;
-    if (values == 0 || faulted()) break;
-    store<i32>(listAt, wireWordAt(inputStart + position));
-    store<i32>(listAt, bswap<i32>(<i32> ((cursor - outputStart) >> 2)), 4);
-    listAt += VALUE_BYTES;
-    seek(position + 4);
-    block();
-  }
-  blockAt = cursor;
-  moveCursor(listAt);
-  return blockAt;
 }
 
 function encodeSets(sets: i32): void {

@@ -77,6 +77,14 @@ Deno.test("64-bit integers print as printf does", async () => {
   await assertAsOracle("i", inputs, formatBits(BigUint64Array, inputs, ValueType.I64));
 });
 
+Deno.test("a string ends at its first NUL, or with its block", () => {
+  const type = ValueType.STRING;
+  const texts = range(20).map((length) => "x".repeat(length));
+  const values = texts.flatMap((text) => [text, `${text}\0more`])
+    .map((text) => ({ inst: 0, type, value: new TextEncoder().encode(text) }));
+  assert.deepEqual(formatValues(values, type), texts.flatMap((text) => [`"${text}"`, `"${text}"`]));
+});
+
 Deno.test("error codes have libpcp's texts", async () => {
   const codes = [...range(140), ...range(69).map((step) => 12345 + step), 13393, 13394, 21344, 12000];
   const reworded = (text) => IS_PCP_7 ? text.replace("archive log", "archive") : text;

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { decode, encode, formatPdu, PduDecoder, PduError } from "../../src/codec/mod.ts";
+import { decode, encode, formatPdu, PduDecoder, PduError, ValueType } from "../../src/codec/mod.ts";
 import { withRecord } from "../../src/codec/codec.ts";
 import { SHAPES } from "../../src/codec/shapes.ts";
 import { bytesToText, textToBytes } from "../../src/codec/text.ts";
@@ -64,5 +64,18 @@ Deno.test("every PDU carries its sender: in the header, and in word 1 of its rec
     const bytes = encode({ ...pdu, from: 7 });
     const inRecord = withRecord(bytes, (memory, at) => wordAt(memory, at + 4, true));
     assert.deepEqual([wordAt(bytes, 8, false), inRecord, decode(bytes).from], [7, 7, 7], pdu.type);
+  }
+});
+
+Deno.test("a long set of blocks comes back whole, wherever its types change", () => {
+  const { U64, FLOAT, STRING } = ValueType;
+  for (const oddOneOut of [0, 2047, 2048, 2049, 4095, 4096]) {
+    const values = Array.from({ length: 4097 }, (_, inst) => {
+      if (inst === oddOneOut) return { inst, type: FLOAT, value: 1.5 };
+      return inst % 2 ? { inst, type: U64, value: BigInt(inst) } : { inst, type: STRING, value: "s".repeat(inst % 19) };
+    });
+    const sets = [{ pmid: 1, values }, { pmid: 2, values: values.slice(0, 2048) }];
+    const decoded = decode(encode({ type: "result", seconds: 0, microseconds: 0, sets }));
+    assert.deepEqual(decoded.sets.map((set) => set.values), sets.map((set) => set.values));
   }
 });
