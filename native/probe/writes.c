@@ -19,7 +19,8 @@ static struct sigaction displaced;
 static void after_write(int number, siginfo_t *info, void *context) {
   (void)info;
   uint64_t changed = *atom ^ before_write;
-  wide_site = changed >> 32 && (uint32_t)changed ? writing_site : 0;
+  /* A round double leaves the low half of a cleared atom as it was. Clearing the high half alone is harmless. */
+  wide_site = changed >> 32 && ((uint32_t)changed || *atom >> 32) ? writing_site : 0;
   ((ucontext_t *)context)->uc_mcontext.gregs[REG_EFL] &= ~SINGLE_STEP;
   sigaction(number, &displaced, NULL);
   mprotect(atom, atom_page, PROT_READ);

@@ -3,7 +3,7 @@ import { type Asker, takeInventory } from "../connection/inventory.ts";
 import type { Namespace } from "../pmns/namespace.ts";
 import { reportIncident, reportObservations } from "./blame.ts";
 import { HeapLeaks } from "./growth/heap_leaks.ts";
-import { fetchesToRepeat, searchForLeaks } from "./growth/search.ts";
+import { fetchesToRepeat, searchForLateLeaks, searchForLeaks } from "./growth/search.ts";
 import type { Inspection } from "./inspection.ts";
 import type { Knowledge } from "./knowledge.ts";
 import { fetchRequest, indomSubject, type Request } from "./requests.ts";
@@ -111,10 +111,10 @@ function checkRepetitions(inspection: Inspection, fetches: Fetches, leaks: HeapL
     inspection.wants(...Object.values({ ...LIFE_RULES, ...MEMORY_RULES }), RESULT_RULES["fetch-error"]);
   if (!inspection.known.pulse || !(seeksWear || inspection.wants(...Object.values(LEAK_RULES)))) return;
   searchForLeaks(inspection, leaks, (): Request[] => fetchesToRepeat(fetches.harmless));
-  searchForLeaks(inspection, leaks, (): Request[] => {
-    const batches = chunked(fetches.harmless, BATCH_SIZE).flatMap((batch) => fetchesToRepeat(batch).slice(-1));
-    return [...inspection.repeatable.values(), ...batches];
-  });
+  const batches = (): Request[] =>
+    chunked(fetches.harmless, BATCH_SIZE).flatMap((batch) => fetchesToRepeat(batch).slice(-1));
+  searchForLeaks(inspection, leaks, (): Request[] => [...inspection.repeatable.values(), ...batches()]);
+  searchForLateLeaks(inspection, leaks, batches);
 }
 
 function inGroups<Item>(items: Item[], count: number): Item[][] {

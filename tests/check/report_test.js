@@ -11,6 +11,7 @@ for (const transport of TRANSPORTS) {
       "cache:fetch",
       "pool:fetch",
       "pool-files:fetch",
+      "belated-pool:fetch",
       "turnover",
       "client",
       "member-cleared",

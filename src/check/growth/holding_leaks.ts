@@ -7,7 +7,7 @@ import type { Described } from "../knowledge.ts";
 import { fetchRequest, type Request } from "../requests.ts";
 import { LEAK_RULES, rounded } from "../rules/leaks.ts";
 import { smallestFailing } from "../shrinking.ts";
-import { type Holding, holdsMore, lastingHolding } from "./holdings.ts";
+import { type Holding, holdsMore, lastingHolding, type Pace } from "./holdings.ts";
 
 function singlesOf({ known }: Inspection, { kind, pmids = [] }: Request): Request[] {
   const metrics = kind === "fetch" ? pmids.flatMap((pmid) => known.described.get(pmid) ?? []) : [];
@@ -19,15 +19,15 @@ export function investigateHolding(
   inspection: Inspection,
   holding: Holding,
   requests: Request[],
-  rounds: number,
+  pace: Pace,
 ): boolean {
   const rule = LEAK_RULES[holding.rule];
-  const leaks = (some: Request[]): boolean => holdsMore(inspection, holding, some, rounds);
+  const leaks = (some: Request[]): boolean => holdsMore(inspection, holding, some, pace);
   if (!leaks(requests)) return false;
   let guilty = smallestFailing(requests, leaks, true);
   const singles = guilty.length === 1 ? singlesOf(inspection, guilty[0]) : [];
   if (singles.length > 1 && leaks(singles)) guilty = smallestFailing(singles, leaks, true);
-  const leak = lastingHolding(inspection, holding, guilty, rounds);
+  const leak = lastingHolding(inspection, holding, guilty, pace);
   if (!leak) return false;
   const [{ kind, subject: first }] = guilty;
   const request = kind.split(" ")[0];

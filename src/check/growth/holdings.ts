@@ -10,6 +10,7 @@ import { Workload } from "./workload.ts";
 
 const LASTING = { most: 4096, fewest: 64, budget: 40_000, windows: 3 };
 const PAUSE_MS = 100;
+const RIPENING_ROUNDS = 16;
 
 export interface Remains {
   /** Follows the amount, as in "3 more open on /dev/null". */
@@ -79,12 +80,39 @@ const CHILDREN: Holding = {
 
 export const HOLDINGS: readonly Holding[] = [DESCRIPTORS, MAPPINGS, CHILDREN];
 
-/** Whether so many rounds leave a fresh agent with more, once it has taken what it keeps. */
-export function holdsMore(inspection: Inspection, holding: Holding, requests: Request[], rounds: number): boolean {
+/** How much growth shows that something may be piling up. */
+export function noticeableOf({ least, most }: Holding): number {
+  return least > 0 ? most / 16 : 2;
+}
+
+/** How long it took the growth to show. */
+export interface Pace {
+  /** Once it had begun. */
+  rounds: number;
+  /** The most rounds that may have come before. */
+  delay: number;
+}
+
+/** A fresh agent that has taken what it keeps, and has been asked until the growth began. */
+function ripened(inspection: Inspection, holding: Holding, workload: Workload, delay: number): Trial {
   inspection.freshen();
   const trial = inspection.prober.trial();
-  const workload = new Workload(inspection, requests);
   workload.run(trial, 1);
+  const limit = holding.count(trial) + noticeableOf(holding);
+  for (let done = 0; done < delay && holding.count(trial) < limit; done += RIPENING_ROUNDS) {
+    workload.run(trial, RIPENING_ROUNDS);
+  }
+  return trial;
+}
+
+export function holdsMore(
+  inspection: Inspection,
+  holding: Holding,
+  requests: Request[],
+  { rounds, delay }: Pace,
+): boolean {
+  const workload = new Workload(inspection, requests);
+  const trial = ripened(inspection, holding, workload, delay);
   const before = holding.count(trial);
   workload.run(trial, rounds);
   return holding.count(trial) - before > holding.least * rounds;
@@ -93,14 +121,13 @@ export function holdsMore(inspection: Inspection, holding: Holding, requests: Re
 /** In a fresh agent, over windows that double from `rounds`. */
 export function lastingHolding(
   inspection: Inspection,
-  { count, most, least, passingMs, watch }: Holding,
+  holding: Holding,
   requests: Request[],
-  rounds: number,
+  { rounds, delay }: Pace,
 ): Remains & { perRound: number } | undefined {
-  inspection.freshen();
-  const trial = inspection.prober.trial();
+  const { count, most, least, passingMs, watch } = holding;
   const workload = new Workload(inspection, requests);
-  workload.run(trial, 1);
+  const trial = ripened(inspection, holding, workload, delay);
   const remains = watch(inspection, trial);
   const first = count(trial);
   let done = 0;

@@ -10,32 +10,55 @@ import { chunked } from "../shrinking.ts";
 import { growthBetween, takeHeap } from "./heap.ts";
 import type { HeapLeaks } from "./heap_leaks.ts";
 import { investigateHolding } from "./holding_leaks.ts";
-import { type Holding, HOLDINGS } from "./holdings.ts";
+import { type Holding, HOLDINGS, noticeableOf } from "./holdings.ts";
 import { Interrupted, Workload } from "./workload.ts";
 
+/** What may be spent on the rounds, in the units of a Workload, and how many are enough. */
+interface Effort {
+  budget: number;
+  most: number;
+}
+
+const USUAL: Effort = { budget: 6000, most: 600 };
 /** In a large agent the budget buys few rounds, and a few more would show little more. */
-const SCREENING = { budget: 6000, fewest: 1, most: 600, inLargeAgent: 2500 };
+const SLIGHT: Effort = { budget: 2500, most: 600 };
+/** For one request. It outlasts a table of 4,096 entries that each fetch adds to. */
+const LONG: Effort = { budget: 12_000, most: 5000 };
 /** Above this, metrics are fetched by cluster. */
 const FETCHED_SINGLY = 64;
 const LARGE_AGENT = 500;
+/** In so many rounds a leak does not reach the usual limit on open files. */
+const LONGEST_UNWATCHED = 64;
 const TRIES = 8;
 
+function isLarge({ known }: Inspection): boolean {
+  return known.described.size > LARGE_AGENT;
+}
+
 /** Returns false if it must be done again without some requests. */
-function screen(inspection: Inspection, leaks: HeapLeaks, requests: Request[], holdings: readonly Holding[]): boolean {
+function screen(
+  inspection: Inspection,
+  leaks: HeapLeaks,
+  requests: Request[],
+  effort: Effort,
+  holdings: readonly Holding[],
+): boolean {
   const trial = inspection.prober.trial();
   const workload = new Workload(inspection, requests);
   const watchesHeap = trial.probe?.heap === "watched" && inspection.wants(LEAK_RULES["memory-leak"]);
   trial.probe?.takeCare(Care.LIGHT);
   const heap = watchesHeap ? takeHeap(inspection, trial, false) : undefined;
-  const gauges = holdings.map((holding) => ({ holding, first: holding.count(trial), added: 0 }));
+  const gauges = holdings.map((holding) => ({ holding, first: holding.count(trial), added: 0, quietRounds: 0 }));
   const isFull = (): boolean => gauges.some(({ holding, added }): boolean => added >= holding.most / 2);
-  const budget = inspection.known.described.size > LARGE_AGENT ? SCREENING.inLargeAgent : SCREENING.budget;
   let rounds = 0;
-  while (!isFull() && rounds < workload.roundsFor(budget, SCREENING.fewest, SCREENING.most)) {
-    const more = Math.ceil(rounds / 8) || 1;
+  while (!isFull() && rounds < workload.roundsFor(effort.budget, 1, effort.most)) {
+    const more = Math.min(Math.ceil(rounds / 8) || 1, LONGEST_UNWATCHED);
     workload.run(trial, more);
     rounds += more;
-    for (const gauge of gauges) gauge.added = gauge.holding.count(trial) - gauge.first;
+    for (const gauge of gauges) {
+      gauge.added = gauge.holding.count(trial) - gauge.first;
+      if (gauge.added <= 0) gauge.quietRounds = rounds;
+    }
   }
   const grown = gauges.filter(({ holding, added }): boolean => added > holding.least * rounds);
   // A long search of the heap would take the agent to its limits.
@@ -45,27 +68,40 @@ function screen(inspection: Inspection, leaks: HeapLeaks, requests: Request[], h
   }
   trial.probe?.takeCare(Care.USUAL);
   if (grown.length === 0) return true;
-  const isFound = grown.some(({ holding, added }): boolean => {
-    const noticeable = holding.least > 0 ? holding.most / 16 : 2;
-    return investigateHolding(inspection, holding, requests, Math.min(rounds, Math.ceil(noticeable * rounds / added)));
+  // This agent had served the earlier searches too, and a fresh one has not.
+  const delay = effort === LONG ? 2 * workload.roundsFor(effort.budget, 1, effort.most) : 0;
+  const isFound = grown.some(({ holding, added, quietRounds }): boolean => {
+    const growing = rounds - quietRounds;
+    const pace = { rounds: Math.min(growing, Math.ceil(noticeableOf(holding) * growing / added)), delay };
+    return investigateHolding(inspection, holding, requests, pace);
   });
   inspection.freshen();
   // What was taken at first has levelled off, so the heap can have its turn.
-  return !isFound && (!isOverflowing || screen(inspection, leaks, requests, []));
+  return !isFound && (!isOverflowing || screen(inspection, leaks, requests, effort, []));
 }
 
 /** A request that leaks descriptors, or wears the agent out, is reported and left out, and the rest are tried again. */
-export function searchForLeaks(inspection: Inspection, leaks: HeapLeaks, requestsToRepeat: () => Request[]): void {
+export function searchForLeaks(
+  inspection: Inspection,
+  leaks: HeapLeaks,
+  requestsToRepeat: () => Request[],
+  effort: Effort = isLarge(inspection) ? SLIGHT : USUAL,
+): void {
   const { inquiry } = inspection;
   for (let tries = 0; tries < TRIES; tries++) {
     const requests = requestsToRepeat().filter((request: Request): boolean => !inquiry.avoids(request));
     try {
-      if (requests.length === 0 || screen(inspection, leaks, requests, HOLDINGS)) return;
+      if (requests.length === 0 || screen(inspection, leaks, requests, effort, HOLDINGS)) return;
     } catch (error) {
       if (!(error instanceof Interrupted)) throw error;
     }
   }
   inquiry.notes.add("The search for leaks was cut short, as too many requests fail when they are repeated.");
+}
+
+/** For what starts only once a pool or a table is full. A large agent's budget would buy no more rounds than it has had. */
+export function searchForLateLeaks(inspection: Inspection, leaks: HeapLeaks, fetches: () => Request[]): void {
+  if (!isLarge(inspection)) searchForLeaks(inspection, leaks, fetches, LONG);
 }
 
 export function fetchesToRepeat(metrics: Described[]): Request[] {
