@@ -27,6 +27,7 @@ const LONG: Effort = { budget: 12_000, most: 5000 };
 /** Above this, metrics are fetched by cluster. */
 const FETCHED_SINGLY = 64;
 const LARGE_AGENT = 500;
+const LARGE_DOMAIN = 10_000;
 /** In so many rounds a leak does not reach the usual limit on open files. */
 const LONGEST_UNWATCHED = 64;
 const TRIES = 8;
@@ -99,9 +100,10 @@ export function searchForLeaks(
   inquiry.notes.add("The search for leaks was cut short, as too many requests fail when they are repeated.");
 }
 
-/** For what starts only once a pool or a table is full. A large agent's budget would buy no more rounds than it has had. */
+/** For what starts only once a pool or a table is full. In a large agent the budget would buy too few rounds. */
 export function searchForLateLeaks(inspection: Inspection, leaks: HeapLeaks, fetches: () => Request[]): void {
-  if (!isLarge(inspection)) searchForLeaks(inspection, leaks, fetches, LONG);
+  const hasLargeDomain = inspection.known.listings.values().some(({ seen }): boolean => seen.size > LARGE_DOMAIN);
+  if (!isLarge(inspection) && !hasLargeDomain) searchForLeaks(inspection, leaks, fetches, LONG);
 }
 
 export function fetchesToRepeat(metrics: Described[]): Request[] {
