@@ -45,7 +45,7 @@ export const EXIT_MEANINGS: readonly string[] = [
   "The input was read to its end or to quit, and no test failed.",
   "A flag was wrong, or a file that one names could not be used.",
   "A command failed under --strict or --keep-going, or the output could not be written.",
-  "An expect failed, or check found an error or could not run.",
+  "An expect failed, or check or fuzz found an error or could not run.",
 ];
 
 export function flagSpelling({ letter, name, value }: Flag): string {
