@@ -17,13 +17,15 @@ import { Interrupted, Workload } from "./workload.ts";
 interface Effort {
   budget: number;
   most: number;
+  /** How many times those rounds a fresh agent may need before its growth begins. */
+  delayFactor: number;
 }
 
-const USUAL: Effort = { budget: 6000, most: 600 };
+const USUAL: Effort = { budget: 6000, most: 600, delayFactor: 0 };
 /** In a large agent the budget buys few rounds, and a few more would show little more. */
-const SLIGHT: Effort = { budget: 2500, most: 600 };
-/** For one request. It outlasts a table of 4,096 entries that each fetch adds to. */
-const LONG: Effort = { budget: 12_000, most: 5000 };
+const SLIGHT: Effort = { ...USUAL, budget: 2500 };
+/** Outlasts a table of 4,096 entries. Its agent has served the earlier searches too, and a fresh one has not. */
+const LONG: Effort = { budget: 12_000, most: 5000, delayFactor: 2 };
 /** Above this, metrics are fetched by cluster. */
 const FETCHED_SINGLY = 64;
 const LARGE_AGENT = 500;
@@ -51,8 +53,9 @@ function screen(
   const heap = watchesHeap ? takeHeap(inspection, trial, false) : undefined;
   const gauges = holdings.map((holding) => ({ holding, first: holding.count(trial), added: 0, quietRounds: 0 }));
   const isFull = (): boolean => gauges.some(({ holding, added }): boolean => added >= holding.most / 2);
+  const affordableRounds = (): number => workload.roundsFor(effort.budget, 1, effort.most);
   let rounds = 0;
-  while (!isFull() && rounds < workload.roundsFor(effort.budget, 1, effort.most)) {
+  while (!isFull() && rounds < affordableRounds()) {
     const more = Math.min(Math.ceil(rounds / 8) || 1, LONGEST_UNWATCHED);
     workload.run(trial, more);
     rounds += more;
@@ -69,8 +72,7 @@ function screen(
   }
   trial.probe?.takeCare(Care.USUAL);
   if (grown.length === 0) return true;
-  // This agent had served the earlier searches too, and a fresh one has not.
-  const delay = effort === LONG ? 2 * workload.roundsFor(effort.budget, 1, effort.most) : 0;
+  const delay = effort.delayFactor * affordableRounds();
   const isFound = grown.some(({ holding, added, quietRounds }): boolean => {
     const growing = rounds - quietRounds;
     const pace = { rounds: Math.min(growing, Math.ceil(noticeableOf(holding) * growing / added)), delay };
