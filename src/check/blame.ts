@@ -8,7 +8,7 @@ import type { Knowledge } from "./knowledge.ts";
 import type { Prober } from "./prober.ts";
 import { type Recurrence, recurrenceIn, shrunkRecurrence } from "./recurrence.ts";
 import { indomSubject, type Request, WHOLE_PROFILE } from "./requests.ts";
-import type { Rule } from "./rule.ts";
+import type { Rule } from "../findings/rule.ts";
 import { LIFE_RULES } from "./rules/life.ts";
 import { MEMORY_RULES } from "./rules/memory.ts";
 import { commandsFor } from "./script.ts";

@@ -9,7 +9,7 @@ import { Inspection } from "./inspection.ts";
 import { askerFor, checkBasics, checkThoroughly, isLikeCopies, type Scope } from "./passes.ts";
 import { EndsByItself, Patience, Prober, type TrialSource } from "./prober.ts";
 import { checkAgainst } from "./rules/breaking.ts";
-import type { Contract } from "./stored/snapshot.ts";
+import type { Contract } from "./snapshot_file.ts";
 import { checkDescriptorsStayed } from "./rules/constancy.ts";
 import { warmDescriptors } from "./rules/order.ts";
 import { checkAnyValues } from "./rules/results.ts";

@@ -1,5 +1,5 @@
 // What all the passes of one check share: the findings, the notes, and the harm that requests have done.
-import type { Findings } from "./findings/findings.ts";
+import type { Findings } from "../findings/findings.ts";
 import { isFatal, isStall } from "./incidents/failures.ts";
 import type { Incident } from "./incidents/incident.ts";
 import type { Request } from "./requests.ts";

@@ -3,13 +3,13 @@ import { ErrorCode } from "../codec/constants.ts";
 import { Care } from "../probe/heap_probe.ts";
 import { sleep } from "../system/descriptors.ts";
 import { type Narrowing, reportIncident, reportObservations, traceIncident } from "./blame.ts";
-import type { Circumstance } from "./findings/finding.ts";
+import type { Circumstance } from "../findings/finding.ts";
 import type { Incident } from "./incidents/incident.ts";
 import type { Inquiry } from "./inquiry.ts";
 import { Knowledge } from "./knowledge.ts";
 import type { Prober } from "./prober.ts";
 import type { Request } from "./requests.ts";
-import type { Rule } from "./rule.ts";
+import type { Rule } from "../findings/rule.ts";
 import { commandsFor } from "./script.ts";
 import type { Reply } from "./trial.ts";
 

@@ -20,8 +20,8 @@ import {
   metricTextRequest,
   type Request,
 } from "./requests.ts";
-import { type Annotations, contractOf, type Snapshot } from "./stored/snapshot.ts";
-import { StoredFileError } from "./stored/stored_file.ts";
+import { type Annotations, contractOf, type Snapshot } from "./snapshot_file.ts";
+import { StoredFileError } from "../system/stored_file.ts";
 
 function labelNames(sets: LabelSet[] = []): string[] | undefined {
   const names = new Set(sets.flatMap(({ labels }): string[] => labels.map(({ name }): string => name)));

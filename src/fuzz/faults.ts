@@ -2,7 +2,7 @@
 import type { Incident, Observation } from "../check/incidents/incident.ts";
 import type { Request } from "../check/requests.ts";
 import { isStall } from "../check/incidents/failures.ts";
-import type { Rule } from "../check/rule.ts";
+import type { Rule } from "../findings/rule.ts";
 import { LEAK_RULES } from "../check/rules/leaks.ts";
 import { LIFE_RULES } from "../check/rules/life.ts";
 import { MEMORY_RULES } from "../check/rules/memory.ts";

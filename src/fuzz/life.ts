@@ -7,7 +7,7 @@ import { VALUE_RULES } from "../check/rules/values.ts";
 import type { Reply, Trial } from "../check/trial.ts";
 import { ErrorCode } from "../codec/constants.ts";
 import { Care, type HeapState } from "../probe/heap_probe.ts";
-import { answerFor } from "../probe/inputs/feed.ts";
+import { answerFor } from "../inputs/feed.ts";
 import type { InputBoard } from "../probe/inputs/board.ts";
 import { PMCD_REPLY_SECONDS } from "../transports/channel.ts";
 import { descriptorsOf } from "../system/procfs.ts";

@@ -4,7 +4,7 @@ import { openAgent } from "../connection/open.ts";
 import { hasEntered, notEntered } from "../connection/probe_reach.ts";
 import { InputBoard } from "../probe/inputs/board.ts";
 import type { Answer } from "../probe/inputs/feed_table.ts";
-import { type Source, Sources } from "../probe/inputs/sources.ts";
+import { type Source, Sources } from "../inputs/sources.ts";
 import { COPY_LOG } from "../transports/instrument.ts";
 import { ifAvailable, OpenError } from "../transports/failure.ts";
 import type { Supervisor, Target } from "../transports/transport.ts";

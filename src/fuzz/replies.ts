@@ -1,7 +1,7 @@
 // The rules of `check` that one reply can break, whatever the agent has read. An error code breaks none.
 import { isInProfile } from "../agent/agent.ts";
 import type { Request } from "../check/requests.ts";
-import type { Flaw } from "../check/rule.ts";
+import type { Flaw } from "../findings/rule.ts";
 import { flawsInDesc } from "../check/rules/descriptors.ts";
 import { flawsInListing, INSTANCE_RULES } from "../check/rules/instances.ts";
 import { flawInLabels, LABEL_RULES } from "../check/rules/labels.ts";

@@ -1,6 +1,6 @@
 // A fault in words and commands, as a worker hands it over.
 import { requestText } from "../check/blame.ts";
-import type { Evidence } from "../check/findings/finding.ts";
+import type { Evidence } from "../findings/finding.ts";
 import { isStall } from "../check/incidents/failures.ts";
 import type { Request } from "../check/requests.ts";
 import { LABEL_RULES } from "../check/rules/labels.ts";

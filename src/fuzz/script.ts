@@ -1,7 +1,7 @@
 // One life of an agent as a value: what it is fed and what it is asked, in order.
 import type { Attribute, Request } from "../check/requests.ts";
 import { attributeCommands, commandsFor } from "../check/script.ts";
-import { feedCommand } from "../probe/inputs/feed.ts";
+import { feedCommand } from "../inputs/feed.ts";
 import { type Damage, supplyOf } from "./damage/damage.ts";
 import type { Victim } from "./victims.ts";
 

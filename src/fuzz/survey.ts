@@ -8,7 +8,7 @@ import { type Inventory, type Metric, takeInventory } from "../connection/invent
 import { everyInstance } from "../connection/profile.ts";
 import { plural, singleLine } from "../output/escape.ts";
 import type { Namespace } from "../pmns/namespace.ts";
-import type { Source } from "../probe/inputs/sources.ts";
+import type { Source } from "../inputs/sources.ts";
 import { AgentFailure, ifAvailable } from "../transports/failure.ts";
 import { ObservedCopy, type Specimen } from "./observed_copy.ts";
 

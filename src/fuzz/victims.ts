@@ -1,7 +1,7 @@
 // Which of an agent's sources are damaged, and in what order.
 import { bytesToText } from "../codec/text.ts";
 import { EntryType } from "../probe/inputs/listing.ts";
-import type { Source } from "../probe/inputs/sources.ts";
+import type { Source } from "../inputs/sources.ts";
 import type { Original } from "./damage/catalogue.ts";
 import type { Reading, Survey } from "./survey.ts";
 

@@ -1,6 +1,6 @@
 // What the user has put in the place of the agent's input. It lasts from one agent to the next.
 import { InputBoard } from "../probe/inputs/board.ts";
-import type { Subject } from "../probe/inputs/feed.ts";
+import type { Subject } from "../inputs/feed.ts";
 import type { Answer } from "../probe/inputs/feed_table.ts";
 import type { Instrument } from "../transports/instrument.ts";
 import { statOf } from "../system/files.ts";

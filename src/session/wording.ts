@@ -1,6 +1,6 @@
 // The C tool's words for what went wrong, which differ between a DSO and a daemon.
 import { AgentError } from "../agent/agent.ts";
-import { StoredFileError } from "../check/stored/stored_file.ts";
+import { StoredFileError } from "../system/stored_file.ts";
 import { InventoryError } from "../connection/inventory.ts";
 import { NamespaceError } from "../pmns/namespace_error.ts";
 import { SystemError } from "../system/descriptors.ts";

@@ -1,9 +1,9 @@
 // What can go wrong around a request, whatever it asked.
 import { type Frame, frameText, isOwnCode } from "../../diagnosis/symbols.ts";
 import { baseName } from "../../system/files.ts";
-import type { Circumstance } from "../findings/finding.ts";
+import type { Circumstance } from "../../findings/finding.ts";
 import type { Request } from "../requests.ts";
-import type { Rule } from "../rule.ts";
+import type { Rule } from "../../findings/rule.ts";
 
 const NAMED_FRAMES = 3;
 /** Below these are only the agent's `main` and the C library's start. */

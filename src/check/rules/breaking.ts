@@ -3,8 +3,8 @@ import { formatPmid } from "../../codec/format.ts";
 import { isWithin } from "../../codec/identifiers.ts";
 import { quoteName } from "../../language/quoting.ts";
 import type { Inspection } from "../inspection.ts";
-import { defineRules, type Flaw, type Rule } from "../rule.ts";
-import { type Contract, contractOf } from "../stored/snapshot.ts";
+import { defineRules, type Flaw, type Rule } from "../../findings/rule.ts";
+import { type Contract, contractOf } from "../snapshot_file.ts";
 
 const IN_ARCHIVES = "pmlogextract(1) cannot merge archives that differ in this";
 const REWRITE = "Give the new form a new name and PMID, or ship a pmlogrewrite(1) rule and take a new snapshot.";

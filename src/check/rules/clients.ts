@@ -15,7 +15,7 @@ import { originKey } from "../incidents/incident.ts";
 import type { Inspection } from "../inspection.ts";
 import type { Described } from "../knowledge.ts";
 import { type Attribute, departureRequest, fetchRequest, instanceRequest, type Request } from "../requests.ts";
-import { defineRules } from "../rule.ts";
+import { defineRules } from "../../findings/rule.ts";
 import { commandsFor } from "../script.ts";
 import { sampleOf } from "../shrinking.ts";
 import type { Trial } from "../trial.ts";

@@ -6,7 +6,7 @@ import { checkCommand } from "../blame.ts";
 import type { Inspection } from "../inspection.ts";
 import type { Described } from "../knowledge.ts";
 import { descRequest, fetchRequest, instanceRequest } from "../requests.ts";
-import { defineRules } from "../rule.ts";
+import { defineRules } from "../../findings/rule.ts";
 import { descText } from "./descriptors.ts";
 import { ORDER_RULES, type Question } from "./order.ts";
 

@@ -4,7 +4,7 @@ import { valueAs } from "../../codec/values.ts";
 import type { Inspection } from "../inspection.ts";
 import type { Described } from "../knowledge.ts";
 import { operandOf } from "../requests.ts";
-import { defineRules } from "../rule.ts";
+import { defineRules } from "../../findings/rule.ts";
 
 type Count = number | bigint;
 

@@ -16,7 +16,7 @@ import type { Metric } from "../../connection/inventory.ts";
 import { isRefusal, refusalText } from "../codes.ts";
 import type { Inspection } from "../inspection.ts";
 import { descRequest } from "../requests.ts";
-import { defineRules, type Flaw } from "../rule.ts";
+import { defineRules, type Flaw } from "../../findings/rule.ts";
 import { hasGone } from "./names.ts";
 
 const HIGHEST_SCALE = { space: 8, time: 5 };

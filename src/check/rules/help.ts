@@ -3,7 +3,7 @@ import { isRefusal, refusalText } from "../codes.ts";
 import type { Inspection } from "../inspection.ts";
 import type { Described } from "../knowledge.ts";
 import { indomTextRequest, metricTextRequest, type Request } from "../requests.ts";
-import { defineRules } from "../rule.ts";
+import { defineRules } from "../../findings/rule.ts";
 import type { Reply } from "../trial.ts";
 import { checkStatedUnits } from "./units.ts";
 

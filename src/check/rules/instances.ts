@@ -6,7 +6,7 @@ import { isRefusal, refusalText } from "../codes.ts";
 import type { Inspection } from "../inspection.ts";
 import type { Described } from "../knowledge.ts";
 import { directOperandOf, instanceRequest } from "../requests.ts";
-import { defineRules, type Flaw } from "../rule.ts";
+import { defineRules, type Flaw } from "../../findings/rule.ts";
 import { sampleOf } from "../shrinking.ts";
 import type { Reply } from "../trial.ts";
 

@@ -8,7 +8,7 @@ import type { Inspection } from "../inspection.ts";
 import type { Described } from "../knowledge.ts";
 import { narrowToInstance } from "../narrowing.ts";
 import { instanceRequest, itemLabelRequest, labelRequest, operandOf, type Request } from "../requests.ts";
-import { defineRules, type Flaw } from "../rule.ts";
+import { defineRules, type Flaw } from "../../findings/rule.ts";
 import { duplicatesCause, unlisted } from "./instances.ts";
 
 const LABEL_NAME = /^[A-Za-z]\w*(\.[A-Za-z]\w*)*$/;

@@ -2,7 +2,7 @@
 import { plural } from "../../output/escape.ts";
 import type { Leak } from "../growth/heap.ts";
 import { inPlace } from "../incidents/incident.ts";
-import { defineRules } from "../rule.ts";
+import { defineRules } from "../../findings/rule.ts";
 
 export const LEAK_RULES = defineRules({
   "memory-leak": {

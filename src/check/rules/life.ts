@@ -1,6 +1,6 @@
 // Whatever is asked, an agent must survive it and answer in time.
 import { PMCD_REPLY_SECONDS } from "../../transports/channel.ts";
-import { defineRules } from "../rule.ts";
+import { defineRules } from "../../findings/rule.ts";
 
 export const PMCD_START_SECONDS = 3;
 

@@ -1,5 +1,5 @@
 // A DSO shares pmcd's process with every other DSO.
-import { defineRules } from "../rule.ts";
+import { defineRules } from "../../findings/rule.ts";
 
 export const MANNER_RULES = defineRules({
   "dso-stdout": {

@@ -1,5 +1,5 @@
 // Misuse of the heap, which the probe or a sanitizer sees.
-import { defineRules } from "../rule.ts";
+import { defineRules } from "../../findings/rule.ts";
 
 export const MEMORY_RULES = defineRules({
   "memory-overrun": {

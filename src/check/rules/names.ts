@@ -7,7 +7,7 @@ import { quote } from "../../output/escape.ts";
 import { isRefusal, refusalText } from "../codes.ts";
 import type { Inspection } from "../inspection.ts";
 import { childrenRequest, descRequest, nameRequest, pmidRequest, traverseRequest } from "../requests.ts";
-import { defineRules } from "../rule.ts";
+import { defineRules } from "../../findings/rule.ts";
 import type { Reply } from "../trial.ts";
 
 const METRIC_NAME = /^[A-Za-z]\w*(\.\w+)*$/;

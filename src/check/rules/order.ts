@@ -5,7 +5,7 @@ import { quote } from "../../output/escape.ts";
 import { isRefusal, refusalText } from "../codes.ts";
 import type { Inspection } from "../inspection.ts";
 import { descRequest, instanceRequest, type Request, traverseRequest } from "../requests.ts";
-import { defineRules, type Rule } from "../rule.ts";
+import { defineRules, type Rule } from "../../findings/rule.ts";
 import type { Reply } from "../trial.ts";
 import { descText } from "./descriptors.ts";
 import { list } from "./instances.ts";

@@ -12,7 +12,7 @@ import type { Inspection } from "../inspection.ts";
 import type { Described } from "../knowledge.ts";
 import { narrowToInstance } from "../narrowing.ts";
 import { descRequest, fetchRequest, instanceRequest, type Named, WHOLE_PROFILE } from "../requests.ts";
-import { defineRules } from "../rule.ts";
+import { defineRules } from "../../findings/rule.ts";
 import { commandsFor } from "../script.ts";
 import { chunked, smallestFailing } from "../shrinking.ts";
 import type { Reply } from "../trial.ts";

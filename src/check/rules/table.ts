@@ -1,7 +1,7 @@
 // Every rule, by family. docs/check.md is made from this.
 import { didYouMean } from "../../language/spelling.ts";
-import { splitSkip } from "../findings/selection.ts";
-import type { Rule } from "../rule.ts";
+import { splitSkip } from "../../findings/selection.ts";
+import type { Rule } from "../../findings/rule.ts";
 import { BREAKING_RULES } from "./breaking.ts";
 import { CLIENT_RULES } from "./clients.ts";
 import { CONSTANCY_RULES } from "./constancy.ts";

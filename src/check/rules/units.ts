@@ -6,7 +6,7 @@ import { quote } from "../../output/escape.ts";
 import type { Inspection } from "../inspection.ts";
 import type { Described } from "../knowledge.ts";
 import { directOperandOf } from "../requests.ts";
-import { defineRules } from "../rule.ts";
+import { defineRules } from "../../findings/rule.ts";
 
 export const UNIT_RULES = defineRules({
   "units-mismatch": {

@@ -17,7 +17,7 @@ import {
   type Request,
   traverseRequest,
 } from "../requests.ts";
-import { defineRules, type Rule } from "../rule.ts";
+import { defineRules, type Rule } from "../../findings/rule.ts";
 import { askForTexts } from "./help.ts";
 
 /** Far from the numbers that agents use, as a namespace need not name every metric. */

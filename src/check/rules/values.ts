@@ -2,7 +2,7 @@
 import { isNumericType, NO_INDOM, NO_INSTANCE, TYPE_NAMES, typeName, ValueType } from "../../codec/constants.ts";
 import type { Desc, InstanceValue, ValueSet } from "../../codec/pdu.ts";
 import { IN_PLACE } from "../../codec/values.ts";
-import { defineRules, type Flaw } from "../rule.ts";
+import { defineRules, type Flaw } from "../../findings/rule.ts";
 
 export const VALUE_RULES = defineRules({
   "value-format": {

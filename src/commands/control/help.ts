@@ -1,4 +1,4 @@
-import type { Rule } from "../../check/rule.ts";
+import type { Rule } from "../../findings/rule.ts";
 import { RULE_FAMILIES, RULE_NAMES } from "../../check/rules/table.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { didYouMean } from "../../language/spelling.ts";

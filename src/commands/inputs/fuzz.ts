@@ -1,6 +1,6 @@
-import type { Finding, FindingKey } from "../../check/findings/finding.ts";
-import { Selection } from "../../check/findings/selection.ts";
-import { compareWithBaseline } from "../../check/stored/baseline.ts";
+import type { Finding, FindingKey } from "../../findings/finding.ts";
+import { Selection } from "../../findings/selection.ts";
+import { compareWithBaseline } from "../../findings/baseline.ts";
 import { Campaign } from "../../fuzz/campaign.ts";
 import type { Coverage } from "../../fuzz/coverage.ts";
 import { plural } from "../../output/escape.ts";

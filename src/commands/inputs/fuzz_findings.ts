@@ -1,7 +1,7 @@
 // The reports of fuzz as findings, which have the shape of those of check.
-import type { Finding, FindingKey } from "../../check/findings/finding.ts";
-import { evidenceOf } from "../../check/findings/findings.ts";
-import type { Selection } from "../../check/findings/selection.ts";
+import type { Finding, FindingKey } from "../../findings/finding.ts";
+import { evidenceOf } from "../../findings/findings.ts";
+import type { Selection } from "../../findings/selection.ts";
 import type { Report } from "../../fuzz/report.ts";
 
 export interface FuzzFinding extends Finding, Pick<Report, "source" | "damage" | "function"> {}

@@ -1,5 +1,5 @@
-import { Findings } from "../../check/findings/findings.ts";
-import { Selection } from "../../check/findings/selection.ts";
+import { Findings } from "../../findings/findings.ts";
+import { Selection } from "../../findings/selection.ts";
 import type { Incident } from "../../check/incidents/incident.ts";
 import { observationOf } from "../../check/incidents/probed.ts";
 import { domainOf, isDynamicRoot, makePmid } from "../../codec/identifiers.ts";

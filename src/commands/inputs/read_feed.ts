@@ -4,13 +4,13 @@ import type { Arguments } from "../../language/arguments.ts";
 import { inRange } from "../../language/operands.ts";
 import { commandWord } from "../../language/quoting.ts";
 import { didYouMean } from "../../language/spelling.ts";
-import { readArchive, readLimited } from "../../probe/inputs/archive.ts";
+import { readArchive, readLimited } from "../../inputs/archive/archive.ts";
 import { errnoNames, errnoOf, InputError } from "../../probe/inputs/errors.ts";
-import { answerFor, feedCommand, type Subject, subjectOperands, type Supply } from "../../probe/inputs/feed.ts";
+import { answerFor, feedCommand, type Subject, subjectOperands, type Supply } from "../../inputs/feed.ts";
 import type { Answer } from "../../probe/inputs/feed_table.ts";
 import { MAX_FILE_BYTES, tooLarge } from "../../probe/inputs/limits.ts";
 import { plainPath } from "../../probe/inputs/paths.ts";
-import { answersOfTree } from "../../probe/inputs/tree.ts";
+import { answersOfTree } from "../../inputs/archive/tree.ts";
 import type { Feed } from "../../session/feeds.ts";
 import { errorText, statOf } from "../../system/files.ts";
 

@@ -2,7 +2,7 @@
 import { formatError } from "../../codec/format.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import { errnoName } from "../../probe/inputs/errors.ts";
-import type { Source } from "../../probe/inputs/sources.ts";
+import type { Source } from "../../inputs/sources.ts";
 import type { Fields } from "../command.ts";
 
 export function kindOf({ kind }: Source): string {

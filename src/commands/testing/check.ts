@@ -1,11 +1,11 @@
 import { Check, type Extent } from "../../check/check.ts";
-import type { FindingKey } from "../../check/findings/finding.ts";
-import { Findings } from "../../check/findings/findings.ts";
-import { Selection } from "../../check/findings/selection.ts";
+import type { FindingKey } from "../../findings/finding.ts";
+import { Findings } from "../../findings/findings.ts";
+import { Selection } from "../../findings/selection.ts";
 import { Inquiry } from "../../check/inquiry.ts";
 import { BREAKING_RULES } from "../../check/rules/breaking.ts";
 import { RULE_NAMES, unknownRuleProblem } from "../../check/rules/table.ts";
-import { readContracts } from "../../check/stored/snapshot.ts";
+import { readContracts } from "../../check/snapshot_file.ts";
 import { isWithin } from "../../codec/identifiers.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { nameList } from "../../language/operands.ts";

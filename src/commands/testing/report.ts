@@ -1,7 +1,7 @@
 // Findings as a report: against a baseline, as text, as JSON and as tests.
-import type { Finding, FindingKey } from "../../check/findings/finding.ts";
-import { byCause, countCauses } from "../../check/findings/findings.ts";
-import { compareWithBaseline, type Comparison, readBaseline, writeBaseline } from "../../check/stored/baseline.ts";
+import type { Finding, FindingKey } from "../../findings/finding.ts";
+import { byCause, countCauses } from "../../findings/findings.ts";
+import { compareWithBaseline, type Comparison, readBaseline, writeBaseline } from "../../findings/baseline.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { TestCase } from "../../output/junit.ts";

@@ -1,5 +1,5 @@
 import { Patience, Prober } from "../../check/prober.ts";
-import { writeSnapshot } from "../../check/stored/snapshot.ts";
+import { writeSnapshot } from "../../check/snapshot_file.ts";
 import { takeSnapshot } from "../../check/survey.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { Session } from "../../session/session.ts";

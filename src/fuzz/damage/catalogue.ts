@@ -1,6 +1,6 @@
 // Which damage suits a source, and in what order it is tried.
 import { ErrorNumber } from "../../probe/inputs/errors.ts";
-import type { Subject } from "../../probe/inputs/feed.ts";
+import type { Subject } from "../../inputs/feed.ts";
 import type { Random } from "../random.ts";
 import { type Damage, failure, type Kind, replacement, type Row, rowsOf } from "./damage.ts";
 import { rowLike } from "./edits.ts";

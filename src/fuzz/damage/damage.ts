@@ -1,5 +1,5 @@
 // What is wrong with one source, in a form that can be made smaller.
-import { type Supply, textSupply } from "../../probe/inputs/feed.ts";
+import { type Supply, textSupply } from "../../inputs/feed.ts";
 
 /** The kinds of damage. Each completes "with SOURCE ...". */
 export const KINDS = {

@@ -1,0 +1,63 @@
+// The files that an interpreter and PCP read for themselves, which are not the agent's input.
+import { bytesToText } from "../codec/text.ts";
+import { baseName, folderOf } from "../system/files.ts";
+import { type Note, NoteKind } from "../probe/inputs/journal.ts";
+import { plainPath } from "../probe/inputs/paths.ts";
+
+const INTERPRETER = /^(platform-)?(python|perl)/;
+const MODULE = /\.(py[cio]?|pth|p[mlh]|pmc|al|ix|bs|so(\.\d+)*)$|\/__pycache__(\/|$)/;
+const LIBRARY =
+  /\/(lib|lib64|share|etc|[\w]+-linux-\w+)\/(python|perl|site_perl)[\w.-]*(\/|$)|\/(site|dist)-packages(\/|$)/;
+/** How Python's ctypes finds PCP's libraries. */
+const LIBRARY_SEARCH = /^(\S*\/)?(ldconfig -p|g?cc -Wl,-t |objdump -p |ld -t )/;
+const RUNTIME = /^\/dev\/(null|u?random|tty)$|^\/proc\/self\/(fd|exe)$|\/openssl\.cnf$|\/pcp\.(conf|env)$/;
+
+function foldersIn(variable: string): string[] {
+  return (Deno.env.get(variable) ?? "").split(":").filter(Boolean).map((folder: string): string => plainPath(folder));
+}
+
+/** For one process. */
+export class OwnFiles {
+  readonly #isInterpreted: boolean;
+  /** What the command line names; the first of these that an interpreter opens is its script. */
+  readonly #operands: string[];
+  /** Folders that an interpreter lists in search of modules. */
+  readonly #searched = new Set([...foldersIn("PYTHONPATH"), ...foldersIn("PERL5LIB")]);
+  #script: string | undefined;
+
+  constructor({ name, data }: Note) {
+    this.#isInterpreted = INTERPRETER.test(baseName(name));
+    this.#operands = bytesToText(data).split("\0").slice(1).filter(Boolean).map((word: string) => plainPath(word));
+  }
+
+  /** Those of `notes` that are the agent's own doing. Call it for all, in order. */
+  agentsAmong(notes: Note[]): Set<Note> {
+    return new Set(this.#afterBoot(notes).filter((note: Note): boolean => !this.#isOwn(note)));
+  }
+
+  #afterBoot(notes: Note[]): Note[] {
+    if (!this.#isInterpreted || this.#script) return notes;
+    const index = notes.findIndex(({ kind, name }): boolean => kind === NoteKind.FILE && this.#operands.includes(name));
+    if (index < 0) return notes;
+    this.#script = notes[index].name;
+    this.#searched.add(folderOf(this.#script)).add(folderOf(realPathOf(this.#script)));
+    return notes.slice(index);
+  }
+
+  #isOwn({ kind, name, isByPcp, isEarly }: Note): boolean {
+    if (kind >= NoteKind.PROGRAM) return this.#isInterpreted && isEarly && LIBRARY_SEARCH.test(name);
+    if (isByPcp || RUNTIME.test(name)) return true;
+    if (!this.#isInterpreted) return false;
+    if (kind === NoteKind.LOOK && (isEarly || baseName(name) === "help")) return true;
+    if (name === this.#script || this.#searched.has(name)) return true;
+    return MODULE.test(name) || LIBRARY.test(name);
+  }
+}
+
+function realPathOf(path: string): string {
+  try {
+    return Deno.realPathSync(path);
+  } catch {
+    return path;
+  }
+}

@@ -1,0 +1,91 @@
+// What a real pmcd sends an agent for PCP's own clients, against what `check` sends.
+import assert from "node:assert/strict";
+import { PduDecoder } from "../../../src/codec/mod.ts";
+import { execute, freePort, outputOf, records, scratch, start, TOOLS, until } from "../../support/run.js";
+
+const ROOT = `${TOOLS}/faulty/root`;
+const env = { FAULT: "client" };
+
+/** A folder whose `agent` is the faulty one, and keeps what each of its processes is sent. */
+function tappedAgent() {
+  const folder = scratch({
+    agent: `#!/bin/sh\ntee "$(dirname "$0")/$$.pdus" | ${TOOLS}/faulty/pmdafaulty -d 400 -l -\n`,
+  });
+  Deno.chmodSync(`${folder}/agent`, 0o755);
+  return folder;
+}
+
+function kindsOf(pdu, earlier) {
+  const { type } = pdu;
+  if (type === "instance-request") {
+    const name = pdu.name === "green" ? "its first word" : "name";
+    return [`instance by ${pdu.name ? name : pdu.inst === -1 ? "listing" : "identifier"}`];
+  }
+  if (type === "text-request") return [`text ${pdu.kind}`];
+  if (type === "label-request") return [`label ${pdu.level}`];
+  if (type === "attribute") return [`attribute ${pdu.key}`];
+  if (type === "error") return ["the end of a client"];
+  if (type === "profile") return [pdu.indoms.length > 0 ? "profile of some instances" : "profile of all"];
+  if (type !== "fetch") return [type];
+  const last = earlier.findLast((each) => each.type === "fetch");
+  return [
+    pdu.pmids.length === 1 ? "fetch of one" : "fetch of several",
+    ...new Set(pdu.pmids).size < pdu.pmids.length ? ["fetch of a PMID twice"] : [],
+    ...last && last.from !== pdu.from ? ["fetch for another client"] : [],
+  ];
+}
+
+function kindsIn(folder) {
+  return new Set(
+    [...Deno.readDirSync(folder)].filter(({ name }) => name.endsWith(".pdus")).flatMap(({ name }) => {
+      const pdus = new PduDecoder().push(Deno.readFileSync(`${folder}/${name}`));
+      return pdus.flatMap((pdu, index) => kindsOf(pdu, pdus.slice(Math.max(0, index - 20), index)));
+    }),
+  );
+}
+
+async function kindsFromPmcd() {
+  const cwd = tappedAgent();
+  Deno.writeTextFileSync(`${cwd}/pmcd.conf`, `faulty 400 pipe binary ${cwd}/agent\n`);
+  await outputOf(["pmnsmerge", ROOT, `${cwd}/root`]);
+  const flags = ["-f", "-c", "pmcd.conf", "-n", "root", "-l", "-", "-s", `${cwd}/socket`, "-t", "0", "-q", "200"];
+  const pmcd = start(
+    [
+      Deno.env.get("TEST_PMCD"),
+      ...flags,
+      "-i",
+      "127.0.0.1",
+      "-p",
+      String(freePort()),
+      "-U",
+      (await outputOf(["id", "-un"])).trim(),
+    ],
+    { cwd, env: { ...env, PCP_RUN_DIR: cwd, PCP_TMP_DIR: cwd, PCP_LOG_DIR: cwd } },
+  );
+  const client = (program, ...args) => [program, "-h", `unix:${cwd}/socket`, ...args];
+  try {
+    await until(async () => (await execute(client("pminfo", "-d", "faulty.number"))).status === 0, () => pmcd.output);
+    const sampler = outputOf(client("pmval", "-t", "0.05", "-s", "10", "-i", "green", "faulty.colour"));
+    await outputOf(client("pminfo", "-dfmtTlI", "faulty"));
+    await outputOf(client("pminfo", "-f", "faulty.colour", "faulty.colour", "400.1.0"));
+    await outputOf(client("pmprobe", "-I", "faulty"));
+    await outputOf(client("pmval", "-s", "1", "faulty.dynamic.first"));
+    await sampler;
+  } finally {
+    pmcd.child.kill("SIGTERM");
+    await pmcd.finish();
+  }
+  return kindsIn(cwd);
+}
+
+Deno.test("check sends every kind of request that pmcd sends", async () => {
+  const folder = tappedAgent();
+  const [, { findings }] = await records([`open pipe ${folder}/agent -d 400`, "check"], { env });
+  const [theirs, ours] = [await kindsFromPmcd(), kindsIn(folder)];
+  for (const kind of ["attribute 11", "the end of a client", "profile of some instances", "fetch of a PMID twice"]) {
+    assert.ok(theirs.has(kind), `${kind} among ${[...theirs]}`);
+  }
+  assert.ok(ours.has("fetch for another client"));
+  assert.deepEqual([...theirs.difference(ours)], []);
+  assert.deepEqual(findings, []);
+});
