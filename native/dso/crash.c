@@ -2,8 +2,8 @@
 #include "crash.h"
 #include "../export.h"
 #include "../system/call_clock.h"
-#include "../witness/fatal.h"
-#include "../witness/unwind.h"
+#include "../crash_reporter/fatal.h"
+#include "../crash_reporter/unwind.h"
 #include "guard.h"
 #include <limits.h>
 #include <stdio.h>

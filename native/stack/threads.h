@@ -1,5 +1,5 @@
 #pragma once
 #include <sys/types.h>
 
-/* Prints the stack of each thread of a running process, as native/witness would. Each stops for just that long. */
+/* Prints the stack of each thread of a running process, as native/crash_reporter would. Each stops for just that long. */
 void print_threads(pid_t pid);

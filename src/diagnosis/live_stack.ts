@@ -3,8 +3,8 @@ import { statusOf } from "../system/procfs.ts";
 import type { AgentFile } from "./agent_file.ts";
 import { NO_STACK, type Stack, stackFrom } from "./stack.ts";
 import { lacksLibdw, runStackTool } from "./stack_tool.ts";
-import { testimoniesIn, type Testimony } from "./testimony.ts";
-import type { Subject, Witness } from "./witness.ts";
+import { type CrashReport, crashReportsIn } from "./crash_report.ts";
+import type { CrashReporter, ReportingProcess } from "./crash_reporter.ts";
 
 const TRACE_SECONDS = 3;
 /** The copy of an interpreter that tells its frames fails if it was made at a bad moment. */
@@ -28,34 +28,38 @@ function obstacleTo(pid: number): string {
   return `This user may not trace process ${pid}.`;
 }
 
-function threadFrom(testimony: Testimony, file: AgentFile | undefined): ThreadStack {
-  return { id: Number(testimony.occasion), ...stackFrom(testimony, file) };
+function threadFrom(report: CrashReport, file: AgentFile | undefined): ThreadStack {
+  return { id: Number(report.trigger), ...stackFrom(report, file) };
 }
 
 function traced(pid: number, file: AgentFile | undefined): LiveStack | undefined {
-  const threads = testimoniesIn(runStackTool(["threads", String(pid)], TRACE_SECONDS))
-    .map((testimony): ThreadStack => threadFrom(testimony, file));
+  const threads = crashReportsIn(runStackTool(["threads", String(pid)], TRACE_SECONDS))
+    .map((report): ThreadStack => threadFrom(report, file));
   if (threads[0]?.id !== pid || threads[0].frames.length === 0) return undefined;
   const [{ id: _, ...main }, ...otherThreads] = threads;
   return { ...main, otherThreads };
 }
 
-function asked(witness: Witness, subject: Subject, file: AgentFile | undefined): LiveStack | undefined {
-  let told = witness.ask(subject);
-  for (let attempt = 1; subject.isScript && attempt < SCRIPT_ATTEMPTS; attempt++) {
-    if (told[0]?.scriptFrames.length === 0) told = witness.ask(subject);
+function asked(reporter: CrashReporter, agent: ReportingProcess, file: AgentFile | undefined): LiveStack | undefined {
+  let reports = reporter.requestStacks(agent);
+  for (let attempt = 1; agent.isScript && attempt < SCRIPT_ATTEMPTS; attempt++) {
+    if (reports[0]?.scriptFrames.length === 0) reports = reporter.requestStacks(agent);
   }
-  const [main, ...others] = told;
+  const [main, ...others] = reports;
   return main && { ...stackFrom(main, file), otherThreads: others.map((other) => threadFrom(other, file)) };
 }
 
-/** Tracing sees every thread, and needs nothing of the agent. Only the witness can see a script's frames. */
-export function stackOf(startedPid: number, witness: Witness | undefined, file: AgentFile | undefined): LiveStack {
-  const subject = witness?.subject();
-  const pid = subject?.pid ?? startedPid;
+/** Tracing sees every thread, and needs nothing of the agent. Only the crash reporter can see a script's frames. */
+export function stackOf(
+  startedPid: number,
+  reporter: CrashReporter | undefined,
+  file: AgentFile | undefined,
+): LiveStack {
+  const agent = reporter?.process();
+  const pid = agent?.pid ?? startedPid;
   // The signal would stop an agent that another debugger holds.
-  const mayAsk = witness && subject && statusOf(pid, "TracerPid") === "0";
-  const ask = (): LiveStack | undefined => mayAsk ? asked(witness, subject, file) : undefined;
-  const stack = subject?.isScript ? ask() ?? traced(pid, file) : traced(pid, file) ?? ask();
+  const mayAsk = reporter && agent && statusOf(pid, "TracerPid") === "0";
+  const ask = (): LiveStack | undefined => mayAsk ? asked(reporter, agent, file) : undefined;
+  const stack = agent?.isScript ? ask() ?? traced(pid, file) : traced(pid, file) ?? ask();
   return stack ?? { ...NO_STACK, notes: [obstacleTo(pid)], otherThreads: [] };
 }

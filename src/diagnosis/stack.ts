@@ -3,7 +3,7 @@ import { baseName } from "../system/files.ts";
 import type { AgentFile } from "./agent_file.ts";
 import { lacksLibdw } from "./stack_tool.ts";
 import { type Frame, frameText, isInterpreter, isOwnCode, isSanitizer, resolveEach } from "./symbols.ts";
-import type { Sighting, Testimony } from "./testimony.ts";
+import type { CrashReport, StackAddress } from "./crash_report.ts";
 
 export interface Stack {
   /** A line for each frame, innermost first, such as "#0 value_of (agent.c:42)". */
@@ -15,7 +15,7 @@ export interface Stack {
 
 export const NO_STACK: Readonly<Stack> = { backtrace: [], frames: [], notes: [] };
 
-interface Step extends Pick<Sighting, "isGuess" | "omitted"> {
+interface Step extends Pick<StackAddress, "isGuess" | "omitted"> {
   frame: Frame;
 }
 
@@ -25,11 +25,11 @@ const FIRST_PAGE_BYTES = 4096;
 const HEAP_FUNCTION = /^(_int_|__libc_)?(malloc|calloc|realloc|c?free)(_printerr|_consolidate)?$/;
 const ADVICE = "Build with -fsanitize=address to see where.";
 
-function stepsOf(sightings: Sighting[], file: AgentFile | undefined): Step[] {
-  const modules = [...new Set(sightings.map(({ module }): string => module))];
+function stepsOf(addresses: StackAddress[], file: AgentFile | undefined): Step[] {
+  const modules = [...new Set(addresses.map(({ module }): string => module))];
   const builds = new Map(modules.map((module) => [module, file && module ? file.buildOf(module) ?? "" : module]));
-  const resolved = resolveEach(sightings.map(({ module, offset }) => ({ module: builds.get(module)!, offset })));
-  return sightings.flatMap(({ module, isGuess, omitted }, index): Step[] =>
+  const resolved = resolveEach(addresses.map(({ module, offset }) => ({ module: builds.get(module)!, offset })));
+  return addresses.flatMap(({ module, isGuess, omitted }, index): Step[] =>
     resolved[index].map((frame: Frame): Step => ({
       frame: { ...frame, module },
       isGuess,
@@ -52,10 +52,10 @@ function isInOurLibrary({ frame }: Step): boolean {
 }
 
 /** Drops the frames that lie between the event and our hearing of it. */
-function fromEvent(steps: Step[], occasion: string): Step[] {
+function fromEvent(steps: Step[], trigger: string): Step[] {
   const frames = steps.map(({ frame }): Frame => frame);
-  if (occasion === "exit") return steps.slice(Math.max(0, frames.findIndex((frame) => frame.function === "exit")));
-  if (occasion !== "sanitizer") return steps;
+  if (trigger === "exit") return steps.slice(Math.max(0, frames.findIndex((frame) => frame.function === "exit")));
+  if (trigger !== "sanitizer") return steps;
   // A sanitizer also stands further out: at the start of a thread, and around the callback of qsort.
   const own = frames.findIndex((frame: Frame): boolean => isOwnCode(frame) && frame.file !== undefined);
   return steps.slice((own < 0 ? frames : frames.slice(0, own)).findLastIndex(isSanitizer) + 1);
@@ -90,9 +90,9 @@ function withoutRepeats(steps: Step[]): Step[] {
 }
 
 /** A script's frames stand for its interpreter's. The C code that it has called is of interest if that crashed. */
-function withScript(steps: Step[], { scriptFrames, occasion }: Testimony): Step[] {
+function withScript(steps: Step[], { scriptFrames, trigger }: CrashReport): Step[] {
   if (scriptFrames.length === 0) return steps;
-  const end = occasion === "asked" ? 0 : steps.findIndex(({ frame }): boolean => isInterpreter(frame));
+  const end = trigger === "asked" ? 0 : steps.findIndex(({ frame }): boolean => isInterpreter(frame));
   const called = end < 0 ? steps : steps.slice(0, end);
   return [...called, ...scriptFrames.map(plainStep)];
 }
@@ -108,8 +108,8 @@ function linesOf(steps: Step[]): string[] {
   });
 }
 
-function causeNote({ fault, isBroken, occasion }: Testimony, frames: Frame[]): string | undefined {
-  if (occasion !== "crash") return undefined;
+function causeNote({ fault, isBroken, trigger }: CrashReport, frames: Frame[]): string | undefined {
+  if (trigger !== "crash") return undefined;
   const own = frames.findIndex(isOwnCode);
   const called = (own < 0 ? frames : frames.slice(0, own)).map((frame: Frame): string => frame.function ?? "");
   if (fault?.kind === "overflow") return "The stack overflowed.";
@@ -133,13 +133,13 @@ function qualityNote(frames: Frame[], file: AgentFile | undefined): string | und
   return `For files and lines, build ${name} with -g, or install its debug information.`;
 }
 
-export function stackFrom(testimony: Testimony, file: AgentFile | undefined): Stack {
-  const native = agentsPart(fromEvent(stepsOf(testimony.sightings, file), testimony.occasion));
-  const steps = withScript(withoutRepeats(native.filter(isTelling)), testimony);
+export function stackFrom(report: CrashReport, file: AgentFile | undefined): Stack {
+  const native = agentsPart(fromEvent(stepsOf(report.addresses, file), report.trigger));
+  const steps = withScript(withoutRepeats(native.filter(isTelling)), report);
   const frames = steps.map(({ frame }): Frame => frame);
   // Each agent exits in the end.
-  if (testimony.occasion === "exit" && !frames.some(isOwnCode)) return NO_STACK;
-  const notes = [causeNote(testimony, frames), qualityNote(frames, file)].filter((note) => note !== undefined);
+  if (report.trigger === "exit" && !frames.some(isOwnCode)) return NO_STACK;
+  const notes = [causeNote(report, frames), qualityNote(frames, file)].filter((note) => note !== undefined);
   return { backtrace: linesOf(steps), frames, notes };
 }
 

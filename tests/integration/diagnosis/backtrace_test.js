@@ -42,7 +42,7 @@ for (const transport of TRANSPORTS) {
         assertCalls(postMortem, ...calls);
         assert.match(postMortem.notes.join(), note);
         assert.ok(postMortem.backtrace.length < 20, fault);
-        assert.doesNotMatch(postMortem.backtrace.join(), /dbpmda-(host|witness)/);
+        assert.doesNotMatch(postMortem.backtrace.join(), /dbpmda-(host|reporter)/);
       }
     });
   }

@@ -28,7 +28,7 @@ static const char python_code[] =
     "import gc, os, sys\n"
     /* A finaliser could remove the agent's files. */
     "gc.disable()\n"
-    "def tell(frame, heading=''):\n"
+    "def write_stack(frame, heading=''):\n"
     "    lines = [heading]\n"
     "    while frame and len(lines) <= 100:\n"
     "        code = frame.f_code\n"
@@ -36,11 +36,11 @@ static const char python_code[] =
     "        frame = frame.f_back\n"
     "    os.write(%d, ''.join(lines).encode('ascii', 'backslashreplace'))\n"
     "%s";
-static const char for_this_thread[] = "tell(sys._getframe().f_back)\n";
+static const char for_this_thread[] = "write_stack(sys._getframe().f_back)\n";
 static const char for_other_threads[] =
     "for ident, frame in sys._current_frames().items():\n"
     "    thread = sys.modules['threading']._active.get(ident)\n"
-    "    if frame is not sys._getframe(): tell(frame, 'stack %d\\n' % (getattr(thread, 'native_id', 0) or 0))\n";
+    "    if frame is not sys._getframe(): write_stack(frame, 'stack %d\\n' % (getattr(thread, 'native_id', 0) or 0))\n";
 /* Each caller has its own place, and the next one the name of the sub around that. */
 static const char perl_code[] =
     "open(my $out, '>&=', %d); my $depth = 0;"
@@ -55,9 +55,9 @@ const char *agent_language(void) {
 }
 
 /* If another thread had the lock when the copy was made, this waits until the copy's time is up. */
-static void run_python(int fd, const char *errand) {
+static void run_python(int fd, const char *call) {
   char code[sizeof python_code + sizeof for_other_threads + 16];
-  snprintf(code, sizeof code, python_code, fd, errand);
+  snprintf(code, sizeof code, python_code, fd, call);
   PyGILState_Ensure();
   PyRun_SimpleStringFlags(code, NULL);
 }

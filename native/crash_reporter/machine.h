@@ -1,4 +1,4 @@
-/* All that the witness knows about processors. */
+/* All that the crash reporter knows about processors. */
 #pragma once
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
-// The lines in which native/witness and native/stack give stacks. Numbers after a word are hexadecimal, but for counts.
+// The lines in which native/crash_reporter and native/stack give stacks. Numbers after a word are hexadecimal, but for counts.
 //
-//   stack OCCASION          begins one: crash, sanitizer, exit, asked, or a thread's id
+//   stack TRIGGER           begins one: crash, sanitizer, exit, asked, or a thread's id
 //   fault KIND ADDRESS      access, jump or overflow
 //   frame OFFSET MODULE     innermost first
 //   omitted COUNT           frames that are left out here
@@ -9,16 +9,16 @@
 //   File "F", line N in S   a frame of Python or Perl, indented
 import type { CodeAddress, Frame } from "./symbols.ts";
 
-export interface Sighting extends CodeAddress {
+export interface StackAddress extends CodeAddress {
   isGuess: boolean;
   /** How many frames are left out after this one. */
   omitted: number;
 }
 
-export interface Testimony {
-  occasion: string;
+export interface CrashReport {
+  trigger: string;
   fault?: { kind: string; address: string };
-  sightings: Sighting[];
+  addresses: StackAddress[];
   isBroken: boolean;
   scriptFrames: Frame[];
 }
@@ -33,26 +33,26 @@ function unescaped(text: string): string {
   );
 }
 
-function addLine(testimony: Testimony, line: string): void {
+function addLine(report: CrashReport, line: string): void {
   const [word, first = "", ...rest] = line.split(" ");
-  const { sightings, scriptFrames } = testimony;
+  const { addresses, scriptFrames } = report;
   if (word === "frame" || word === "guess") {
-    sightings.push({ module: rest.join(" "), offset: parseInt(first, 16), isGuess: word === "guess", omitted: 0 });
-  } else if (word === "omitted" && sightings.length > 0) sightings.at(-1)!.omitted = Number(first);
-  else if (word === "broken") testimony.isBroken = true;
-  else if (word === "fault") testimony.fault = { kind: first, address: `0x${rest[0]}` };
+    addresses.push({ module: rest.join(" "), offset: parseInt(first, 16), isGuess: word === "guess", omitted: 0 });
+  } else if (word === "omitted" && addresses.length > 0) addresses.at(-1)!.omitted = Number(first);
+  else if (word === "broken") report.isBroken = true;
+  else if (word === "fault") report.fault = { kind: first, address: `0x${rest[0]}` };
   const [, file, number, name] = SCRIPT_FRAME.exec(line)?.map(unescaped) ?? [];
   if (file) {
     scriptFrames.push({ function: name, file, line: Number(number), module: file, offset: 0, isInlined: false });
   }
 }
 
-export function testimoniesIn(text: string): Testimony[] {
-  const testimonies: Testimony[] = [];
+export function crashReportsIn(text: string): CrashReport[] {
+  const reports: CrashReport[] = [];
   for (const line of text.split("\n")) {
-    const occasion = /^stack (\w+)$/.exec(line)?.[1];
-    if (occasion) testimonies.push({ occasion, sightings: [], isBroken: false, scriptFrames: [] });
-    else if (testimonies.length > 0) addLine(testimonies.at(-1)!, line);
+    const trigger = /^stack (\w+)$/.exec(line)?.[1];
+    if (trigger) reports.push({ trigger, addresses: [], isBroken: false, scriptFrames: [] });
+    else if (reports.length > 0) addLine(reports.at(-1)!, line);
   }
-  return testimonies;
+  return reports;
 }

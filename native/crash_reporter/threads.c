@@ -6,7 +6,7 @@
 #define SIGNAL_STACK_BYTES (128 * 1024)
 
 /* Lies at the far end of the thread's signal stack. */
-struct errand {
+struct thread_start {
   void *(*routine)(void *);
   void *argument;
 };
@@ -22,20 +22,20 @@ static void drop_stack(void *memory) {
 
 void watch_new_threads(void) { is_watching = pthread_key_create(&stack_key, drop_stack) == 0; }
 
-static void *run_errand(void *memory) {
-  struct errand errand = *(struct errand *)memory;
+static void *start_thread(void *memory) {
+  struct thread_start start = *(struct thread_start *)memory;
   sigaltstack(&(stack_t){.ss_sp = memory, .ss_size = SIGNAL_STACK_BYTES}, NULL);
   pthread_setspecific(stack_key, memory);
-  return errand.routine(errand.argument);
+  return start.routine(start.argument);
 }
 
 int create_watched_thread(pthread_t *thread, const pthread_attr_t *attributes, void *(*routine)(void *), void *argument) {
-  struct errand *errand = MAP_FAILED;
-  if (is_watching) errand = mmap(NULL, SIGNAL_STACK_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (errand == MAP_FAILED) return REAL(pthread_create)(thread, attributes, routine, argument);
-  *errand = (struct errand){routine, argument};
-  int error = REAL(pthread_create)(thread, attributes, run_errand, errand);
-  if (error) munmap(errand, SIGNAL_STACK_BYTES);
+  struct thread_start *start = MAP_FAILED;
+  if (is_watching) start = mmap(NULL, SIGNAL_STACK_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (start == MAP_FAILED) return REAL(pthread_create)(thread, attributes, routine, argument);
+  *start = (struct thread_start){routine, argument};
+  int error = REAL(pthread_create)(thread, attributes, start_thread, start);
+  if (error) munmap(start, SIGNAL_STACK_BYTES);
   return error;
 }
 

@@ -1,9 +1,9 @@
 /* Preloaded into an agent. Tells the debugger where the agent was when it ended, or is when asked, and otherwise does
- * nothing. src/diagnosis/testimony.ts describes the lines. */
+ * nothing. src/diagnosis/crash_report.ts describes the lines. */
 #include "../preload/preload.h"
 #include "fatal.h"
 #include "machine.h"
-#include "question.h"
+#include "stack_request.h"
 #include "script_debuggers.h"
 #include "scripts.h"
 #include "threads.h"
@@ -26,7 +26,7 @@ IF_LOADED void __sanitizer_set_death_callback(void (*callback)(void));
 
 static int channel = -1;
 static struct stat channel_status;
-/* The thread that has told of the agent's end. */
+/* The thread that has reported the agent's end. */
 static pid_t reporting_thread;
 static bool is_exiting;
 
@@ -37,7 +37,7 @@ static bool can_report(void) {
   return status.st_ino == channel_status.st_ino && status.st_dev == channel_status.st_dev;
 }
 
-static __attribute__((format(printf, 1, 2))) void say(const char *format, ...) {
+static __attribute__((format(printf, 1, 2))) void report(const char *format, ...) {
   char line[PIPE_BUF];
   va_list arguments;
   va_start(arguments, format);
@@ -46,22 +46,22 @@ static __attribute__((format(printf, 1, 2))) void say(const char *format, ...) {
   if (length > 0 && length < (int)sizeof line) syscall(SYS_write, channel, line, length);
 }
 
-static void say_address(const char *kind, uintptr_t address) {
+static void report_address(const char *kind, uintptr_t address) {
   struct code_address place = locate(address);
-  say("%s %lx %s\n", kind, (unsigned long)place.offset, place.module);
+  report("%s %lx %s\n", kind, (unsigned long)place.offset, place.module);
 }
 
 /* With `skips_handler`, a stack that leads into a signal's handler starts where the signal struck. Returns where the
  * innermost frame ends, or 0. */
-static uintptr_t say_frames(ucontext_t *context, bool skips_handler) {
+static uintptr_t report_frames(ucontext_t *context, bool skips_handler) {
   struct stack stack;
   take_stack(&stack, context);
   for (int i = skips_handler ? stack.struck : 0; i < stack.count; i++) {
-    if (i == INNER_FRAMES && stack.omitted > 0) say("omitted %d\n", stack.omitted);
-    say_address("frame", stack.frames[i]);
+    if (i == INNER_FRAMES && stack.omitted > 0) report("omitted %d\n", stack.omitted);
+    report_address("frame", stack.frames[i]);
   }
-  if (stack.is_broken) say("broken\n");
-  for (int i = 0; i < stack.guess_count; i++) say_address("guess", stack.guesses[i]);
+  if (stack.is_broken) report("broken\n");
+  for (int i = 0; i < stack.guess_count; i++) report_address("guess", stack.guesses[i]);
   return stack.innermost_end;
 }
 
@@ -78,22 +78,22 @@ static bool is_overflow(uintptr_t address, uintptr_t stack_pointer, uintptr_t fr
   return labs((long)(address - stack_pointer)) < OVERFLOW_DISTANCE || (address > stack_pointer && address < frame_end);
 }
 
-static void say_fault(const siginfo_t *info, const ucontext_t *context, uintptr_t frame_end) {
+static void report_fault(const siginfo_t *info, const ucontext_t *context, uintptr_t frame_end) {
   bool has_address = info->si_code > 0 && info->si_code != SI_KERNEL;
   if (!has_address || (info->si_signo != SIGSEGV && info->si_signo != SIGBUS)) return;
   uintptr_t address = (uintptr_t)info->si_addr;
-  if (address == instruction_of(context)) say("fault jump %lx\n", (unsigned long)address);
-  else if (is_overflow(address, stack_pointer_of(context), frame_end)) say("fault overflow 0\n");
-  else say("fault access %lx\n", (unsigned long)address);
+  if (address == instruction_of(context)) report("fault jump %lx\n", (unsigned long)address);
+  else if (is_overflow(address, stack_pointer_of(context), frame_end)) report("fault overflow 0\n");
+  else report("fault access %lx\n", (unsigned long)address);
 }
 
 static void on_crash(int number, siginfo_t *info, void *context) {
   escape_if_unwinding();
   if (can_report() && claim_last_report()) {
     limit_report(number);
-    say("stack crash\n");
-    uintptr_t frame_end = say_frames(context, false);
-    say_fault(info, context, frame_end);
+    report("stack crash\n");
+    uintptr_t frame_end = report_frames(context, false);
+    report_fault(info, context, frame_end);
     write_script_frames(channel, false);
   }
   let_signal_strike(number);
@@ -101,8 +101,8 @@ static void on_crash(int number, siginfo_t *info, void *context) {
 
 static void on_sanitizer_death(void) {
   if (is_exiting || !can_report() || !claim_last_report()) return;
-  say("stack sanitizer\n");
-  say_frames(NULL, true);
+  report("stack sanitizer\n");
+  report_frames(NULL, true);
 }
 
 static void on_exit_call(int status, void *unused) {
@@ -110,20 +110,20 @@ static void on_exit_call(int status, void *unused) {
   is_exiting = true;
   /* How a wrapper leaves says nothing about its agent. */
   if (!is_known_agent() || !can_report()) return;
-  say("stack exit\n");
-  say_frames(NULL, false);
+  report("stack exit\n");
+  report_frames(NULL, false);
 }
 
-static void on_question(int number, siginfo_t *info, void *context) {
+static void on_stack_request(int number, siginfo_t *info, void *context) {
   (void)number;
   int saved_errno = errno;
-  bool is_ours = info->si_code == QUESTION_CODE;
+  bool is_ours = info->si_code == STACK_REQUEST_CODE;
   restart_system_call(context, is_ours ? info->si_errno : -1, (long)info->si_ptr);
   if (is_ours && can_report()) {
-    say("stack asked\n");
-    say_frames(context, false);
+    report("stack asked\n");
+    report_frames(context, false);
     write_script_frames(channel, true);
-    say("\nend\n");
+    report("\nend\n");
   }
   errno = saved_errno;
 }
@@ -147,8 +147,8 @@ static void follow_sanitizers(void) {
 INTERPOSED const char *__asan_default_options(void) { return "verify_asan_link_order=0"; }
 
 static void start(void) {
-  channel = inherited_descriptor("DBPMDA_WITNESS_FD");
-  const char *inode = getenv("DBPMDA_WITNESS_INODE");
+  channel = inherited_descriptor("DBPMDA_REPORTER_FD");
+  const char *inode = getenv("DBPMDA_REPORTER_INODE");
   if (!inode || fstat(channel, &channel_status) < 0 || channel_status.st_ino != strtoull(inode, NULL, 10)) {
     close(channel);
     return;
@@ -161,13 +161,13 @@ static void start(void) {
   for (int number = 1; number < NSIG; number++) {
     if (fatal_signal_name(number) && is_unclaimed(number)) catch_fatal_signal(number, on_crash);
   }
-  struct sigaction answer = {.sa_sigaction = on_question, .sa_flags = SA_SIGINFO | SA_RESTART};
-  if (is_unclaimed(QUESTION_SIGNAL)) sigaction(QUESTION_SIGNAL, &answer, NULL);
+  struct sigaction answer = {.sa_sigaction = on_stack_request, .sa_flags = SA_SIGINFO | SA_RESTART};
+  if (is_unclaimed(STACK_REQUEST_SIGNAL)) sigaction(STACK_REQUEST_SIGNAL, &answer, NULL);
   /* Where only an ancestor may trace a process, this lets native/stack do it for the debugger. */
   prctl(PR_SET_PTRACER, debugger_pid());
   /* What a library gives to atexit is called by start-up code that cannot be unwound. */
   on_exit(on_exit_call, NULL);
-  say("agent %d %s\n", getpid(), agent_language());
+  report("agent %d %s\n", getpid(), agent_language());
 }
 
 __attribute__((constructor)) static void load(void) {
