@@ -8,7 +8,7 @@ export interface Part {
   isProgram?: boolean;
 }
 
-const UNWINDING = ["witness/fatal.c", "witness/machine.c", "witness/unwind.c"];
+const UNWINDING = ["crash_reporter/fatal.c", "crash_reporter/machine.c", "crash_reporter/unwind.c"];
 
 export const PARTS: readonly Part[] = [
   { name: "libdbpmda.so", sources: ["system", "dso", ...UNWINDING] },
@@ -19,6 +19,6 @@ export const PARTS: readonly Part[] = [
   },
   { name: "dbpmda-stack", sources: ["stack", "system/elf_symbols.c"], isProgram: true },
   // The constructor of preload must run last.
-  { name: "libdbpmda-witness.so", sources: ["witness", "preload"] },
-  { name: "libdbpmda-probe.so", sources: ["witness", "probe", "preload"] },
+  { name: "libdbpmda-reporter.so", sources: ["crash_reporter", "preload"] },
+  { name: "libdbpmda-probe.so", sources: ["crash_reporter", "probe", "preload"] },
 ];

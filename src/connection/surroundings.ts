@@ -9,7 +9,7 @@ import { canLoadLate, hostSanitizerOptions, preloadOrder } from "../diagnosis/sa
 import { ScriptConsole } from "../diagnosis/script_console.ts";
 import { framesOfFatalError } from "../diagnosis/script_errors.ts";
 import { NO_STACK, stackFrom, stackOfFrames } from "../diagnosis/stack.ts";
-import { Witness } from "../diagnosis/witness.ts";
+import { CrashReporter } from "../diagnosis/crash_reporter.ts";
 import { COPY_LOG, type Instrument } from "../transports/instrument.ts";
 import { bundledFile } from "../system/bundled.ts";
 import { DYING_MS, type Launch, type Stream } from "../transports/agent_process.ts";
@@ -31,7 +31,7 @@ export class Surroundings {
   readonly log: AgentLog;
   readonly #isDso: boolean;
   readonly #file: AgentFile | undefined;
-  readonly #witness: Witness | undefined;
+  readonly #reporter: CrashReporter | undefined;
   readonly #console: ScriptConsole | undefined;
   readonly #instruments: Instrument[];
 
@@ -43,11 +43,11 @@ export class Surroundings {
     this.log = new AgentLog(probes.includes(COPY_LOG) ? undefined : command);
     this.#isDso = target.kind === "dso";
     this.#file = path === undefined ? undefined : new AgentFile(path);
-    this.#witness = this.#isDso || this.#file?.takesLibraries ? new Witness() : undefined;
-    if (supervisor.lendsTerminal && this.#witness && !this.#isDso) {
+    this.#reporter = this.#isDso || this.#file?.takesLibraries ? new CrashReporter() : undefined;
+    if (supervisor.lendsTerminal && this.#reporter && !this.#isDso) {
       this.#console = new ScriptConsole((bytes: Uint8Array): void => supervisor.agentWrote("stderr", bytes));
     }
-    this.#instruments = [this.#witness, this.#console, ...probes].filter((instrument) => instrument !== undefined);
+    this.#instruments = [this.#reporter, this.#console, ...probes].filter((instrument) => instrument !== undefined);
   }
 
   get hasProbe(): boolean {
@@ -67,9 +67,9 @@ export class Surroundings {
         this.supervisor.agentWrote(stream, bytes);
       },
     };
-    if (!this.#file || !this.#witness) return { libraries: [], environment: {}, descriptors: [], ...output };
-    // The probe has a witness within it.
-    const library = bundledFile(this.hasProbe ? "libdbpmda-probe.so" : "libdbpmda-witness.so");
+    if (!this.#file || !this.#reporter) return { libraries: [], environment: {}, descriptors: [], ...output };
+    // The probe has a crash reporter within it.
+    const library = bundledFile(this.hasProbe ? "libdbpmda-probe.so" : "libdbpmda-reporter.so");
     const runtimes = this.#file.sanitizerRuntimes;
     const variables = this.#instruments.map(({ environment }) => environment);
     if (this.#isDso || !this.#file.mayBeWrapper) variables.push({ DBPMDA_IS_NO_WRAPPER: "1" });
@@ -92,18 +92,18 @@ export class Surroundings {
     if (isReplay(transport)) return recordedRemains(transport.takePostMortem());
     const ending = transport.process?.ending(DYING_MS);
     this.log.locate(transport.pid);
-    const testimony = this.#witness?.lastWords();
+    const report = this.#reporter?.finalReport();
     const recent = this.log.recent();
     const sanitizerReport = withSourcePlaces(sanitizerReportIn(recent));
-    const isByReport = testimony?.occasion === "sanitizer" || isFatalReport(sanitizerReport);
-    const witnessed = testimony ? stackFrom(testimony, this.#file) : NO_STACK;
-    // A sanitizer that is linked statically ends the agent without a word to the witness.
+    const isByReport = report?.trigger === "sanitizer" || isFatalReport(sanitizerReport);
+    const fromReporter = report ? stackFrom(report, this.#file) : NO_STACK;
+    // A sanitizer that is linked statically ends the agent without a word to the crash reporter.
     const reported = isByReport ? framesInReport(sanitizerReport, this.#file?.path ?? transport.info.name) : [];
     const hasFailed = ending !== undefined && "status" in ending && ending.status !== 0;
     const logged = hasFailed && !isByReport ? framesOfFatalError(recent) : reported;
     return {
       ending,
-      ...witnessed.frames.length === 0 && logged.length > 0 ? stackOfFrames(logged) : witnessed,
+      ...fromReporter.frames.length === 0 && logged.length > 0 ? stackOfFrames(logged) : fromReporter,
       sanitizerReport,
       logPath: this.log.path,
       log: isByReport && sanitizerReport.length > 0 ? sanitizerReport : this.log.tail(),
@@ -113,7 +113,7 @@ export class Surroundings {
   /** Where the agent is now. It goes on as if nobody had looked. Nothing if it has no process of its own. */
   stackOf({ pid, process }: Transport): LiveStack | undefined {
     process?.drain();
-    return pid === undefined || pid === Deno.pid ? undefined : stackOf(pid, this.#witness, this.#file);
+    return pid === undefined || pid === Deno.pid ? undefined : stackOf(pid, this.#reporter, this.#file);
   }
 
   close(): void {
