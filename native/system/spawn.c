@@ -136,6 +136,9 @@ EXPORT int sys_child_state(int pid, int milliseconds) {
 
 EXPORT void sys_reap(int pid) { waitpid(pid, NULL, WNOHANG); }
 
+/* Does nothing unless `leader` is a child of ours that has not been reaped. */
 EXPORT void sys_signal_group(int leader, int number) {
-  if (leader > 1) kill(getpgid(leader) == getpgrp() ? leader : -leader, number);
+  siginfo_t info;
+  int is_child = leader > 0 && waitid(P_PID, leader, &info, WEXITED | WNOHANG | WNOWAIT) == 0;
+  if (is_child) kill(getpgid(leader) == getpgrp() ? leader : -leader, number);
 }

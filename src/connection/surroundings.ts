@@ -10,7 +10,7 @@ import { ScriptConsole } from "../diagnosis/script_console.ts";
 import { framesOfFatalError } from "../diagnosis/script_errors.ts";
 import { NO_STACK, stackFrom, stackOfFrames } from "../diagnosis/stack.ts";
 import { CrashReporter } from "../diagnosis/crash_reporter.ts";
-import { COPY_LOG, type Instrument } from "../transports/instrument.ts";
+import type { Instrument } from "../transports/instrument.ts";
 import { bundledFile } from "../system/bundled.ts";
 import { DYING_MS, type Launch, type Stream } from "../transports/agent_process.ts";
 import type { Replay } from "../transports/replay.ts";
@@ -30,6 +30,7 @@ function isReplay(transport: Transport): transport is Replay {
 export class Surroundings {
   readonly log: AgentLog;
   readonly #isDso: boolean;
+  readonly #isCopy: boolean;
   readonly #file: AgentFile | undefined;
   readonly #reporter: CrashReporter | undefined;
   readonly #console: ScriptConsole | undefined;
@@ -39,8 +40,9 @@ export class Surroundings {
   constructor(target: Target, private readonly supervisor: Supervisor, private readonly probes: Instrument[]) {
     const command = commandOf(target);
     const path = target.kind === "dso" ? target.path : command?.[0];
+    this.#isCopy = probes.some(({ isCopy }): boolean => isCopy === true);
     // A copy logs to its stderr, and a file with its name is another process's.
-    this.log = new AgentLog(probes.includes(COPY_LOG) ? undefined : command);
+    this.log = new AgentLog(this.#isCopy ? undefined : command);
     this.#isDso = target.kind === "dso";
     this.#file = path === undefined ? undefined : new AgentFile(path);
     this.#reporter = this.#isDso || this.#file?.takesLibraries ? new CrashReporter() : undefined;
@@ -61,7 +63,7 @@ export class Surroundings {
 
   launch(): Launch {
     const output = {
-      separatesStreams: this.probes.includes(COPY_LOG),
+      separatesStreams: this.#isCopy,
       onOutput: (stream: Stream, bytes: Uint8Array): void => {
         if (stream === "stderr") this.log.add(bytes);
         this.supervisor.agentWrote(stream, bytes);

@@ -28,6 +28,16 @@ export function childrenOf(pid: Process): number[] {
   return listings.join(" ").match(/\d+/g)?.map(Number) ?? [];
 }
 
+/** Whether this process started it, or started one of its ancestors. No other process may be traced or signalled. */
+export function isOurDescendant(pid: number): boolean {
+  if (!Number.isInteger(pid)) return false;
+  for (let ancestor = pid; ancestor > 1;) {
+    ancestor = Number(statusOf(ancestor, "PPid") ?? 0);
+    if (ancestor === Deno.pid) return true;
+  }
+  return false;
+}
+
 export function descriptorsOf(pid: Process): string[] {
   return namesIn(`/proc/${pid}/fd`);
 }

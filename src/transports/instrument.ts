@@ -4,8 +4,15 @@ export interface Instrument {
   readonly environment: Record<string, string>;
   /** For the process to inherit. */
   readonly descriptors: number[];
+  /** Whether it makes the process a copy, which logs to its stderr. */
+  readonly isCopy?: boolean;
   close(): void;
 }
 
 /** Has a copy of an agent log to its stderr, and leave the open agent's log file alone. */
-export const COPY_LOG: Instrument = { environment: { DBPMDA_IS_COPY: "1" }, descriptors: [], close(): void {} };
+export const COPY_LOG: Instrument = {
+  environment: { DBPMDA_IS_COPY: "1" },
+  descriptors: [],
+  isCopy: true,
+  close(): void {},
+};
