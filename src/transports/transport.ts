@@ -2,7 +2,20 @@
 import type { PduType } from "../codec/pdu.ts";
 import type { AgentProcess, Stream } from "./agent_process.ts";
 
-export interface DsoTarget {
+/** What an agent needs in order to run from a folder in which it was not installed. */
+export interface Staged {
+  /** Added to ours, in every process that holds the agent. */
+  environment?: Record<string, string>;
+  /** The operands of an `open agent` that gives this target, environment and all, in another run. */
+  agentOperands?: string[];
+}
+
+interface DaemonTraits extends Staged {
+  /** Whether its pmcd.conf line or Install script says `notready`. Left out if neither was read. */
+  startsNotReady?: boolean;
+}
+
+export interface DsoTarget extends Staged {
   kind: "dso";
   path: string;
   init: string;
@@ -11,13 +24,22 @@ export interface DsoTarget {
 
 /** `start` is the command that starts the agent, if none is listening. */
 export type SocketTarget =
-  | { kind: "unix"; path: string; start?: string[] }
-  | { kind: "inet" | "ipv6"; port: number; start?: string[] };
+  & DaemonTraits
+  & ({ kind: "unix"; path: string; start?: string[] } | { kind: "inet" | "ipv6"; port: number; start?: string[] });
 
-export type DaemonTarget = { kind: "pipe"; command: string[] } | SocketTarget;
+export interface PipeTarget extends DaemonTraits {
+  kind: "pipe";
+  command: string[];
+}
+
+export type DaemonTarget = PipeTarget | SocketTarget;
 
 /** Enough to open an agent, again and again. */
 export type Target = DsoTarget | DaemonTarget | { kind: "demo" } | { kind: "replay"; path: string };
+
+export function environmentOf(target: Target): Record<string, string> {
+  return (target as Staged).environment ?? {};
+}
 
 export interface AgentInfo {
   name: string;

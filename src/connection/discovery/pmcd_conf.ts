@@ -37,18 +37,19 @@ function commandOf([program, ...args]: string[]): string[] {
 function pipeTarget(words: string[]): Target {
   const start = words.findIndex((word, index): boolean => index > 0 && !PIPE_OPTIONS.includes(word.toLowerCase()));
   required(words[start], "a command after its protocol");
-  return { kind: "pipe", command: commandOf(words.slice(start)) };
+  const startsNotReady = words.slice(0, start).some((word: string): boolean => word.toLowerCase() === "notready");
+  return { kind: "pipe", command: commandOf(words.slice(start)), startsNotReady };
 }
 
 function socketTarget([family, where, ...command]: string[]): Target {
   const address = required(where, "an address after unix, inet or ipv6");
   const kind = family.toLowerCase();
   const start = command.length > 0 ? commandOf(command) : undefined;
-  if (kind === "unix") return { kind, path: address, start };
+  if (kind === "unix") return { kind, path: address, start, startsNotReady: false };
   if (kind !== "inet" && kind !== "ipv6") throw new BadLine(`${family} is not unix, inet or ipv6`);
   const port = /^\d+$/.test(address) ? Number(address) : servicePort(address);
   if (port === undefined) throw new BadLine(`${address} is neither a port nor a service`);
-  return { kind, port, start };
+  return { kind, port, start, startsNotReady: false };
 }
 
 function agentOf([, number, kind, ...rest]: string[]): ConfiguredAgent {
