@@ -1,5 +1,4 @@
 // A whole run: the inputs in turn, and then the clean-up.
-import { textToBytes } from "../codec/text.ts";
 import { plural } from "../output/escape.ts";
 import { junitReport } from "../output/junit.ts";
 import type { Output } from "../output/output.ts";
@@ -7,8 +6,8 @@ import { CommandError } from "../session/errors.ts";
 import { Flow } from "../session/flow.ts";
 import type { Options } from "../session/options.ts";
 import { Session } from "../session/session.ts";
-import { errorText, statOf } from "../system/files.ts";
-import { writeStream } from "../system/streams.ts";
+import { errorText } from "../system/files.ts";
+import { isStream, type OutputKind, writeOutput } from "../system/output_file.ts";
 import { isInterrupt, Signal, Signalled, throwIfSignalled } from "../system/signals.ts";
 import { EXIT_STATUS } from "./flag_table.ts";
 import { commandInput, type Input, scriptInput, standardInput } from "./inputs.ts";
@@ -18,11 +17,10 @@ import { rcInput } from "./rc_file.ts";
 
 const MAX_SOURCE_DEPTH = 32;
 const LISTED_FAILURES = 20;
-
-function isStream(path: string): boolean {
-  const info = statOf(path);
-  return info?.isFifo === true || info?.isCharDevice === true;
-}
+const JUNIT_REPORT: OutputKind = {
+  noun: "JUnit report",
+  signature: /^\s*(<\?[^>]*>\s*|<!--[^>]*-->\s*)*<testsuites?[\s/>]/,
+};
 
 export class Run {
   readonly #session: Session;
@@ -78,8 +76,7 @@ export class Run {
       });
     }
     try {
-      if (isStream(junit)) writeStream(junit, textToBytes(junitReport(cases)));
-      else Deno.writeTextFileSync(junit, junitReport(cases));
+      writeOutput(junit, JUNIT_REPORT, junitReport(cases), "in place");
     } catch (error) {
       throw new CommandError(`dbpmda: cannot write ${junit}: ${errorText(error)}`, "stderr");
     }

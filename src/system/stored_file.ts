@@ -1,6 +1,6 @@
 // The JSON files that users keep beside their agent. Each says what it is, and which version.
-import { textToBytes } from "../codec/text.ts";
-import { errorText, replaceFile } from "./files.ts";
+import { errorText } from "./files.ts";
+import { checkOutput, type OutputKind, writeOutput } from "./output_file.ts";
 import { readTextFile } from "./text_file.ts";
 import { JsonMistake, type JsonPath, lineOf, parseJson } from "./json_places.ts";
 
@@ -82,12 +82,27 @@ export function readStored<Content>(path: string, format: StoredFormat, read: (r
   }
 }
 
-export function writeStored(path: string, { noun, version }: StoredFormat, content: object): void {
+/** One that is damaged, as by a merge, is still of its kind. */
+function outputKindOf({ noun }: StoredFormat): OutputKind {
+  return { noun, signature: new RegExp(`^\\s*\\{[^]*?"format"\\s*:\\s*"dbpmda-${noun}"`) };
+}
+
+function asWriteOf(path: string, { noun }: StoredFormat, action: () => void): void {
   try {
-    replaceFile(path, textToBytes(`${JSON.stringify({ format: `dbpmda-${noun}`, version, ...content }, null, 2)}\n`));
+    action();
   } catch (error) {
     throw new StoredFileError(`cannot write the ${noun} ${path}: ${errorText(error)}`);
   }
+}
+
+/** Throws the StoredFileError that `writeStored` would, as far as that can be known before the work. */
+export function checkStoredOutput(path: string, format: StoredFormat): void {
+  asWriteOf(path, format, (): void => checkOutput(path, outputKindOf(format)));
+}
+
+export function writeStored(path: string, format: StoredFormat, content: object): void {
+  const text = JSON.stringify({ format: `dbpmda-${format.noun}`, version: format.version, ...content }, null, 2);
+  asWriteOf(path, format, (): void => writeOutput(path, outputKindOf(format), `${text}\n`, "atomically"));
 }
 
 /** By code point, whatever the locale. */
