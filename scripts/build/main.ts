@@ -1,5 +1,6 @@
 // Builds dist/: the executable, the libraries, the man page and the shell completions.
 // --target ARCHITECTURE builds the executable for another kind of machine. --strict fails on a compiler's warning.
+// --codec builds only the WASM, which is all that the unit tests need.
 import { parseArgs } from "node:util";
 import { ROOT } from "../run.ts";
 import { runConcurrently } from "./jobs.ts";
@@ -12,6 +13,10 @@ import { findTarget, type Target } from "./targets.ts";
 import { buildWasm, WASM } from "./wasm.ts";
 
 const LIBRARY_SOURCES = ["src/codec", "src/agent"];
+
+function buildCodec(): Promise<void> {
+  return step(WASM, ["core-as"], buildWasm);
+}
 
 async function buildLibraries(wasm: Promise<void>): Promise<void> {
   await wasm;
@@ -33,12 +38,13 @@ async function buildDebugger(target: Target, isStrict: boolean, wasm: Promise<vo
 }
 
 async function buildAll(): Promise<void> {
-  const options = { target: { type: "string" }, strict: { type: "boolean" } } as const;
+  const options = { target: { type: "string" }, strict: { type: "boolean" }, codec: { type: "boolean" } } as const;
   const { values: flags } = parseArgs({ args: Deno.args, options });
   Deno.chdir(ROOT);
+  if (flags.codec) return await buildCodec();
   const target = Deno.build.os === "linux" ? findTarget(flags.target) : undefined;
   if (!target) console.error("The debugger needs Linux; only the libraries are built.");
-  const wasm = step(WASM, ["core-as"], buildWasm);
+  const wasm = buildCodec();
   await Promise.all([buildLibraries(wasm), target && buildDebugger(target, flags.strict === true, wasm)]);
 }
 

@@ -1,19 +1,11 @@
 // Text that fits a width.
+import { graphemesOf, unicodeWidth } from "./unicode_width.ts";
 
-const ZERO_WIDTH = /[\p{M}\p{Cf}]/u;
-const DOUBLE_WIDTH = /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/u;
-
-function characterWidth(character: string): number {
-  if (character < "\u0300") return 1;
-  if (ZERO_WIDTH.test(character)) return 0;
-  return DOUBLE_WIDTH.test(character) ? 2 : 1;
-}
+const ASCII = /^[\0-\x7f]*$/;
 
 /** In columns of a terminal. */
 export function widthOf(text: string): number {
-  let width = 0;
-  for (const character of text) width += characterWidth(character);
-  return width;
+  return ASCII.test(text) ? text.length : unicodeWidth(text);
 }
 
 /** Cuts text that is too wide, and marks the cut. */
@@ -21,8 +13,8 @@ export function fit(text: string, columns: number): string {
   if (widthOf(text) <= columns) return text;
   let kept = "";
   let width = 0;
-  for (const character of text) {
-    width += characterWidth(character);
+  for (const character of ASCII.test(text) ? text : graphemesOf(text)) {
+    width += widthOf(character);
     if (width >= columns) break;
     kept += character;
   }

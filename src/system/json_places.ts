@@ -1,8 +1,26 @@
 // Where things are in a JSON text. JSON.parse tells that only for some mistakes, and never for a value.
+import { findNodeAtLocation, type ParseErrorCode, parseTree, printParseErrorCode, visit } from "jsonc-parser";
 
-const TOKEN =
-  /\s*("(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*"|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null|[{}[\]:,])/y;
 const DEEPEST = 64;
+const STRICT = { disallowComments: true, allowTrailingComma: false };
+/** A string, or a blank that JSON does not allow and that pasted text may bring. */
+const STRING_OR_ODD_BLANK = /("(?:[^"\\\n]|\\.)*")|[^\S\n ]/g;
+
+const EXPECTED: Record<string, string> = {
+  PropertyNameExpected: "a name in quotes",
+  ColonExpected: "a colon",
+  CommaExpected: "a comma",
+  CloseBraceExpected: "a comma or }",
+  CloseBracketExpected: "a comma or ]",
+  EndOfFileExpected: "nothing more",
+  ValueExpected: "a value",
+  InvalidNumberFormat: "a number",
+  UnexpectedEndOfNumber: "a number with all its digits",
+  UnexpectedEndOfString: "a string with its closing quote",
+  InvalidUnicode: "a string with valid escapes",
+  InvalidEscapeCharacter: "a string with valid escapes",
+  InvalidCharacter: "a string without control characters",
+};
 
 export type JsonPath = readonly (string | number)[];
 
@@ -12,76 +30,56 @@ export class JsonMistake extends Error {
   }
 }
 
-class Walk {
-  #end = 0;
-
-  constructor(private readonly text: string, private readonly visit: (path: JsonPath, offset: number) => void) {}
-
-  #fail(expected: string, offset: number): never {
-    const rest = this.text.slice(offset).trimStart();
-    const found = rest === "" ? "the file ends" : `there is ${JSON.stringify(rest.slice(0, 20).split("\n")[0])}`;
-    throw new JsonMistake(
-      `${expected} should come where ${found}`,
-      lineAt(this.text, rest === "" ? offset : this.text.length - rest.length),
-    );
-  }
-
-  #take(expected: string, fits: (token: string) => boolean): string {
-    TOKEN.lastIndex = this.#end;
-    const token = TOKEN.exec(this.text)?.[1];
-    if (token === undefined || !fits(token)) this.#fail(expected, this.#end);
-    this.#end = TOKEN.lastIndex;
-    return token;
-  }
-
-  #takesIf(token: string): boolean {
-    TOKEN.lastIndex = this.#end;
-    return TOKEN.exec(this.text)?.[1] === token && Boolean(this.#take(token, (): boolean => true));
-  }
-
-  #member(path: JsonPath, keys: Set<string>): void {
-    const key = JSON.parse(this.#take("a name in quotes", (token): boolean => token.startsWith('"')));
-    if (keys.has(key)) throw new JsonMistake(`${JSON.stringify(key)} comes twice`, lineAt(this.text, this.#end));
-    keys.add(key);
-    this.#take("a colon", (token): boolean => token === ":");
-    this.#value([...path, key]);
-  }
-
-  #value(path: JsonPath): void {
-    const first = this.#take("a value", (token): boolean => !"}]:,".includes(token) && path.length < DEEPEST);
-    this.visit(path, this.#end);
-    const closer = first === "{" ? "}" : first === "[" ? "]" : undefined;
-    if (!closer || this.#takesIf(closer)) return;
-    const keys = new Set<string>();
-    let index = 0;
-    do {
-      if (first === "{") this.#member(path, keys);
-      else this.#value([...path, index++]);
-    } while (this.#take(`a comma or ${closer}`, (token): boolean => token === "," || token === closer) === ",");
-  }
-
-  whole(): void {
-    this.#value([]);
-    if (this.text.slice(this.#end).trim() !== "") this.#fail("nothing more", this.#end);
-  }
-}
-
 function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split("\n").length;
 }
 
-/** Throws a JsonMistake. A name that comes twice in an object, as after a careless merge, is one. */
-export function parseJson(text: string): unknown {
-  new Walk(text, (): void => {}).whole();
-  // The walk takes any kind of blank, and JSON.parse only four.
-  return JSON.parse(text.replace(/("(?:[^"\\]|\\.)*")|\s+/g, "$1"));
+function withPlainBlanks(text: string): string {
+  return text.replace(STRING_OR_ODD_BLANK, (_, string: string | undefined): string => string ?? " ");
 }
 
-/** That of the value at `path`, or of the nearest one around it. */
-export function lineOf(text: string, path: JsonPath): number {
-  let found = 0;
-  new Walk(text, (place, offset): void => {
-    if (place.every((step, index): boolean => step === path[index])) found = offset;
-  }).whole();
-  return lineAt(text, found);
+function mistakeAt(text: string, code: ParseErrorCode, offset: number): JsonMistake {
+  const expected = EXPECTED[printParseErrorCode(code)] ?? "JSON";
+  const [rest] = text.slice(offset, offset + 20).split("\n");
+  if (rest === "") {
+    return new JsonMistake(`${expected} should come where the file ends`, lineAt(text, text.trimEnd().length));
+  }
+  return new JsonMistake(`${expected} should come where there is ${JSON.stringify(rest)}`, lineAt(text, offset));
+}
+
+/** Strict JSON. Throws a JsonMistake; a name that comes twice in an object, as after a careless merge, is one. */
+export function parseJson(original: string): unknown {
+  const text = withPlainBlanks(original);
+  /** The names so far in each object or list that is open. */
+  const names: Set<string>[] = [];
+  const enter = (offset: number): void => {
+    names.push(new Set());
+    if (names.length > DEEPEST) throw new JsonMistake(`nesting is deeper than ${DEEPEST} levels`, lineAt(text, offset));
+  };
+  const leave = (): void => void names.pop();
+  visit(text, {
+    onObjectBegin: enter,
+    onArrayBegin: enter,
+    onObjectEnd: leave,
+    onArrayEnd: leave,
+    onObjectProperty(name: string, offset: number): void {
+      if (names.at(-1)!.has(name)) throw new JsonMistake(`${JSON.stringify(name)} comes twice`, lineAt(text, offset));
+      names.at(-1)!.add(name);
+    },
+    onError(code: ParseErrorCode, offset: number): never {
+      throw mistakeAt(text, code, offset);
+    },
+  }, STRICT);
+  return JSON.parse(text);
+}
+
+/** That of the value at `path`, or of the nearest one around it. `parseJson` must have accepted the text. */
+export function lineOf(original: string, path: JsonPath): number {
+  const text = withPlainBlanks(original);
+  const root = parseTree(text)!;
+  for (let length = path.length; length > 0; length--) {
+    const node = findNodeAtLocation(root, path.slice(0, length));
+    if (node) return lineAt(text, node.offset);
+  }
+  return lineAt(text, root.offset);
 }

@@ -1,5 +1,6 @@
 // The first code that the runtime sees. It runs the start's modules, and loads each of the others when one of its
 // exports is first used. All is synchronous, because the program never returns to the event loop.
+// With every module in one bundle, the benchmark's start is a quarter slower.
 
 type Exports = Record<string, unknown>;
 type Require = (request: string) => Exports;

@@ -1,4 +1,5 @@
 // Our end of native/dso/lane.h: the way to a DSO's host that needs no system call.
+// Without it, the benchmark's 20,000 fetches from an isolated DSO take half as long again.
 import { withRecord } from "../../codec/codec.ts";
 import { SystemError } from "../../system/descriptors.ts";
 import { nativeFunctions } from "../../system/native.ts";
