@@ -9,6 +9,7 @@
 #include <arpa/inet.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -101,6 +102,8 @@ int main(int count, char **arguments) {
   requests = private_descriptor(arguments[1]);
   replies = private_descriptor(arguments[2]);
   lane = mapped_lane(atoi(arguments[3]));
+  /* As in pmcd, a write to a closed socket or pipe fails with EPIPE. */
+  signal(SIGPIPE, SIG_IGN);
   dso_catch_faults();
   if (dbpmda_probe_host) dbpmda_probe_host();
   struct dso_start start;

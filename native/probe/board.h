@@ -18,7 +18,9 @@ struct board {
   volatile uint32_t written;
   volatile int32_t heap, pid;
   /* What it has mapped for itself. */
-  volatile uint32_t own_kilobytes, padding;
+  volatile uint32_t own_kilobytes;
+  /* The debugger sets these, and the probe counts the agent's own allocations until it has failed that one. */
+  volatile uint32_t allocation_to_fail, allocation_count, padding;
   char ring[RING_BYTES];
 };
 

@@ -7,7 +7,7 @@
 #define MAX_GROUPS (TABLE_SIZE / 2)
 
 struct group {
-  struct occasion birth;
+  struct request_context allocated_in;
   uint32_t site, place;
   uint64_t blocks, bytes, lost;
 };
@@ -17,20 +17,20 @@ static struct group *groups;
 static uint32_t table[TABLE_SIZE], group_count;
 static int knows_reach;
 
-static struct group *group_for(uint32_t site, struct occasion birth) {
-  uint32_t place = (site * 2654435761u + birth.tag * 40503u + birth.pmid * 97u) % TABLE_SIZE;
+static struct group *group_for(uint32_t site, struct request_context allocated_in) {
+  uint32_t place = (site * 2654435761u + allocated_in.tag * 40503u + allocated_in.pmid * 97u) % TABLE_SIZE;
   for (; table[place]; place = (place + 1) % TABLE_SIZE) {
     struct group *group = &groups[table[place] - 1];
-    if (group->site == site && group->birth.tag == birth.tag && group->birth.pmid == birth.pmid) return group;
+    if (group->site == site && group->allocated_in.tag == allocated_in.tag && group->allocated_in.pmid == allocated_in.pmid) return group;
   }
   if (group_count == MAX_GROUPS) return NULL;
-  groups[group_count] = (struct group){.birth = birth, .site = site, .place = place};
+  groups[group_count] = (struct group){.allocated_in = allocated_in, .site = site, .place = place};
   table[place] = ++group_count;
   return &groups[group_count - 1];
 }
 
 static void count_block(struct block *block) {
-  struct group *group = block->state == BLOCK_LIVE ? group_for(block->site, block->birth) : NULL;
+  struct group *group = block->state == BLOCK_LIVE ? group_for(block->site, block->allocated_in) : NULL;
   if (!group) return;
   group->blocks++;
   group->bytes += block->size;
@@ -42,7 +42,7 @@ static void publish_group(const struct group *group) {
   if (!begin_line()) return;
   add_to_line("{\"kind\":\"blocks\",\"site\":%u,\"namesInstances\":%d,", group->site, sites[group->site].names_instances);
   add_to_line("\"count\":%lu,\"bytes\":%lu,\"lost\":%lu,", group->blocks, group->bytes, group->lost);
-  add_occasion(group->birth);
+  add_context(group->allocated_in);
   add_to_line("}");
   end_line();
 }

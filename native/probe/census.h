@@ -1,4 +1,4 @@
-/* Counts the live blocks by where and on what occasion they were allocated. */
+/* Counts the live blocks by where and in which request they were allocated. */
 #pragma once
 
 /* With `is_traced`, it also counts those that nothing points to. */

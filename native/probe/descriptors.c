@@ -1,6 +1,6 @@
 #include "descriptors.h"
 #include "../preload/preload.h"
-#include "occasion.h"
+#include "request_context.h"
 #include "sites.h"
 #include <errno.h>
 #include <sys/epoll.h>

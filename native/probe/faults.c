@@ -42,9 +42,9 @@ void report_fault(struct fault fault) {
   add_to_line("\"size\":%u,\"offset\":%ld,\"loan\":\"%s\",", block->size, fault.offset, block->loan ? loans[block->loan] : "");
   add_to_line("\"site\":%u,\"origin\":%u,\"freeing\":%u,", fault.site, block->site, freeing_site);
   add_to_line("\"mayBeOld\":%d,\"birth\":{", fault.site == 0 && may_be_old);
-  add_occasion(block->birth);
+  add_context(block->allocated_in);
   add_to_line("},");
-  add_occasion(occasion);
+  add_context(current_context);
   add_to_line("}");
   end_line();
 }

@@ -11,7 +11,7 @@
 /* Pages of its own cost a block three system calls, so each site gets them for its first blocks, and then for a few at
  * each request or metric. The kernel allows about 65,000 mappings, and each such block takes two. */
 #define FENCED_AT_FIRST 32
-#define FENCED_EACH_OCCASION 2
+#define FENCED_EACH_CONTEXT 2
 #define FENCED_EACH_SITE 256
 #define FENCED_BYTES (48ul << 20)
 /* Moving shows up a stale pointer, but would make a long array's growth quadratic. */
@@ -55,10 +55,10 @@ int start_heap(void) {
 static int deserves_fence(struct site *site) {
   if (board->care == CARE_LIGHT || fenced_bytes > FENCED_BYTES) return 0;
   if (site->epoch != board->epoch) site->fenced = 0;
-  if (site->last_occasion != occasion_count) site->fenced_lately = 0;
+  if (site->last_context != context_count) site->fenced_lately = 0;
   site->epoch = board->epoch;
-  site->last_occasion = occasion_count;
-  int is_due = site->fenced < FENCED_AT_FIRST || (site->fenced < FENCED_EACH_SITE && site->fenced_lately < FENCED_EACH_OCCASION);
+  site->last_context = context_count;
+  int is_due = site->fenced < FENCED_AT_FIRST || (site->fenced < FENCED_EACH_SITE && site->fenced_lately < FENCED_EACH_CONTEXT);
   site->fenced += is_due;
   site->fenced_lately += is_due;
   return is_due;
@@ -73,7 +73,7 @@ static struct block *place_block(size_t size, size_t alignment, uint32_t site, i
   if (is_fenced(block) && board->care == CARE_TIGHT && alignment <= MALLOC_ALIGNMENT) alignment = 1;
   uintptr_t start = is_fenced(block) ? slot + room_of(block) - (size ? size : 1) : slot + GUARD_BYTES + alignment - 1;
   int was_used = block->offset != 0;
-  *block = (struct block){size, (start & ~(alignment - 1)) - slot, occasion, site, .shelf = block->shelf, .state = BLOCK_LIVE};
+  *block = (struct block){size, (start & ~(alignment - 1)) - slot, current_context, site, .shelf = block->shelf, .state = BLOCK_LIVE};
   /* Old bytes would make the agent's behaviour depend on the probe, and would hide what is lost. */
   if (was_used) memset(start_of(block), 0, size);
   guard_live(block);
@@ -106,7 +106,7 @@ int resize_block(void *pointer, size_t size, uint32_t site) {
     memset((char *)pointer + block->size, 0, size - block->size);
     block->size = size;
     block->site = site;
-    block->birth = occasion;
+    block->allocated_in = current_context;
     guard_live(block);
   }
   unlock_heap();

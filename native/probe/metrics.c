@@ -1,6 +1,7 @@
 /* The agent's metric table, and what its fetch callback writes. */
 #include "../preload/preload.h"
 #include "faults.h"
+#include "instance_cache.h"
 #include "sites.h"
 #include "writes.h"
 
@@ -31,25 +32,25 @@ typedef int fetch_callback(struct metric *, unsigned instance, uint64_t *atom);
 
 static struct dispatch *agent;
 static fetch_callback *agents_callback;
-static struct standing {
+static struct member_check {
   uint32_t pmid;
   uint8_t state;
   /* The one that is suspected. */
   unsigned instance;
-} standings[TABLE_SIZE];
+} member_checks[TABLE_SIZE];
 
 /* Two metrics that share a place are only looked at again. */
-static struct standing *standing_of(uint32_t pmid) { return &standings[(pmid * 2654435761u >> 16) % TABLE_SIZE]; }
+static struct member_check *member_check_of(uint32_t pmid) { return &member_checks[(pmid * 2654435761u >> 16) % TABLE_SIZE]; }
 
-static int state_of(uint32_t pmid) { return standing_of(pmid)->pmid == pmid ? standing_of(pmid)->state : UNSUSPECTED; }
+static int state_of(uint32_t pmid) { return member_check_of(pmid)->pmid == pmid ? member_check_of(pmid)->state : UNSUSPECTED; }
 
 static void report_member(const struct metric *metric, int written, uint32_t site) {
   if (state_of(metric->pmid) == JUDGED) return;
-  *standing_of(metric->pmid) = (struct standing){metric->pmid, JUDGED, 0};
+  *member_check_of(metric->pmid) = (struct member_check){metric->pmid, JUDGED, 0};
   publish_site(site);
   if (!begin_line()) return;
   add_to_line("{\"kind\":\"member\",\"type\":%d,\"written\":%d,\"site\":%u,", metric->type, written, site);
-  add_occasion(occasion);
+  add_context(current_context);
   add_to_line("}");
   end_line();
 }
@@ -79,7 +80,7 @@ static int judge_value(const struct metric *metric, unsigned instance, uint64_t 
     return written > 0 && metric->type < TYPE_STRING;
   }
   if (written == 8 && is_narrow(metric->type) && state_of(metric->pmid) == UNSUSPECTED) {
-    *standing_of(metric->pmid) = (struct standing){metric->pmid, SUSPECTED, instance};
+    *member_check_of(metric->pmid) = (struct member_check){metric->pmid, SUSPECTED, instance};
   }
   return 1;
 }
@@ -91,25 +92,25 @@ static int call_watching_writes(struct metric *metric, unsigned instance, uint64
   uint32_t wide_site = end_watching_writes();
   *value = *atom;
   if (wide_site && status > 0) report_member(metric, 8, wide_site);
-  else if (status > 0) standing_of(metric->pmid)->state = JUDGED;
+  else if (status > 0) member_check_of(metric->pmid)->state = JUDGED;
   return status;
 }
 
 static int call_and_judge(struct metric *metric, unsigned instance, uint64_t *atom) {
   static uint32_t last_pmid;
-  struct occasion outer = occasion;
-  occasion.pmid = metric->pmid;
-  occasion_count += metric->pmid != last_pmid;
+  struct request_context outer = current_context;
+  current_context.pmid = metric->pmid;
+  context_count += metric->pmid != last_pmid;
   last_pmid = metric->pmid;
   *atom = PATTERN;
-  int is_suspected = state_of(metric->pmid) == SUSPECTED && standing_of(metric->pmid)->instance == instance;
+  int is_suspected = state_of(metric->pmid) == SUSPECTED && member_check_of(metric->pmid)->instance == instance;
   int status = is_suspected ? call_watching_writes(metric, instance, atom) : agents_callback(metric, instance, atom);
   int has_value = status > 0 || (status == 0 && agent->interface < FIRST_WITH_NO_VALUES);
   if (has_value && metric->type >= 0 && metric->type <= LAST_TYPE) {
     if (!judge_value(metric, instance, atom)) status = -1;
     else if (metric->type >= TYPE_STRING) check_pointer((void *)*atom, __builtin_frame_address(0));
   }
-  occasion = outer;
+  current_context = outer;
   return status;
 }
 
@@ -121,6 +122,7 @@ static int is_watched(struct dispatch *dispatch) {
 }
 
 INTERPOSED void pmdaSetFetchCallBack(struct dispatch *dispatch, fetch_callback *callback) {
+  if (board) watch_python_instance_cache();
   if (callback && is_watched(dispatch)) {
     agents_callback = callback;
     callback = call_and_judge;

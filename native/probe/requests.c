@@ -2,10 +2,11 @@
 #include "../preload/preload.h"
 #include "allocation.h"
 #include "census.h"
+#include "clock/wakeups.h"
 #include "descriptors.h"
 #include "heap.h"
 #include "hooks.h"
-#include "manners.h"
+#include "host_state.h"
 #include "sites.h"
 #include "traps.h"
 #include <dlfcn.h>
@@ -24,7 +25,7 @@ static void watch_heap(void) {
 static void start(void) {
   open_board();
   if (!board) return;
-  occasion.tag = START_TAG;
+  current_context.tag = START_TAG;
   start_sites();
   /* An interpreter loads libpcp_pmda later, if at all, and manages the agent's memory in its own way. */
   if (dlsym(RTLD_NEXT, "pmdaMain") && !dlsym(RTLD_DEFAULT, "Py_Initialize") && !dlsym(RTLD_DEFAULT, "perl_run")) watch_heap();
@@ -35,7 +36,7 @@ __attribute__((constructor)) static void load(void) { when_agent(start); }
 
 static void finish_request(int is_urgent) {
   sweep_heap(is_urgent);
-  if (is_host && (is_urgent || board->care != CARE_LIGHT)) check_manners();
+  if (is_host && (is_urgent || board->care != CARE_LIGHT)) check_host_state();
 }
 
 __attribute__((destructor)) static void unload(void) {
@@ -43,7 +44,9 @@ __attribute__((destructor)) static void unload(void) {
 }
 
 static void begin_request(void) {
-  if (!board || !is_agent()) return;
+  if (!is_agent()) return;
+  wake_overdue_waits();
+  if (!board) return;
   int saved_errno = errno;
   int census = board->census;
   finish_request(census != CENSUS_NONE);
@@ -53,8 +56,8 @@ static void begin_request(void) {
     board->census = CENSUS_NONE;
   }
   if (is_heap_watched && board->care != CARE_LIGHT) arm_traps();
-  occasion.tag = board->tag;
-  occasion_count++;
+  current_context = (struct request_context){board->tag, NO_PMID};
+  context_count++;
   errno = saved_errno;
 }
 
@@ -62,7 +65,7 @@ void dbpmda_probe_host(void) {
   if (!board) return;
   is_host = 1;
   if (board->heap == HEAP_INTERPRETED) watch_heap();
-  check_manners();
+  check_host_state();
 }
 
 void dbpmda_probe_request(void) { begin_request(); }

@@ -1,6 +1,6 @@
 #include "sites.h"
 #include "board.h"
-#include "occasion.h"
+#include "request_context.h"
 #include <dlfcn.h>
 #include <limits.h>
 #include <link.h>
@@ -161,6 +161,12 @@ static int find_module(struct dl_phdr_info *module, size_t size, void *context) 
     return 1;
   }
   return 0;
+}
+
+const char *module_of(uintptr_t address) {
+  struct place place = {address, 0, ""};
+  dl_iterate_phdr(find_module, &place);
+  return place.module;
 }
 
 void publish_site(uint32_t number) {

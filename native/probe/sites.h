@@ -3,7 +3,8 @@
 #include <stdint.h>
 
 #define MAX_SITES 65536
-#define SITE_DEPTH 16
+/* Enough to reach the agent's own code from inside a C++ container that was not optimised. */
+#define SITE_DEPTH 32
 
 struct site {
   uintptr_t frames[SITE_DEPTH];
@@ -12,8 +13,10 @@ struct site {
   const void *base;
   uint32_t next;
   uint8_t depth, is_published, names_instances;
-  /* How many of its blocks got pages of their own in this epoch, and on the occasion that it last had one. */
-  uint32_t fenced, fenced_lately, last_occasion;
+  /* For failed_allocation.c: whether the agent's own code allocates here, and how often that has been reported. */
+  uint8_t allocator, listed_count;
+  /* How many of its blocks got pages of their own in this epoch, and in the last request context that gave it one. */
+  uint32_t fenced, fenced_lately, last_context;
   int32_t epoch;
 };
 
@@ -27,6 +30,8 @@ int start_sites(void);
 uint32_t site_of(uintptr_t return_address, const void *base);
 /* For a signal handler: the stack of the instruction that it interrupted. */
 uint32_t interrupted_site(uintptr_t instruction);
+/* The path of the program or library that has this code, or "". */
+const char *module_of(uintptr_t address);
 /* Writes the site's frames to the board, once. It must come before a line that names the site. */
 void publish_site(uint32_t number);
 /* Zeroed memory that the agent's accounts know nothing of, and that costs nothing until it is used. */

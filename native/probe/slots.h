@@ -1,7 +1,7 @@
 /* The memory that blocks live in. Each size of slot has a range of addresses to itself, so an address leads straight to
  * its block's record, and the records lie where no overrun reaches them. The caller holds the heap's lock. */
 #pragma once
-#include "occasion.h"
+#include "request_context.h"
 #include <stddef.h>
 
 enum { BLOCK_UNUSED, BLOCK_LIVE, BLOCK_FREED };
@@ -10,7 +10,7 @@ struct block {
   uint32_t size;
   /* From the start of the slot. */
   uint32_t offset;
-  struct occasion birth;
+  struct request_context allocated_in;
   uint32_t site, freeing_site;
   uint32_t next_unused;
   uint8_t shelf, state, is_reached;

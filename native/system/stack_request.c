@@ -1,6 +1,7 @@
 /* Asks native/crash_reporter, in an agent's process, for the stack of the main thread. */
 #include "../crash_reporter/stack_request.h"
 #include "../export.h"
+#include "ancestry.h"
 #include <errno.h>
 #include <stdio.h>
 #include <sys/syscall.h>
@@ -8,6 +9,7 @@
 
 /* Returns 0 or a negated errno. */
 EXPORT int sys_request_stack(int pid) {
+  if (!is_descendant(pid, getpid())) return -EPERM;
   char path[64];
   snprintf(path, sizeof path, "/proc/%d/syscall", pid);
   siginfo_t request = {.si_signo = STACK_REQUEST_SIGNAL, .si_code = STACK_REQUEST_CODE};

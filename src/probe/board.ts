@@ -12,8 +12,10 @@ export const Word = {
   HEAP: 6,
   PID: 7,
   OWN_KILOBYTES: 8,
+  ALLOCATION_TO_FAIL: 9,
+  ALLOCATION_COUNT: 10,
 } as const;
-const HEADER_BYTES = 40;
+const HEADER_BYTES = 48;
 const RING_BYTES = 32 << 20;
 
 export class Board {

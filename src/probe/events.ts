@@ -63,8 +63,29 @@ export interface OpenDescriptor {
   site: number;
 }
 
+/** An allocation by the agent's own code, while one is due to fail. */
+export interface Allocation extends Occasion {
+  /** What `failAllocation` takes to fail it. */
+  number: number;
+  size: number;
+  site: number;
+}
+
+/** libpcp_pmda's cache would not add this instance, as when another has the same first word or the same key. */
+export interface RefusedName extends Occasion {
+  kind: "refused-name";
+  indom: number;
+  name: string;
+  /** The error that the agent got. */
+  code: number;
+  site: number;
+}
+
 export type ProbeLine =
   | ProbeEvent
+  | Allocation & { kind: "allocation" }
+  | Allocation & { kind: "failed-allocation" }
+  | RefusedName
   | Blocks
   | OpenDescriptor
   | { kind: "site"; site: number; frames: CodeAddress[] }

@@ -1,7 +1,7 @@
-// Our side of the probe's watch on one process: its heap, its fetch callback and, for a DSO, its manners.
+// Our side of the probe's watch on one process: its heap, its fetch callback and, for a DSO, the state that it shares with its host.
 import { type CodeAddress, type Frame, isOwnCode, resolveEach } from "../diagnosis/symbols.ts";
 import { Board, Word } from "./board.ts";
-import type { Blocks, OpenDescriptor, ProbeEvent, ProbeLine } from "./events.ts";
+import type { Allocation, Blocks, OpenDescriptor, ProbeEvent, ProbeLine, RefusedName } from "./events.ts";
 import type { Instrument } from "../transports/instrument.ts";
 
 /**
@@ -11,6 +11,9 @@ import type { Instrument } from "../transports/instrument.ts";
 export const Care = { LIGHT: 0, USUAL: 1, UTMOST: 2, TIGHT: 3 } as const;
 const CensusKind = { NONE: 0, COUNT: 1, TRACE: 2 } as const;
 const HEAP_STATES = ["unseen", "watched", "interpreted", "foreign", "no-room"] as const;
+
+/** For `failAllocation`: counts and lists the allocations, and fails none. */
+export const NO_ALLOCATION = 0xffffffff;
 
 export type HeapState = typeof HEAP_STATES[number];
 
@@ -39,6 +42,9 @@ export class HeapProbe implements Instrument {
   /** Sites that differ to the probe, and are the same to us. */
   readonly #twins = new Map<number, number>();
   #events: ProbeEvent[] = [];
+  readonly #refusedNames: RefusedName[] = [];
+  readonly #allocations: Allocation[] = [];
+  #failedAllocation: Allocation | undefined;
   #census: Census = { blocks: [], descriptors: [] };
 
   constructor(care: number = Care.USUAL) {
@@ -72,6 +78,35 @@ export class HeapProbe implements Instrument {
     this.#board.write(Word.EPOCH, this.#board.read(Word.EPOCH) + 1);
   }
 
+  /**
+   * Fails the agent's own allocation with this number, counting from 1 and from now, once; 0 cancels that. Calls such as
+   * strdup count. Those inside libraries, C++'s `new` and other threads do not. The heap must be "watched".
+   */
+  failAllocation(number: number): void {
+    this.#readLines();
+    this.#failedAllocation = undefined;
+    this.#board.write(Word.ALLOCATION_COUNT, 0);
+    this.#board.write(Word.ALLOCATION_TO_FAIL, number);
+  }
+
+  /** The one that has failed since `failAllocation`, if the agent has come that far. */
+  failedAllocation(): Allocation | undefined {
+    this.#readLines();
+    return this.#failedAllocation;
+  }
+
+  /** Of the allocations that `failAllocation` has had counted, the first two from each call stack. */
+  takeAllocations(): Allocation[] {
+    this.#readLines();
+    return this.#allocations.splice(0);
+  }
+
+  /** For each request's tag, the first of each instance domain and call stack. */
+  takeRefusedNames(): RefusedName[] {
+    this.#readLines();
+    return this.#refusedNames.splice(0);
+  }
+
   #noteSite(site: number, frames: CodeAddress[]): void {
     // How the request reached the agent makes no difference.
     const key = JSON.stringify(
@@ -93,6 +128,9 @@ export class HeapProbe implements Instrument {
       else if (line.kind === "metric") this.tablePmids.add(line.pmid);
       else if (line.kind === "blocks") this.#census.blocks.push({ ...line, site: this.#firstOf(line.site) });
       else if (line.kind === "descriptor") this.#census.descriptors.push(line);
+      else if (line.kind === "allocation") this.#allocations.push(line);
+      else if (line.kind === "failed-allocation") this.#failedAllocation = line;
+      else if (line.kind === "refused-name") this.#refusedNames.push(line);
       else this.#events.push(line);
     }
   }

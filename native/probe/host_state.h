@@ -2,4 +2,4 @@
 #pragma once
 
 /* The first call takes note of them, and later ones report a change. */
-void check_manners(void);
+void check_host_state(void);

@@ -1,5 +1,5 @@
-#include "manners.h"
-#include "occasion.h"
+#include "host_state.h"
+#include "request_context.h"
 #include "traps.h"
 #include <limits.h>
 #include <string.h>
@@ -15,7 +15,7 @@ static void check_signal(int number) {
   handlers[number] = handler;
   if (!is_changed || !begin_line()) return;
   add_to_line("{\"kind\":\"signal\",\"signal\":%d,", number);
-  add_occasion(occasion);
+  add_context(current_context);
   add_to_line("}");
   end_line();
 }
@@ -29,12 +29,12 @@ static void check_directory(void) {
   add_to_line("{\"kind\":\"directory\",\"path\":");
   add_quoted(current);
   add_to_line(",");
-  add_occasion(occasion);
+  add_context(current_context);
   add_to_line("}");
   end_line();
 }
 
-void check_manners(void) {
+void check_host_state(void) {
   for (int number = 1; number < NSIG; number++) check_signal(number);
   check_directory();
   is_started = 1;
