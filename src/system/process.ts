@@ -15,6 +15,9 @@ const rarely = nativeFunctions({
 /** The first argument of another dbpmda that fuzzes for us. The ledger's descriptor and size follow. */
 export const WORKER_ARGUMENT = "--as-fuzz-worker";
 
+/** The same for one that relays between an agent and its servers. The descriptor on which the probe calls follows. */
+export const RELAY_ARGUMENT = "--as-relay";
+
 let launcher = -1;
 
 /** Gives the environment back the form it had before the launcher. Call it before anything else. */

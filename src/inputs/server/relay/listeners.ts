@@ -1,0 +1,81 @@
+// The sockets on which the agent listens, and the datagrams that are fed to them.
+import { closeDescriptor } from "../../../system/descriptors.ts";
+import { hasLostPeer, hasUnread, send } from "../../../system/sockets.ts";
+import { internetAddressOf } from "../address.ts";
+import { octetsToBytes } from "../octets.ts";
+import type { DatagramFeed } from "../supply.ts";
+import { receiveOctets } from "./agent_end.ts";
+import type { Recorder } from "./recorder.ts";
+
+const WILDCARDS = ["0.0.0.0", "::"];
+/** Copies come and go, and we are not told. */
+const MOST_LISTENERS = 256;
+
+export type NumberedDatagram = DatagramFeed & { number: number };
+
+interface Listener {
+  address: string;
+  /** Its datagrams reach the agent. None for a stream. */
+  sender?: number;
+}
+
+function isMeant({ listener: fed }: DatagramFeed, address: string): boolean {
+  if (fed === undefined || fed === address) return true;
+  const [first, second] = [internetAddressOf(fed), internetAddressOf(address)];
+  return first?.port === second?.port && (first?.host === "localhost" || WILDCARDS.includes(second?.host ?? ""));
+}
+
+export class Listeners {
+  /** By the probe's name for the socket, the oldest first. */
+  readonly #all = new Map<string, Listener>();
+  #datagrams: NumberedDatagram[] = [];
+
+  constructor(private readonly recorder: Recorder) {}
+
+  get addresses(): string[] {
+    return [...new Set([...this.#all.values()].map(({ address }): string => address))];
+  }
+
+  /** Whether an agent has yet to take a datagram. */
+  get isBusy(): boolean {
+    return [...this.#all.values()].some(({ sender }): boolean => sender !== undefined && hasUnread(sender));
+  }
+
+  #send(feed: NumberedDatagram, { address, sender }: Listener): void {
+    if (sender === undefined || !isMeant(feed, address)) return;
+    // What the agent has answered to earlier ones.
+    while (receiveOctets(sender)) continue;
+    if (send(sender, octetsToBytes(feed.datagram)) >= 0) this.recorder.hit(feed);
+  }
+
+  #forget(id: string): void {
+    const sender = this.#all.get(id)?.sender;
+    if (sender !== undefined) closeDescriptor(sender);
+    this.#all.delete(id);
+  }
+
+  /** It gets the datagrams that have been fed so far. With `isReal`, it has taken the address from any other. */
+  add(id: string, listener: Listener, isReal: boolean): void {
+    for (const [otherId, { address, sender }] of this.#all) {
+      const isGone = address === listener.address && (isReal || (sender !== undefined && hasLostPeer(sender)));
+      if (isGone || this.#all.size >= MOST_LISTENERS) this.#forget(otherId);
+    }
+    this.#all.set(id, listener);
+    for (const feed of this.#datagrams) this.#send(feed, listener);
+  }
+
+  /** A client may bind too, to any port or to a path of its own, before it calls its server. */
+  noteCall(id: string): void {
+    const address = this.#all.get(id)?.address;
+    if (address !== undefined && !(internetAddressOf(address)?.port && address.startsWith("udp:"))) this.#forget(id);
+  }
+
+  /** Sends those that are new. */
+  feed(datagrams: NumberedDatagram[]): void {
+    const old = new Set(this.#datagrams.map(({ number }): number => number));
+    this.#datagrams = datagrams;
+    for (const feed of datagrams.filter(({ number }): boolean => !old.has(number))) {
+      for (const listener of this.#all.values()) this.#send(feed, listener);
+    }
+  }
+}
