@@ -19,6 +19,6 @@ export const PARTS: readonly Part[] = [
   },
   { name: "dbpmda-stack", sources: ["stack", "system/elf_symbols.c"], isProgram: true },
   // The constructor of preload must run last.
-  { name: "libdbpmda-reporter.so", sources: ["crash_reporter", "preload"] },
-  { name: "libdbpmda-probe.so", sources: ["crash_reporter", "probe", "preload"] },
+  { name: "libdbpmda-reporter.so", sources: ["crash_reporter", "accounts", "preload"] },
+  { name: "libdbpmda-probe.so", sources: ["crash_reporter", "probe", "accounts", "preload"] },
 ];

@@ -14,7 +14,7 @@ import type { Instrument } from "../transports/instrument.ts";
 import { bundledFile } from "../system/bundled.ts";
 import { DYING_MS, type Launch, type Stream } from "../transports/agent_process.ts";
 import type { Replay } from "../transports/replay.ts";
-import type { Supervisor, Target, Transport } from "../transports/transport.ts";
+import { environmentOf, type Supervisor, type Target, type Transport } from "../transports/transport.ts";
 
 /** That of a daemon that we start. */
 function commandOf(target: Target): readonly string[] | undefined {
@@ -30,6 +30,7 @@ function isReplay(transport: Transport): transport is Replay {
 export class Surroundings {
   readonly log: AgentLog;
   readonly #isDso: boolean;
+  readonly #environment: Record<string, string>;
   readonly #isCopy: boolean;
   readonly #file: AgentFile | undefined;
   readonly #reporter: CrashReporter | undefined;
@@ -37,12 +38,17 @@ export class Surroundings {
   readonly #instruments: Instrument[];
 
   /** Any of `probes` brings the probe into the process. They are closed with this. */
-  constructor(target: Target, private readonly supervisor: Supervisor, private readonly probes: Instrument[]) {
+  constructor(
+    target: Target,
+    private readonly supervisor: Pick<Supervisor, "lendsTerminal" | "agentWrote">,
+    private readonly probes: Instrument[],
+  ) {
     const command = commandOf(target);
     const path = target.kind === "dso" ? target.path : command?.[0];
     this.#isCopy = probes.some(({ isCopy }): boolean => isCopy === true);
     // A copy logs to its stderr, and a file with its name is another process's.
     this.log = new AgentLog(this.#isCopy ? undefined : command);
+    this.#environment = environmentOf(target);
     this.#isDso = target.kind === "dso";
     this.#file = path === undefined ? undefined : new AgentFile(path);
     this.#reporter = this.#isDso || this.#file?.takesLibraries ? new CrashReporter() : undefined;
@@ -58,7 +64,7 @@ export class Surroundings {
 
   /** Whether a DSO needs what can only be put into a process at its start. */
   get needsHost(): boolean {
-    return this.hasProbe || !canLoadLate(this.#file?.sanitizerRuntimes ?? []);
+    return this.hasProbe || "LD_LIBRARY_PATH" in this.#environment || !canLoadLate(this.#file?.sanitizerRuntimes ?? []);
   }
 
   launch(): Launch {
@@ -69,7 +75,9 @@ export class Surroundings {
         this.supervisor.agentWrote(stream, bytes);
       },
     };
-    if (!this.#file || !this.#reporter) return { libraries: [], environment: {}, descriptors: [], ...output };
+    if (!this.#file || !this.#reporter) {
+      return { libraries: [], environment: this.#environment, descriptors: [], ...output };
+    }
     // The probe has a crash reporter within it.
     const library = bundledFile(this.hasProbe ? "libdbpmda-probe.so" : "libdbpmda-reporter.so");
     const runtimes = this.#file.sanitizerRuntimes;
@@ -78,7 +86,7 @@ export class Surroundings {
     if (this.#isDso && runtimes.length > 0) variables.push(hostSanitizerOptions());
     return {
       libraries: preloadOrder(runtimes, library.path),
-      environment: Object.assign({}, ...variables),
+      environment: Object.assign({}, this.#environment, ...variables),
       descriptors: [library, ...this.#instruments].flatMap(({ descriptors }): number[] => descriptors),
       attend: (started: number): boolean => this.#console?.attend(started) ?? false,
       ...output,
