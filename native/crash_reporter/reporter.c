@@ -10,10 +10,12 @@
 #include "unwind.h"
 #include <dlfcn.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -49,6 +51,23 @@ static __attribute__((format(printf, 1, 2))) void report(const char *format, ...
 static void report_address(const char *kind, uintptr_t address) {
   struct code_address place = locate(address);
   report("%s %lx %s\n", kind, (unsigned long)place.offset, place.module);
+}
+
+/* Nothing else tells where an agent logged that ends before the debugger has looked. */
+static void report_log(void) {
+  char path[PIPE_BUF / 2];
+  long length = syscall(SYS_readlinkat, AT_FDCWD, "/proc/self/fd/2", path, sizeof path);
+  bool is_file = length > 0 && length < (long)sizeof path && path[0] == '/' && !memchr(path, '\n', length);
+  if (is_file) report("log %.*s\n", (int)length, path);
+}
+
+/* Weak, as the probe has one of its own. */
+INTERPOSED __attribute__((weak)) FILE *pmOpenLog(const char *program, const char *path, FILE *stream, int *is_open) {
+  static bool has_reported;
+  FILE *log = REAL(pmOpenLog)(program, path, stream, is_open);
+  if (!has_reported && can_report()) report_log();
+  has_reported = true;
+  return log;
 }
 
 /* With `skips_handler`, a stack that leads into a signal's handler starts where the signal struck. Returns where the
@@ -91,6 +110,7 @@ static void on_crash(int number, siginfo_t *info, void *context) {
   escape_if_unwinding();
   if (can_report() && claim_last_report()) {
     limit_report(number);
+    report_log();
     report("stack crash\n");
     uintptr_t frame_end = report_frames(context, false);
     report_fault(info, context, frame_end);
@@ -101,6 +121,7 @@ static void on_crash(int number, siginfo_t *info, void *context) {
 
 static void on_sanitizer_death(void) {
   if (is_exiting || !can_report() || !claim_last_report()) return;
+  report_log();
   report("stack sanitizer\n");
   report_frames(NULL, true);
 }
@@ -110,6 +131,7 @@ static void on_exit_call(int status, void *unused) {
   is_exiting = true;
   /* How a wrapper leaves says nothing about its agent. */
   if (!is_known_agent() || !can_report()) return;
+  report_log();
   report("stack exit\n");
   report_frames(NULL, false);
 }
@@ -168,6 +190,7 @@ static void start(void) {
   /* What a library gives to atexit is called by start-up code that cannot be unwound. */
   on_exit(on_exit_call, NULL);
   report("agent %d %s\n", getpid(), agent_language());
+  if (__sanitizer_set_death_callback) report("sanitizer\n");
 }
 
 __attribute__((constructor)) static void load(void) {

@@ -2,6 +2,7 @@
 #include "../preload/preload.h"
 #include "faults.h"
 #include "instance_cache.h"
+#include "python_exceptions.h"
 #include "sites.h"
 #include "writes.h"
 
@@ -122,6 +123,8 @@ static int is_watched(struct dispatch *dispatch) {
 }
 
 INTERPOSED void pmdaSetFetchCallBack(struct dispatch *dispatch, fetch_callback *callback) {
+  /* Python's binding calls this as the agent's object is made. */
+  report_python_exceptions();
   if (board) watch_python_instance_cache();
   if (callback && is_watched(dispatch)) {
     agents_callback = callback;

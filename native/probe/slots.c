@@ -85,6 +85,10 @@ void return_slot(struct block *block) {
   shelf->first_unused = block - shelf->blocks + 1;
 }
 
+uintptr_t lowest_slot_address(void) { return (uintptr_t)region; }
+
+uintptr_t highest_slot_address(void) { return (uintptr_t)region + region_bytes - 1; }
+
 int is_in_slots(const void *address) { return (uintptr_t)address - (uintptr_t)region < region_bytes; }
 
 struct block *block_at(const void *address) {

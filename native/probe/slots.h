@@ -26,6 +26,8 @@ int start_slots(void);
 struct block *take_slot(size_t room, int is_fenced);
 void return_slot(struct block *block);
 
+uintptr_t lowest_slot_address(void);
+uintptr_t highest_slot_address(void);
 int is_in_slots(const void *address);
 /* The block whose slot or fence has this address; NULL if that slot was never used. */
 struct block *block_at(const void *address);

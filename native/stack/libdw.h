@@ -19,7 +19,7 @@ typedef struct {
 } dwarf_attribute;
 
 enum { TAG_INLINED_SUBROUTINE = 0x1d, TAG_SUBPROGRAM = 0x2e, TAG_NAMESPACE = 0x39 };
-enum { AT_NAME = 0x03, AT_COMP_DIR = 0x1b, AT_CALL_FILE = 0x58, AT_CALL_LINE = 0x59 };
+enum { AT_NAME = 0x03, AT_COMP_DIR = 0x1b, AT_CALL_FILE = 0x58, AT_CALL_LINE = 0x59, AT_LINKAGE_NAME = 0x6e };
 
 #define LIBDW_FUNCTIONS(F)                                                                                             \
   F(dwfl *, dwfl_begin, (const void *callbacks))                                                                       \

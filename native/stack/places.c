@@ -1,5 +1,6 @@
 #include "places.h"
 #include "../system/elf_symbols.h"
+#include "demangle.h"
 #include "libdw.h"
 #include <stdlib.h>
 #include <string.h>
@@ -24,7 +25,7 @@ static int match_function(const char *name, uint64_t start, uint64_t size, void 
 int find_symbol(const char *path, uint64_t offset, struct place places[MAX_PLACES]) {
   struct search search = {offset, NULL};
   visit_elf_functions(path, 0, match_function, &search);
-  places[0] = (struct place){or_empty(search.name), "", "", 0, false};
+  places[0] = (struct place){demangled(or_empty(search.name)), "", "", 0, false};
   return 1;
 }
 
@@ -81,6 +82,12 @@ static const char *text_of(dwarf_die *die, unsigned name) {
   return or_empty(libdw.dwarf_formstring(libdw.dwarf_attr_integrate(die, name, &attribute)));
 }
 
+/* Only the mangled name of a C++ function has its class and namespace. */
+static const char *name_of(dwarf_die *function) {
+  const char *mangled = text_of(function, AT_LINKAGE_NAME), *readable = demangled(mangled);
+  return readable == mangled ? text_of(function, AT_NAME) : readable;
+}
+
 static uint64_t number_of(dwarf_die *die, unsigned name) {
   dwarf_attribute attribute;
   uint64_t number;
@@ -102,7 +109,7 @@ int find_places(const char *path, uint64_t offset, struct place places[MAX_PLACE
   if (!module) return 1;
   struct place place = places[0];
   /* libdw also has the symbols of a separate debug file. */
-  if (!*place.function) places[0].function = place.function = or_empty(libdw.dwfl_module_addrname(module, offset));
+  if (!*place.function) places[0].function = place.function = demangled(or_empty(libdw.dwfl_module_addrname(module, offset)));
   dwarf_die *unit = is_c_library(path) ? NULL : unit_of(module, &offset);
   if (!unit) return 1;
 
@@ -116,7 +123,7 @@ int find_places(const char *path, uint64_t offset, struct place places[MAX_PLACE
   int count = find_functions(unit, offset, functions, 0);
   for (int i = 0; i < count; i++) {
     dwarf_die *function = &functions[count - 1 - i];
-    place.function = text_of(function, AT_NAME);
+    place.function = name_of(function);
     place.is_inlined = i < count - 1;
     places[i] = place;
     place.file = file_of_call(unit, function);

@@ -1,12 +1,23 @@
 // The program or library that an agent is started from.
 import { closeDescriptor, openForReading } from "../system/descriptors.ts";
 import { type ElfNeeds, needsOf } from "../system/elf.ts";
-import { statOf } from "../system/files.ts";
+import { readWhole, statOf } from "../system/files.ts";
 import { sanitizerRuntimes } from "./sanitizers.ts";
 
 const GLIBC_LOADER = /\/ld-(linux|2\.)[^/]*$/;
 const WAYS_TO_START_PROGRAMS = ["exec", "fexecve", "posix_spawn", "system", "popen", "syscall", "__pmProcess"];
 const SET_USER_OR_GROUP = 0o6000;
+const LARGEST_MODULE_BYTES = 256 << 20;
+
+/** Whether a program or library holds any of these texts, which stripping does not remove. */
+export function fileMentions(path: string, texts: readonly string[]): boolean {
+  try {
+    const content = new TextDecoder("latin1").decode(readWhole(path, LARGEST_MODULE_BYTES));
+    return texts.some((text: string): boolean => content.includes(text));
+  } catch {
+    return false;
+  }
+}
 
 function realPathOf(path: string): string | undefined {
   try {
@@ -22,6 +33,7 @@ export class AgentFile {
   readonly #openedAt = Date.now();
   /** Keeps the build that runs readable after the compiler has replaced it. */
   #held: number | undefined;
+  #hasSanitizer: boolean | undefined;
 
   constructor(readonly path: string) {
     this.#needs = needsOf(path);
@@ -38,6 +50,12 @@ export class AgentFile {
   /** Whether a program may have the real agent yet to start. */
   get mayBeWrapper(): boolean {
     return !this.#needs || WAYS_TO_START_PROGRAMS.some(this.#needs.imports);
+  }
+
+  /** Whether it uses a sanitizer's runtime, or has one linked in. */
+  get hasSanitizer(): boolean {
+    return this.#hasSanitizer ??= this.sanitizerRuntimes.length > 0 ||
+      (this.#held !== undefined && fileMentions(`/proc/self/fd/${this.#held}`, ["SAN_OPTIONS"]));
   }
 
   /** Where the build of a module that the agent has loaded can be read; nothing if it is gone. */

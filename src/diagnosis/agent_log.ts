@@ -4,6 +4,8 @@ import { STDERR } from "../system/descriptors.ts";
 import { fileBehind, readPart, statOf, writeWhole } from "../system/files.ts";
 import { fileOpenAs } from "../system/procfs.ts";
 import { conventionalName, optionValue } from "../transports/command_line.ts";
+import { sanitizerReportIn } from "./sanitizer_report.ts";
+import { type UncaughtException, uncaughtExceptionsIn, withoutExceptionReports } from "./uncaught_exceptions.ts";
 
 const TAIL_BYTES = 8192;
 const TAIL_LINES = 10;
@@ -13,7 +15,8 @@ const KEPT_BYTES = 1 << 16;
 const CLOCK_SLACK_MS = 50;
 
 function linesIn(text: string): string[] {
-  return text.split("\n").filter(Boolean);
+  const agents = text.includes("dbpmda: ") ? withoutExceptionReports(text) : text;
+  return agents.split("\n").filter(Boolean);
 }
 
 export function tailOf(path: string): string[] {
@@ -42,8 +45,11 @@ export class AgentLog {
   #printedLength = 0;
   readonly #cursor: Cursor = { offset: 0, printedLength: 0 };
 
-  /** `command` is that of a daemon that we start. */
-  constructor(private readonly command?: readonly string[]) {}
+  /** `command` is that of a daemon that we start. `mayHaveSanitizer` is only asked about a log that suggests one. */
+  constructor(
+    private readonly command?: readonly string[],
+    private readonly mayHaveSanitizer: () => boolean = (): boolean => true,
+  ) {}
 
   /** Takes what came on the stderr that we gave the agent. */
   add(bytes: Uint8Array): void {
@@ -52,11 +58,11 @@ export class AgentLog {
     this.#printedLength += text.length;
   }
 
-  /** Looks for a log file, once the agent has started or has gone. */
-  locate(pid: number | undefined): void {
+  /** Looks for a log file, once the agent has started or has gone. `reported` is the one that it named itself. */
+  locate(pid: number | undefined, reported?: string): void {
     if (this.#path !== undefined || pid === undefined || pid === Deno.pid) return;
     // The stderr of one that still runs says all.
-    this.#path = fileBehind(STDERR, pid) ? openLogOf(pid) : this.#likelyPath();
+    this.#path = fileBehind(STDERR, pid) ? openLogOf(pid) : this.#likelyPath(reported);
     try {
       if (this.#path !== undefined) this.#file = Deno.openSync(this.#path);
       this.#inode = this.#file?.statSync().ino;
@@ -65,12 +71,14 @@ export class AgentLog {
     }
   }
 
-  /** For an agent that went before we could look: the log that it was given, or that its name suggests. */
-  #likelyPath(): string | undefined {
+  /** For an agent that went before we could look: the log that it named, was given, or that its name suggests. */
+  #likelyPath(reported: string | undefined): string | undefined {
     if (!this.command) return undefined;
-    const isFresh = (path: string | undefined): boolean =>
-      path !== undefined && (statOf(path)?.mtime?.getTime() ?? 0) >= this.#startedAt - CLOCK_SLACK_MS;
-    return [optionValue(this.command, "l", "log"), `${conventionalName(this.command)}.log`].find(isFresh);
+    const isFresh = (path: string | undefined): boolean => {
+      const info = path === undefined ? undefined : statOf(path);
+      return info?.isFile === true && (info.mtime?.getTime() ?? 0) >= this.#startedAt - CLOCK_SLACK_MS;
+    };
+    return [reported, optionValue(this.command, "l", "log"), `${conventionalName(this.command)}.log`].find(isFresh);
   }
 
   get path(): string | undefined {
@@ -86,10 +94,15 @@ export class AgentLog {
     return bytesToText(bytes, 0, this.#file!.readSync(bytes) ?? 0);
   }
 
-  #linesAfter(cursor: Cursor): string[] {
+  #textAfter(cursor: Cursor): string {
     const unread = this.#printedLength - cursor.printedLength;
     const text = (unread > 0 ? this.#printed.slice(-unread) : "") + this.#readFile(cursor);
     cursor.printedLength = this.#printedLength;
+    return text;
+  }
+
+  #linesAfter(cursor: Cursor): string[] {
+    const text = this.#textAfter(cursor);
     return text === "" ? [] : linesIn(text);
   }
 
@@ -98,11 +111,31 @@ export class AgentLog {
     return this.#linesAfter(this.#cursor);
   }
 
+  #cursorAtEnd(): Cursor {
+    const cursor = { ...this.#cursor };
+    this.#textAfter(cursor);
+    return cursor;
+  }
+
   /** A `newLines` that starts from now, and takes nothing away from other readers. */
   follow(): () => string[] {
-    const cursor = { ...this.#cursor };
-    this.#linesAfter(cursor);
+    const cursor = this.#cursorAtEnd();
     return (): string[] => this.#linesAfter(cursor);
+  }
+
+  /** As `follow`, for the exceptions that a Python agent did not catch. */
+  followExceptions(): () => UncaughtException[] {
+    const cursor = this.#cursorAtEnd();
+    return (): UncaughtException[] => {
+      const text = this.#textAfter(cursor);
+      return text === "" ? [] : uncaughtExceptionsIn(text);
+    };
+  }
+
+  /** The head of a sanitizer's report among these lines of the log. An agent without a sanitizer only quotes one. */
+  sanitizerReportIn(lines: string[]): string[] {
+    const report = sanitizerReportIn(lines);
+    return report.length > 0 && this.mayHaveSanitizer() ? report : [];
   }
 
   /** The last lines. */

@@ -1,6 +1,9 @@
 // The lines in which native/crash_reporter and native/stack give stacks. Numbers after a word are hexadecimal, but for counts.
 //
-//   stack TRIGGER           begins one: crash, sanitizer, exit, asked, or a thread's id
+//   agent PID LANGUAGE      the crash reporter has started: native, python or perl
+//   sanitizer               the process has a sanitizer's runtime
+//   log PATH                the file on its stderr
+//   stack TRIGGER           begins a stack: crash, sanitizer, exit, asked, or a thread's id
 //   fault KIND ADDRESS      access, jump or overflow
 //   frame OFFSET MODULE     innermost first
 //   omitted COUNT           frames that are left out here

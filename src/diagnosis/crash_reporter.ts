@@ -4,6 +4,7 @@ import type { Instrument } from "../transports/instrument.ts";
 import { closeDescriptor, makePipe, readSome, SLICE_MS } from "../system/descriptors.ts";
 import { statOf } from "../system/files.ts";
 import { nativeFunctions } from "../system/native.ts";
+import { isOurDescendant } from "../system/procfs.ts";
 import { type CrashReport, crashReportsIn } from "./crash_report.ts";
 
 const native = nativeFunctions({ sys_request_stack: { parameters: ["i32"], result: "i32" } });
@@ -36,11 +37,23 @@ export class CrashReporter implements Instrument {
     if (length > 0) this.#text += bytesToText(bytes, 0, length);
   }
 
-  /** Behind a wrapper, this is not the process that we started. */
+  /** Behind a wrapper, this is not the process that we started. The agent could name any, so only ours counts. */
   process(): ReportingProcess | undefined {
     this.#listen(0);
     const [, pid, language] = [...this.#text.matchAll(/^agent (\d+) (\w+)$/gm)].at(-1) ?? [];
-    return pid ? { pid: Number(pid), isScript: language !== "native" } : undefined;
+    return isOurDescendant(Number(pid)) ? { pid: Number(pid), isScript: language !== "native" } : undefined;
+  }
+
+  /** The file that the agent last had on its stderr. */
+  logPath(): string | undefined {
+    this.#listen(0);
+    return [...this.#text.matchAll(/^log (\/.*)$/gm)].at(-1)?.[1];
+  }
+
+  /** Whether the process had a sanitizer's runtime as it started; nothing if the crash reporter is not in it. */
+  hasSanitizer(): boolean | undefined {
+    this.#listen(0);
+    return /^agent /m.test(this.#text) ? /^sanitizer$/m.test(this.#text) : undefined;
   }
 
   /** About the agent's end. It may crash as it exits. */

@@ -1,5 +1,5 @@
 // The stack of an agent that still runs.
-import { statusOf } from "../system/procfs.ts";
+import { isOurDescendant, statusOf } from "../system/procfs.ts";
 import type { AgentFile } from "./agent_file.ts";
 import { NO_STACK, type Stack, stackFrom } from "./stack.ts";
 import { lacksLibdw, runStackTool } from "./stack_tool.ts";
@@ -57,6 +57,10 @@ export function stackOf(
 ): LiveStack {
   const agent = reporter?.process();
   const pid = agent?.pid ?? startedPid;
+  if (!isOurDescendant(pid)) {
+    const note = `dbpmda traces only the processes that it has started; try \`gdb -p ${pid}\`.`;
+    return { ...NO_STACK, notes: [note], otherThreads: [] };
+  }
   // The signal would stop an agent that another debugger holds.
   const mayAsk = reporter && agent && statusOf(pid, "TracerPid") === "0";
   const ask = (): LiveStack | undefined => mayAsk ? asked(reporter, agent, file) : undefined;

@@ -3,7 +3,8 @@ import { type CodeAddress, type Frame, frameText, resolveEach } from "./symbols.
 
 /** After these the agent ends. LeakSanitizer's comes at an exit, and is not its cause. */
 const FATAL_START = /==\d+== ?(ERROR|WARNING): (?!Leak)\w+Sanitizer/;
-const SURVIVED_START = /: runtime error: |^WARNING: ThreadSanitizer/;
+const SURVIVED_START =
+  /(?<!\S)(\S+:\d+(:\d+)?|\(\S+\+0x[\da-f]+\)|<unknown>): runtime error: |^WARNING: ThreadSanitizer: .*\(pid=\d+\)/;
 /** What may follow the one line of UBSan's report. */
 const UNDEFINED_DETAIL = /^\s|: note: |^SUMMARY: /;
 const FRAME = /^\s+#(\d+) /;

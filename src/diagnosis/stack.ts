@@ -113,6 +113,9 @@ function causeNote({ fault, isBroken, trigger }: CrashReport, frames: Frame[]): 
   const own = frames.findIndex(isOwnCode);
   const called = (own < 0 ? frames : frames.slice(0, own)).map((frame: Frame): string => frame.function ?? "");
   if (fault?.kind === "overflow") return "The stack overflowed.";
+  if (called.includes("std::terminate")) {
+    return called.includes("__cxa_throw") ? "A C++ exception was not caught." : undefined;
+  }
   if (called.includes("__stack_chk_fail")) return `A function wrote past an array on its stack. ${ADVICE}`;
   if (isBroken) return `The chain of callers is broken, as by a write past an array on the stack. ${ADVICE}`;
   if (called.some((name: string): boolean => HEAP_FUNCTION.test(name))) {

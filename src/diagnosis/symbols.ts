@@ -1,5 +1,6 @@
 // From addresses in an agent's code to functions, files and lines.
 import { baseName, statOf } from "../system/files.ts";
+import { functionName } from "./function_names.ts";
 import { runStackTool } from "./stack_tool.ts";
 
 export interface CodeAddress {
@@ -22,19 +23,21 @@ const RESOLVE_SECONDS = 30;
 /** Keeps a command line well below the kernel's limit. */
 const ADDRESSES_AT_ONCE = 500;
 const FIELDS_OF_PLACE = 6;
-/** A version, or the mark of a copy that the optimiser made. */
-const SYMBOL_SUFFIX = /(@|\.(cold|part|isra|constprop|lto_priv|llvm)\b).*/;
 
-const SYSTEM_MODULE = /^(ld-|ld64|linux-vdso|\[vdso|lib(c|m|dl|rt|pthread|gcc_s|stdc\+\+|ffi)[-.]|libpcp|(lib)?dbpmda)/;
+const SYSTEM_MODULE =
+  /^(ld-|ld64|linux-vdso|\[vdso|lib(c|m|dl|rt|pthread|gcc_s|(std)?c\+\+(abi)?|ffi)[-.]|libpcp|(lib)?dbpmda)/;
 const INTERPRETER_MODULE =
   /^((lib)?(python|perl)[\d.]*[dmt]?(\.so.*)?$|platform-python|(_ctypes|cpmda|cpmapi)\.|PMDA\.so$)/;
 const SANITIZER_MODULE = /^lib((a|ub|t|l|hwa)san\.|clang_rt\.)/;
 /** clang links its runtimes into the program. */
 const SANITIZER_FUNCTION = /^(_ZN?L?\d+)?_{2,3}((a|ub|t|l|m|hwa)san|sanitizer|interceptor)/;
 
+/** The start-up code, and the templates of C++'s library, which end up in the agent's own file. */
+const SYSTEM_FUNCTION = /^(_start$|std::|__gnu_cxx::)/;
+
 /** Inline functions in headers, and the libraries of scripts. */
 const SYSTEM_SOURCE =
-  /^\/usr\/(include|lib\/gcc)\/|\/lib(64)?\/python\d|\/(pcp\/pm\w+\.py|PCP\/\w+\.pm)$|^\/usr\/.*\/perl[\w-]*\/|^[<(]/;
+  /^\/usr\/(include|lib\/gcc)\/|\/include\/c\+\+\/|\/lib(64)?\/python\d|\/(pcp\/pm\w+\.py|PCP\/\w+\.pm)$|^\/usr\/.*\/perl[\w-]*\/|^[<(]/;
 
 /** By the identity of a module's file, and then by offset. */
 const known = new Map<string, Map<number, Place[]>>();
@@ -48,7 +51,7 @@ function placesIn(module: string): Map<number, Place[]> {
 
 function placeFrom([isInlined, line, name, folder, file]: string[]): Place {
   const place: Place = { isInlined: isInlined === "1" };
-  if (name !== "") place.function = name.replace(SYMBOL_SUFFIX, "");
+  if (name !== "") place.function = functionName(name);
   if (file === "" || line === "0") return place;
   const path = file.startsWith("/") || folder === "" ? file : `${folder}/${file}`;
   return { ...place, file: path.replace(/\/(\.\/)+/g, "/"), line: Number(line) };
@@ -103,7 +106,7 @@ export function isSanitizer(frame: Frame): boolean {
 /** Whether the agent's author is likely to have written it. */
 export function isOwnCode(frame: Frame): boolean {
   if (frame.module === "" || SYSTEM_MODULE.test(baseName(frame.module))) return false;
-  if (frame.function === "_start" || SYSTEM_SOURCE.test(frame.file ?? "")) return false;
+  if (SYSTEM_FUNCTION.test(frame.function ?? "") || SYSTEM_SOURCE.test(frame.file ?? "")) return false;
   return !isInterpreter(frame) && !isSanitizer(frame);
 }
 

@@ -1,11 +1,11 @@
 // The files that an interpreter and PCP read for themselves, which are not the agent's input.
 import { bytesToText } from "../codec/text.ts";
-import { baseName, folderOf } from "../system/files.ts";
+import { baseName, folderOf, namesIn } from "../system/files.ts";
 import { type Note, NoteKind } from "../probe/inputs/journal.ts";
 import { plainPath } from "../probe/inputs/paths.ts";
 
 const INTERPRETER = /^(platform-)?(python|perl)/;
-const MODULE = /\.(py[cio]?|pth|p[mlh]|pmc|al|ix|bs|so(\.\d+)*)$|\/__pycache__(\/|$)/;
+const MODULE = /\.(py[cio]?|pth|p[mlh]|pmc|al|ix|bs|so(\.\d+)*|egg|whl|pyz)$|(\/__pycache__|\.(dist|egg)-info)(\/|$)/;
 const LIBRARY =
   /\/(lib|lib64|share|etc|[\w]+-linux-\w+)\/(python|perl|site_perl)[\w.-]*(\/|$)|\/(site|dist)-packages(\/|$)/;
 /** How Python's ctypes finds PCP's libraries. */
@@ -23,6 +23,7 @@ export class OwnFiles {
   readonly #operands: string[];
   /** Folders that an interpreter lists in search of modules. */
   readonly #searched = new Set([...foldersIn("PYTHONPATH"), ...foldersIn("PERL5LIB")]);
+  readonly #listed = new Set<string>();
   #script: string | undefined;
 
   constructor({ name, data }: Note) {
@@ -32,7 +33,23 @@ export class OwnFiles {
 
   /** Those of `notes` that are the agent's own doing. Call it for all, in order. */
   agentsAmong(notes: Note[]): Set<Note> {
-    return new Set(this.#afterBoot(notes).filter((note: Note): boolean => !this.#isOwn(note)));
+    const later = this.#afterBoot(notes);
+    if (this.#isInterpreted) later.forEach((note: Note): void => this.#noteSearch(note));
+    return new Set(later.filter((note: Note): boolean => !this.#isOwn(note)));
+  }
+
+  /** Python lists each folder on its way to a module. One that it lists as it starts may serve a later import. */
+  #noteSearch({ kind, name, error, isEarly }: Note): void {
+    if (kind === NoteKind.FOLDER) {
+      this.#listed.add(name);
+      if (isEarly && holdsPythonCode(name)) this.#searched.add(name);
+    } else if (kind < NoteKind.PROGRAM && error === 0 && MODULE.test(name)) {
+      let folder = folderOf(name);
+      while (this.#listed.has(folder) && !this.#searched.has(folder)) {
+        this.#searched.add(folder);
+        folder = folderOf(folder);
+      }
+    }
   }
 
   #afterBoot(notes: Note[]): Note[] {
@@ -52,6 +69,10 @@ export class OwnFiles {
     if (name === this.#script || this.#searched.has(name)) return true;
     return MODULE.test(name) || LIBRARY.test(name);
   }
+}
+
+function holdsPythonCode(folder: string): boolean {
+  return namesIn(folder).some((name: string): boolean => name.endsWith(".py"));
 }
 
 function realPathOf(path: string): string {

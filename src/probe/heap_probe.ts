@@ -1,5 +1,6 @@
 // Our side of the probe's watch on one process: its heap, its fetch callback and, for a DSO, the state that it shares with its host.
 import { type CodeAddress, type Frame, isOwnCode, resolveEach } from "../diagnosis/symbols.ts";
+import { isOurDescendant } from "../system/procfs.ts";
 import { Board, Word } from "./board.ts";
 import type { Allocation, Blocks, OpenDescriptor, ProbeEvent, ProbeLine, RefusedName } from "./events.ts";
 import type { Instrument } from "../transports/instrument.ts";
@@ -41,6 +42,7 @@ export class HeapProbe implements Instrument {
   readonly #sitesByStack = new Map<string, number>();
   /** Sites that differ to the probe, and are the same to us. */
   readonly #twins = new Map<number, number>();
+  #pid: number | undefined;
   #events: ProbeEvent[] = [];
   readonly #refusedNames: RefusedName[] = [];
   readonly #allocations: Allocation[] = [];
@@ -55,9 +57,11 @@ export class HeapProbe implements Instrument {
     return HEAP_STATES[this.#board.read(Word.HEAP)] ?? "unseen";
   }
 
-  /** That of the agent itself, which a wrapper may have started. */
+  /** That of the agent itself, which a wrapper may have started. The agent could write any, so only ours counts. */
   get pid(): number | undefined {
-    return this.#board.read(Word.PID) || undefined;
+    const reported = this.#board.read(Word.PID);
+    if (reported !== this.#pid && isOurDescendant(reported)) this.#pid = reported;
+    return this.#pid;
   }
 
   get ownKilobytes(): number {

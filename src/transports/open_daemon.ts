@@ -37,6 +37,8 @@ export function openDaemon(target: DaemonTarget, supervisor: Supervisor, launch:
     // The codec compiles while the agent starts.
     sharedCore();
     daemon.shakeHands();
+    // What it printed as it started comes before the next command.
+    daemon.process?.drain();
     return daemon;
   } catch (error) {
     daemon.close([]);

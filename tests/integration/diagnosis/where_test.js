@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { assertCalls, FETCH, FOLDER, openingIn, placeOf, SCRIPTS, withoutLibdw } from "../../support/mishaps.js";
-import { BINARY, dbpmda, records, start, TRANSPORTS, until } from "../../support/run.js";
+import { BINARY, dbpmda, records, start, TOOLS, TRANSPORTS, until } from "../../support/run.js";
 import { atTerminal, PROMPT } from "../../support/terminal.js";
 
 /** A run in which a fetch has been given up on. */
@@ -114,4 +114,12 @@ Deno.test("threads that wait in one place are shown once", async () => {
   const commands = ["open agent pmdamishaps.python", FETCH, "where"];
   // A thread may not have come to its wait yet.
   await until(async () => /^Threads \d+, \d+, \d+:\n[^]*in_thread/m.test((await dbpmda(commands, { files })).output));
+});
+
+Deno.test("an agent that we did not start is not traced", async () => {
+  const agent = start([`${TOOLS}/faulty/pmdafaulty`, "-u", "socket"]);
+  await until(() => existsSync(`${agent.cwd}/socket`));
+  const [, { error }] = await records([`open socket unix ${agent.cwd}/socket`, "where"]);
+  await agent.finish();
+  assert.match(error, new RegExp(`only the processes that it has started.*gdb -p ${agent.child.pid}`));
 });
