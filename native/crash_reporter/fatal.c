@@ -31,7 +31,7 @@ static void mask_signal(int how, int number) {
   sigprocmask(how, &only, NULL);
 }
 
-void let_signal_strike(int number) {
+void die_by_signal(int number) {
   signal(number, SIG_DFL);
   mask_signal(SIG_BLOCK, number);
   raise(number);
@@ -39,7 +39,7 @@ void let_signal_strike(int number) {
 
 static void give_up(int number) {
   (void)number;
-  let_signal_strike(awaiting_signal);
+  die_by_signal(awaiting_signal);
   mask_signal(SIG_UNBLOCK, awaiting_signal);
 }
 

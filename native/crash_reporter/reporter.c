@@ -116,7 +116,7 @@ static void on_crash(int number, siginfo_t *info, void *context) {
     report_fault(info, context, frame_end);
     write_script_frames(channel, false);
   }
-  let_signal_strike(number);
+  die_by_signal(number);
 }
 
 static void on_sanitizer_death(void) {
@@ -129,7 +129,7 @@ static void on_sanitizer_death(void) {
 static void on_exit_call(int status, void *unused) {
   (void)status, (void)unused;
   is_exiting = true;
-  /* How a wrapper leaves says nothing about its agent. */
+  /* A wrapper's exit is not the agent's. */
   if (!is_known_agent() || !can_report()) return;
   report_log();
   report("stack exit\n");

@@ -105,7 +105,7 @@ static void follow_callers(struct walk *walk) {
     if (!is_code(instruction_of(context)) && is_return_address(return_address_of(context))) step_back_to_caller(context);
     walk->awaited = instruction_of(context);
     add_frame(walk, walk->awaited);
-    /* A function has returned to nowhere. What its last call left behind names it. */
+    /* A function has returned to a bad address. The return address of its own last call, still on the stack, names it. */
     if (!is_code(walk->awaited)) return guess(walk, -1, 1);
   }
   if (walk_frames) walk_frames(visit_frame, walk);

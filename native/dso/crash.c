@@ -65,7 +65,7 @@ static void on_crash(int number, siginfo_t *info, void *context) {
     report(line);
     report_frames(context);
   } else if (before[number].sa_flags & SA_SIGINFO) return before[number].sa_sigaction(number, info, context);
-  let_signal_strike(number);
+  die_by_signal(number);
 }
 
 static void on_exit_call(void) {

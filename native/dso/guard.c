@@ -82,7 +82,7 @@ static void *checked(void *memory) {
 void *allocate(size_t count, size_t size) { return checked(calloc(count ? count : 1, size)); }
 
 void *allocate_exactly(size_t size, const char *what) {
-  return checked(dbpmda_probe_lend ? dbpmda_probe_lend(size, what) : malloc(size ? size : 1));
+  return checked(dbpmda_probe_request_buffer ? dbpmda_probe_request_buffer(size, what) : malloc(size ? size : 1));
 }
 
 int is_allocated(const void *pointer) {

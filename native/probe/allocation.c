@@ -122,7 +122,7 @@ INTERPOSED size_t malloc_usable_size(void *pointer) {
   return block ? block->size : 0;
 }
 
-void *dbpmda_probe_lend(size_t size, const char *what) {
-  void *pointer = is_heap_watched ? lend_block(size, what, CALLING_SITE()) : NULL;
+void *dbpmda_probe_request_buffer(size_t size, const char *purpose) {
+  void *pointer = is_heap_watched ? allocate_request_buffer(size, purpose, CALLING_SITE()) : NULL;
   return pointer ? pointer : malloc(size ? size : 1);
 }

@@ -59,18 +59,18 @@ static void report_allocation(const char *kind, uint32_t number, size_t size, ui
 
 int must_fail(size_t size, uint32_t site_number) {
   /* Another thread's allocations would make the count differ from run to run. */
-  if (!board->allocation_to_fail || site_number == 0 || current_context.tag == BACKGROUND_TAG) return 0;
+  if (!shared->allocation_to_fail || site_number == 0 || current_context.tag == BACKGROUND_TAG) return 0;
   if (!is_agent()) return 0;
   struct site *site = &sites[site_number];
   if (site->allocator == ALLOCATOR_UNKNOWN) site->allocator = allocator_at(site);
   if (site->allocator != ALLOCATOR_AGENT) return 0;
-  uint32_t number = ++board->allocation_count;
+  uint32_t number = ++shared->allocation_count;
   if (site->listed_count < LISTED_EACH_SITE) {
     site->listed_count++;
     report_allocation("allocation", number, size, site_number);
   }
-  if (number != board->allocation_to_fail) return 0;
-  board->allocation_to_fail = 0;
+  if (number != shared->allocation_to_fail) return 0;
+  shared->allocation_to_fail = 0;
   report_allocation("failed-allocation", number, size, site_number);
   errno = ENOMEM;
   return 1;

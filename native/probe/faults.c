@@ -2,15 +2,15 @@
 #include "sites.h"
 
 #define MAX_REPORTS 256
-#define MAX_LOANS 8
+#define MAX_PURPOSES 8
 
 int may_be_old;
-static const char *loans[MAX_LOANS];
+static const char *purposes[MAX_PURPOSES];
 
-uint8_t loan_number(const char *what) {
+uint8_t purpose_number(const char *purpose) {
   uint8_t number = 1;
-  while (number < MAX_LOANS - 1 && loans[number] && loans[number] != what) number++;
-  loans[number] = what;
+  while (number < MAX_PURPOSES - 1 && purposes[number] && purposes[number] != purpose) number++;
+  purposes[number] = purpose;
   return number;
 }
 
@@ -39,7 +39,7 @@ void report_fault(struct fault fault) {
   publish_site(freeing_site);
   if (!begin_line()) return;
   add_to_line("{\"kind\":\"fault\",\"rule\":\"%s\",\"access\":\"%s\",", fault.rule, fault.access);
-  add_to_line("\"size\":%u,\"offset\":%ld,\"loan\":\"%s\",", block->size, fault.offset, block->loan ? loans[block->loan] : "");
+  add_to_line("\"size\":%u,\"offset\":%ld,\"loan\":\"%s\",", block->size, fault.offset, block->purpose ? purposes[block->purpose] : "");
   add_to_line("\"site\":%u,\"origin\":%u,\"freeing\":%u,", fault.site, block->site, freeing_site);
   add_to_line("\"mayBeOld\":%d,\"birth\":{", fault.site == 0 && may_be_old);
   add_context(block->allocated_in);

@@ -10,13 +10,13 @@ struct fault {
   const struct block *block;
   /* From the block's start. */
   long offset;
-  /* Of the misuse itself; 0 if only its traces were found. */
+  /* Of the misuse itself; 0 if the damage was found afterwards. */
   uint32_t site;
 };
 
 /* Each distinct fault is reported once. */
 void report_fault(struct fault fault);
-/* The number for `struct block`'s loan. */
-uint8_t loan_number(const char *what);
-/* Set while traces may be those of an earlier request than the last. */
+/* The number for `struct block`'s purpose. */
+uint8_t purpose_number(const char *purpose);
+/* Set while the last inspection of the heap is more than one request old, so that damage may be an earlier request's. */
 extern int may_be_old;

@@ -77,7 +77,7 @@ void inspect_block(struct block *block) {
   guard_live(block);
 }
 
-/* The agent goes on, as it might have with malloc's own slack. */
+/* Reports an access to a fence or a freed block, and makes the page accessible so that the agent can go on. */
 static int on_trap(void *address, ucontext_t *context) {
   uintptr_t poisoned_site = ((uintptr_t)address - (uintptr_t)poison_range) / POISON_STRIDE;
   if (poisoned_site < MAX_SITES) {

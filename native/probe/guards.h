@@ -1,4 +1,4 @@
-/* What shows a misuse of a block: known bytes on both sides of it, poison in it once freed, and forbidden pages. */
+/* Detects the misuse of a block, by guard bytes on both sides of it, poison in it once it is freed, and its fence. */
 #pragma once
 #include "slots.h"
 
@@ -8,5 +8,5 @@
 int start_guards(void);
 void guard_live(struct block *block);
 void guard_freed(struct block *block);
-/* Reports any damage, and mends it. */
+/* Reports any damage, and restores the guard. */
 void inspect_block(struct block *block);

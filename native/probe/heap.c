@@ -5,31 +5,31 @@
 #include <pthread.h>
 #include <string.h>
 
-/* A freed block is held back until this many others, or this many bytes, have been freed. */
-#define HELD_BLOCKS 4096
-#define HELD_BYTES (32ul << 20)
-/* Pages of its own cost a block three system calls, so each site gets them for its first blocks, and then for a few at
+/* A freed block stays in quarantine until this many others, or this many bytes, have been freed. */
+#define QUARANTINE_BLOCKS 4096
+#define QUARANTINE_BYTES (32ul << 20)
+/* A fence costs a block three system calls, so each site gets one for its first blocks, and then for a few at
  * each request or metric. The kernel allows about 65,000 mappings, and each such block takes two. */
 #define FENCED_AT_FIRST 32
 #define FENCED_EACH_CONTEXT 2
 #define FENCED_EACH_SITE 256
 #define FENCED_BYTES (48ul << 20)
-/* Moving shows up a stale pointer, but would make a long array's growth quadratic. */
+/* realloc moves a block up to this size, to expose stale pointers. Moving larger ones would make growth quadratic. */
 #define LARGEST_ALWAYS_MOVED 4096
 #define BLOCKS_SWEPT_EACH_REQUEST 128
 #define MALLOC_ALIGNMENT 16
 #define LARGEST_BLOCK (1ul << 27)
 
-struct queue {
-  struct block *blocks[HELD_BLOCKS];
+struct quarantine {
+  struct block *blocks[QUARANTINE_BLOCKS];
   size_t first, count, bytes;
 };
 
 int is_heap_watched;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static THREAD_LOCAL int is_locked_here;
-/* Apart, so that the many plain blocks do not push the few fenced ones out. */
-static struct queue held_plain, held_fenced;
+/* Separate, so that the many plain blocks do not push the few fenced ones out. */
+static struct quarantine plain_quarantine, fenced_quarantine;
 static size_t live_count, fenced_bytes, unswept_requests;
 
 int lock_heap(void) {
@@ -52,11 +52,11 @@ int start_heap(void) {
   return is_heap_watched = 1;
 }
 
-static int deserves_fence(struct site *site) {
-  if (board->care == CARE_LIGHT || fenced_bytes > FENCED_BYTES) return 0;
-  if (site->epoch != board->epoch) site->fenced = 0;
+static int is_due_for_fence(struct site *site) {
+  if (shared->checking == CHECKING_LIGHT || fenced_bytes > FENCED_BYTES) return 0;
+  if (site->epoch != shared->epoch) site->fenced = 0;
   if (site->last_context != context_count) site->fenced_lately = 0;
-  site->epoch = board->epoch;
+  site->epoch = shared->epoch;
   site->last_context = context_count;
   int is_due = site->fenced < FENCED_AT_FIRST || (site->fenced < FENCED_EACH_SITE && site->fenced_lately < FENCED_EACH_CONTEXT);
   site->fenced += is_due;
@@ -70,10 +70,10 @@ static struct block *place_block(size_t size, size_t alignment, uint32_t site, i
   if (!block) return NULL;
   uintptr_t slot = (uintptr_t)slot_of(block);
   /* Alignment leaves a few bytes before the fence, where a read goes unseen. */
-  if (is_fenced(block) && board->care == CARE_TIGHT && alignment <= MALLOC_ALIGNMENT) alignment = 1;
+  if (is_fenced(block) && shared->checking == CHECKING_EXACT && alignment <= MALLOC_ALIGNMENT) alignment = 1;
   uintptr_t start = is_fenced(block) ? slot + room_of(block) - (size ? size : 1) : slot + GUARD_BYTES + alignment - 1;
   int was_used = block->offset != 0;
-  *block = (struct block){size, (start & ~(alignment - 1)) - slot, current_context, site, .shelf = block->shelf, .state = BLOCK_LIVE};
+  *block = (struct block){size, (start & ~(alignment - 1)) - slot, current_context, site, .size_class = block->size_class, .state = BLOCK_LIVE};
   /* Old bytes would make the agent's behaviour depend on the probe, and would hide what is lost. */
   if (was_used) memset(start_of(block), 0, size);
   guard_live(block);
@@ -84,15 +84,15 @@ static struct block *place_block(size_t size, size_t alignment, uint32_t site, i
 
 void *allocate_block(size_t size, size_t alignment, uint32_t site) {
   if (size > LARGEST_BLOCK || alignment > LARGEST_BLOCK || !lock_heap()) return NULL;
-  struct block *block = place_block(size, alignment, site, deserves_fence(&sites[site]));
+  struct block *block = place_block(size, alignment, site, is_due_for_fence(&sites[site]));
   unlock_heap();
   return block ? start_of(block) : NULL;
 }
 
-void *lend_block(size_t size, const char *what, uint32_t site) {
+void *allocate_request_buffer(size_t size, const char *purpose, uint32_t site) {
   if (size > LARGEST_BLOCK || !lock_heap()) return NULL;
-  struct block *block = place_block(size, sizeof(uint32_t), site, board->care != CARE_LIGHT);
-  if (block) block->loan = loan_number(what);
+  struct block *block = place_block(size, sizeof(uint32_t), site, shared->checking != CHECKING_LIGHT);
+  if (block) block->purpose = purpose_number(purpose);
   unlock_heap();
   return block ? start_of(block) : NULL;
 }
@@ -113,16 +113,16 @@ int resize_block(void *pointer, size_t size, uint32_t site) {
   return fits;
 }
 
-static void hold_back(struct block *block) {
-  struct queue *queue = is_fenced(block) ? &held_fenced : &held_plain;
-  while (queue->count == HELD_BLOCKS || (queue->count > 0 && queue->bytes > HELD_BYTES)) {
-    struct block *oldest = queue->blocks[queue->first++ % HELD_BLOCKS];
+static void put_in_quarantine(struct block *block) {
+  struct quarantine *queue = is_fenced(block) ? &fenced_quarantine : &plain_quarantine;
+  while (queue->count == QUARANTINE_BLOCKS || (queue->count > 0 && queue->bytes > QUARANTINE_BYTES)) {
+    struct block *oldest = queue->blocks[queue->first++ % QUARANTINE_BLOCKS];
     queue->count--;
     queue->bytes -= room_of(oldest);
     inspect_block(oldest);
     return_slot(oldest);
   }
-  queue->blocks[(queue->first + queue->count++) % HELD_BLOCKS] = block;
+  queue->blocks[(queue->first + queue->count++) % QUARANTINE_BLOCKS] = block;
   queue->bytes += room_of(block);
 }
 
@@ -139,17 +139,17 @@ void free_block(void *pointer, uint32_t site) {
     live_count--;
     if (is_fenced(block)) fenced_bytes -= room_of(block);
     guard_freed(block);
-    hold_back(block);
+    put_in_quarantine(block);
   }
   unlock_heap();
 }
 
 void sweep_heap(int is_urgent) {
   if (!is_heap_watched || !lock_heap()) return;
-  size_t cost = live_count + held_plain.count;
+  size_t cost = live_count + plain_quarantine.count;
   unswept_requests++;
-  int is_due = board->care == CARE_USUAL && unswept_requests * BLOCKS_SWEPT_EACH_REQUEST >= cost;
-  if (is_urgent || is_due || board->care == CARE_UTMOST) {
+  int is_due = shared->checking == CHECKING_NORMAL && unswept_requests * BLOCKS_SWEPT_EACH_REQUEST >= cost;
+  if (is_urgent || is_due || shared->checking == CHECKING_FULL) {
     visit_blocks(inspect_block);
     unswept_requests = 0;
   }

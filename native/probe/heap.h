@@ -12,11 +12,11 @@ void unlock_heap(void);
 
 /* Zeroed. NULL if the C library must serve this one. */
 void *allocate_block(size_t size, size_t alignment, uint32_t site);
-/* As that, and it ends exactly at a forbidden page. */
-void *lend_block(size_t size, const char *what, uint32_t site);
+/* As `allocate_block`, for a buffer that a DSO's host passes to the agent. It ends exactly at a fence. */
+void *allocate_request_buffer(size_t size, const char *purpose, uint32_t site);
 /* Returns 0 if the block must move. */
 int resize_block(void *pointer, size_t size, uint32_t site);
 void free_block(void *pointer, uint32_t site);
 
-/* Looks at every block's guards, unless that was done too lately for what it costs. */
+/* Inspects every block's guards. Unless `is_urgent`, a large heap is inspected only once in so many requests. */
 void sweep_heap(int is_urgent);

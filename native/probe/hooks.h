@@ -7,5 +7,5 @@
 /* Call it before the DSO is loaded. */
 HOOK void dbpmda_probe_host(void);
 HOOK void dbpmda_probe_request(void);
-/* As malloc, with a fence directly behind the block. `what` must be a constant. */
-HOOK void *dbpmda_probe_lend(size_t size, const char *what);
+/* As malloc, with a fence directly behind the block. `purpose` must be a constant. */
+HOOK void *dbpmda_probe_request_buffer(size_t size, const char *purpose);

@@ -23,7 +23,7 @@ static const char python_rebinding[] =
 void watch_python_instance_cache(void) { run_python_quietly(python_rebinding); }
 
 static int is_refusal(int flags, const char *name, int status) {
-  return board && name && flags == PMDA_CACHE_ADD && (status == -EINVAL || status == PM_ERR_INST);
+  return shared && name && flags == PMDA_CACHE_ADD && (status == -EINVAL || status == PM_ERR_INST);
 }
 
 /* An agent offers the same name at each refresh, so a request reports only the first for each domain and site. */

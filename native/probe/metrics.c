@@ -14,7 +14,7 @@
 #define FIRST_WITH_NO_VALUES 3
 
 enum { TYPE_32, TYPE_U32, TYPE_64, TYPE_U64, TYPE_FLOAT, TYPE_DOUBLE, TYPE_STRING, LAST_TYPE = 10 };
-enum { UNSUSPECTED, SUSPECTED, JUDGED };
+enum { UNSUSPECTED, SUSPECTED, CHECKED };
 
 /* The starts of pmdaMetric and pmdaInterface. */
 struct metric {
@@ -36,18 +36,18 @@ static fetch_callback *agents_callback;
 static struct member_check {
   uint32_t pmid;
   uint8_t state;
-  /* The one that is suspected. */
+  /* While SUSPECTED: the instance whose value had all 8 bytes written. */
   unsigned instance;
 } member_checks[TABLE_SIZE];
 
-/* Two metrics that share a place are only looked at again. */
+/* When two metrics collide in the table, the worst outcome is that one is checked again. */
 static struct member_check *member_check_of(uint32_t pmid) { return &member_checks[(pmid * 2654435761u >> 16) % TABLE_SIZE]; }
 
 static int state_of(uint32_t pmid) { return member_check_of(pmid)->pmid == pmid ? member_check_of(pmid)->state : UNSUSPECTED; }
 
 static void report_member(const struct metric *metric, int written, uint32_t site) {
-  if (state_of(metric->pmid) == JUDGED) return;
-  *member_check_of(metric->pmid) = (struct member_check){metric->pmid, JUDGED, 0};
+  if (state_of(metric->pmid) == CHECKED) return;
+  *member_check_of(metric->pmid) = (struct member_check){metric->pmid, CHECKED, 0};
   publish_site(site);
   if (!begin_line()) return;
   add_to_line("{\"kind\":\"member\",\"type\":%d,\"written\":%d,\"site\":%u,", metric->type, written, site);
@@ -73,7 +73,7 @@ static void check_pointer(const void *pointer, const void *stack_top) {
 }
 
 /* Returns 0 if the value is not fit for libpcp_pmda to use. */
-static int judge_value(const struct metric *metric, unsigned instance, uint64_t *value) {
+static int check_value(const struct metric *metric, unsigned instance, uint64_t *value) {
   int written = bytes_written(*value);
   if (written == 0 || (written == 4 && !is_narrow(metric->type))) {
     report_member(metric, written, 0);
@@ -93,11 +93,11 @@ static int call_watching_writes(struct metric *metric, unsigned instance, uint64
   uint32_t wide_site = end_watching_writes();
   *value = *atom;
   if (wide_site && status > 0) report_member(metric, 8, wide_site);
-  else if (status > 0) member_check_of(metric->pmid)->state = JUDGED;
+  else if (status > 0) member_check_of(metric->pmid)->state = CHECKED;
   return status;
 }
 
-static int call_and_judge(struct metric *metric, unsigned instance, uint64_t *atom) {
+static int call_and_check(struct metric *metric, unsigned instance, uint64_t *atom) {
   static uint32_t last_pmid;
   struct request_context outer = current_context;
   current_context.pmid = metric->pmid;
@@ -108,7 +108,7 @@ static int call_and_judge(struct metric *metric, unsigned instance, uint64_t *at
   int status = is_suspected ? call_watching_writes(metric, instance, atom) : agents_callback(metric, instance, atom);
   int has_value = status > 0 || (status == 0 && agent->interface < FIRST_WITH_NO_VALUES);
   if (has_value && metric->type >= 0 && metric->type <= LAST_TYPE) {
-    if (!judge_value(metric, instance, atom)) status = -1;
+    if (!check_value(metric, instance, atom)) status = -1;
     else if (metric->type >= TYPE_STRING) check_pointer((void *)*atom, __builtin_frame_address(0));
   }
   current_context = outer;
@@ -116,8 +116,8 @@ static int call_and_judge(struct metric *metric, unsigned instance, uint64_t *at
 }
 
 static int is_watched(struct dispatch *dispatch) {
-  /* An interpreter's glue fills the value, and not the agent. */
-  if (!board || board->heap == HEAP_INTERPRETED) return 0;
+  /* In a Python or Perl agent, PCP's binding fills in the value. */
+  if (!shared || shared->heap == HEAP_INTERPRETED) return 0;
   if (!agent) agent = dispatch;
   return agent == dispatch;
 }
@@ -125,10 +125,10 @@ static int is_watched(struct dispatch *dispatch) {
 INTERPOSED void pmdaSetFetchCallBack(struct dispatch *dispatch, fetch_callback *callback) {
   /* Python's binding calls this as the agent's object is made. */
   report_python_exceptions();
-  if (board) watch_python_instance_cache();
+  if (shared) watch_python_instance_cache();
   if (callback && is_watched(dispatch)) {
     agents_callback = callback;
-    callback = call_and_judge;
+    callback = call_and_check;
   }
   REAL(pmdaSetFetchCallBack)(dispatch, callback);
 }

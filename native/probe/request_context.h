@@ -1,6 +1,6 @@
 /* Which request, and which metric of a fetch, a thread is working on. */
 #pragma once
-#include "board.h"
+#include "shared_state.h"
 
 #define NO_PMID 0xffffffffu
 /* The tag of work in a thread that takes no requests. */

@@ -1,5 +1,5 @@
 #include "sites.h"
-#include "board.h"
+#include "shared_state.h"
 #include "request_context.h"
 #include <dlfcn.h>
 #include <limits.h>
@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #define BUCKETS 16384
-/* Above these, AArch64 signs a return address. */
+/* AArch64 keeps the signature of a return address in the bits above these. */
 #define ADDRESS_BITS 0xffffffffffffu
 #define SEARCHED_WORDS 16384
 #define GO_ON 0
@@ -36,7 +36,7 @@ void *private_memory(uint64_t size) {
   void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (memory == MAP_FAILED) return NULL;
   size_t page = getpagesize();
-  board->own_kilobytes += (size + page - 1) / page * (page / 1024);
+  shared->own_kilobytes += (size + page - 1) / page * (page / 1024);
   return memory;
 }
 
@@ -105,7 +105,7 @@ static int is_current(const struct site *site, uintptr_t return_address, const v
   return 1;
 }
 
-/* A frame may also hold a stale copy of its return address, which was then taken for the place of the real one. */
+/* Finds a known site with the same frames, and renews its slots: `find_slot` may have found a stale copy of an address. */
 static uint32_t same_site(uint32_t first, const struct site *fresh) {
   for (uint32_t number = first; number; number = sites[number].next) {
     struct site *site = &sites[number];

@@ -15,7 +15,7 @@ struct site {
   uint8_t depth, is_published, names_instances;
   /* For failed_allocation.c: whether the agent's own code allocates here, and how often that has been reported. */
   uint8_t allocator, listed_count;
-  /* How many of its blocks got pages of their own in this epoch, and in the last request context that gave it one. */
+  /* How many of its blocks got a fence in this epoch, and in the last request context that gave it one. */
   uint32_t fenced, fenced_lately, last_context;
   int32_t epoch;
 };
@@ -32,7 +32,7 @@ uint32_t site_of(uintptr_t return_address, const void *base);
 uint32_t interrupted_site(uintptr_t instruction);
 /* The path of the program or library that has this code, or "". */
 const char *module_of(uintptr_t address);
-/* Writes the site's frames to the board, once. It must come before a line that names the site. */
+/* Writes the site's frames to the debugger, once. It must come before a line that names the site. */
 void publish_site(uint32_t number);
-/* Zeroed memory that the agent's accounts know nothing of, and that costs nothing until it is used. */
+/* Zeroed memory that is not counted as the agent's, and that costs nothing until it is used. */
 void *private_memory(uint64_t size);

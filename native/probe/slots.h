@@ -13,16 +13,16 @@ struct block {
   struct request_context allocated_in;
   uint32_t site, freeing_site;
   uint32_t next_unused;
-  uint8_t shelf, state, is_reached;
+  uint8_t size_class, state, is_reached;
   /* Which of the host's request buffers it is, from 1. */
-  uint8_t loan;
+  uint8_t purpose;
 };
 
 extern size_t page_size;
 
 /* Returns 0 if there are not enough addresses. */
 int start_slots(void);
-/* A slot with at least this much room, or NULL. A fenced one is whole pages, with a forbidden page behind them. */
+/* A slot with at least this much room, or NULL. A fenced one is whole pages, followed by a fence: an inaccessible page. */
 struct block *take_slot(size_t room, int is_fenced);
 void return_slot(struct block *block);
 
@@ -36,5 +36,5 @@ size_t room_of(const struct block *block);
 int is_fenced(const struct block *block);
 static inline char *start_of(const struct block *block) { return slot_of(block) + block->offset; }
 
-/* Visits the live blocks and the freed ones that are held back. */
+/* Visits the live blocks and the freed ones in quarantine. */
 void visit_blocks(void (*visit)(struct block *));

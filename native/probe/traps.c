@@ -17,7 +17,8 @@ static void on_fault(int number, siginfo_t *info, void *context) {
   for (int i = 0; i < handler_count && !is_handled && info->si_code > 0; i++) is_handled = handlers[i](info->si_addr, context);
   errno = saved_errno;
   if (is_handled) return;
-  /* The fault comes again, to the handler that it was meant for. One that passed it on to us must not get it back. */
+  /* Restore the displaced handler, which gets the fault when the instruction is retried. If a later handler has chained
+   * to ours, restore the default instead, to avoid a loop. */
   struct sigaction current;
   sigaction(number, NULL, &current);
   if (current.sa_sigaction == on_fault) sigaction(number, &displaced, NULL);

@@ -1,4 +1,4 @@
-/* Stays in front of whoever else handles SIGSEGV, for the faults on pages that the probe has forbidden. */
+/* Handles SIGSEGV ahead of any other handler, for the faults on pages that the probe has made inaccessible. */
 #pragma once
 #include <signal.h>
 #include <stdint.h>

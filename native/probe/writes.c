@@ -33,7 +33,7 @@ static void follow_write(uint32_t site, ucontext_t *context) {
   context->uc_mcontext.gregs[REG_EFL] |= SINGLE_STEP;
 }
 #else
-/* A process cannot step itself here, so the first write stands for all. */
+/* A process cannot step itself here, so only the first write is seen. */
 static void follow_write(uint32_t site, ucontext_t *context) {
   (void)context;
   wide_site = site;

@@ -41,13 +41,13 @@ export class AgentFile {
     if (this.#needs) this.#held = openForReading(path);
   }
 
-  /** Whether a program's loader would take a library of ours. A script's interpreter is taken to. */
+  /** Whether a program's loader would take a library of ours. A script's interpreter is assumed to. */
   get takesLibraries(): boolean {
     const isPrivileged = ((statOf(this.path)?.mode ?? 0) & SET_USER_OR_GROUP) !== 0;
     return !this.#needs || (GLIBC_LOADER.test(this.#needs.loader ?? "") && !isPrivileged);
   }
 
-  /** Whether a program may have the real agent yet to start. */
+  /** Whether the program can start another, and so may be a wrapper around the real agent. */
   get mayBeWrapper(): boolean {
     return !this.#needs || WAYS_TO_START_PROGRAMS.some(this.#needs.imports);
   }

@@ -61,7 +61,7 @@ export class AgentLog {
   /** Looks for a log file, once the agent has started or has gone. `reported` is the one that it named itself. */
   locate(pid: number | undefined, reported?: string): void {
     if (this.#path !== undefined || pid === undefined || pid === Deno.pid) return;
-    // The stderr of one that still runs says all.
+    // While the agent runs, /proc tells which file is on its stderr.
     this.#path = fileBehind(STDERR, pid) ? openLogOf(pid) : this.#likelyPath(reported);
     try {
       if (this.#path !== undefined) this.#file = Deno.openSync(this.#path);
@@ -154,7 +154,7 @@ export class AgentLog {
     return this.tail().some((line: string): boolean => !/^Log (for|finished) /.test(line));
   }
 
-  /** Its end without the times and the pid, which is the same for two lives that went alike. */
+  /** Its end without the times and the pid, which is the same for two runs that went alike. */
   gist(pid: number): string {
     return this.recent().join("\n").replace(/\d\d:\d\d:\d\d(\.\d+)?/g, "").replaceAll(`(${pid})`, "");
   }

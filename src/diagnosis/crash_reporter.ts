@@ -56,7 +56,7 @@ export class CrashReporter implements Instrument {
     return /^agent /m.test(this.#text) ? /^sanitizer$/m.test(this.#text) : undefined;
   }
 
-  /** About the agent's end. It may crash as it exits. */
+  /** The report of how the agent ended. A crash during its exit takes precedence over the exit. */
   finalReport(): CrashReport | undefined {
     this.#listen(0);
     const reports = crashReportsIn(this.#text).filter(({ trigger }): boolean =>

@@ -78,7 +78,7 @@ function section(heading: string, lines: string[]): string[] {
   return lines.length > 0 ? [`${heading}:`, ...indented(lines)] : [];
 }
 
-/** The source is for a person to read. */
+/** With `showsSource`, the lines around the agent's own top frame follow. */
 export function stackLines(heading: string, { backtrace, frames, notes }: Stack, showsSource: boolean): string[] {
   const [place, ...source] = showsSource ? sourceLines(frames) : [];
   return [...section(heading, backtrace), ...notes, ...section(`At ${place}`, source)];

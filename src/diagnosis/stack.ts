@@ -51,7 +51,7 @@ function isInOurLibrary({ frame }: Step): boolean {
   return /\/libdbpmda[^/]*$|^\/proc\/self\/fd\//.test(frame.module);
 }
 
-/** Drops the frames that lie between the event and our hearing of it. */
+/** Drops the frames of the exit handlers, or of the sanitizer's own reporting. */
 function fromEvent(steps: Step[], trigger: string): Step[] {
   const frames = steps.map(({ frame }): Frame => frame);
   if (trigger === "exit") return steps.slice(Math.max(0, frames.findIndex((frame) => frame.function === "exit")));
@@ -71,7 +71,7 @@ function agentsPart(steps: Step[]): Step[] {
 }
 
 /** Most words that look like callers in a library are left over from earlier calls. */
-function isTelling({ frame, isGuess }: Step, index: number, steps: Step[]): boolean {
+function isWorthShowing({ frame, isGuess }: Step, index: number, steps: Step[]): boolean {
   return isGuess ? isOwnCode(frame) : frame.module !== "" || !steps[index + 1]?.isGuess;
 }
 
@@ -138,9 +138,9 @@ function qualityNote(frames: Frame[], file: AgentFile | undefined): string | und
 
 export function stackFrom(report: CrashReport, file: AgentFile | undefined): Stack {
   const native = agentsPart(fromEvent(stepsOf(report.addresses, file), report.trigger));
-  const steps = withScript(withoutRepeats(native.filter(isTelling)), report);
+  const steps = withScript(withoutRepeats(native.filter(isWorthShowing)), report);
   const frames = steps.map(({ frame }): Frame => frame);
-  // Each agent exits in the end.
+  // An exit from libpcp or the interpreter alone has no place in the agent's code to show.
   if (report.trigger === "exit" && !frames.some(isOwnCode)) return NO_STACK;
   const notes = [causeNote(report, frames), qualityNote(frames, file)].filter((note) => note !== undefined);
   return { backtrace: linesOf(steps), frames, notes };

@@ -1,7 +1,7 @@
 // Our side of the probe's watch on one process: its heap, its fetch callback and, for a DSO, the state that it shares with its host.
 import { type CodeAddress, type Frame, isOwnCode, resolveEach } from "../diagnosis/symbols.ts";
 import { isOurDescendant } from "../system/procfs.ts";
-import { Board, Word } from "./board.ts";
+import { SharedState, Word } from "./shared_state.ts";
 import type { Allocation, Blocks, OpenDescriptor, ProbeEvent, ProbeLine, RefusedName } from "./events.ts";
 import type { Instrument } from "../transports/instrument.ts";
 
@@ -10,7 +10,7 @@ import type { Instrument } from "../transports/instrument.ts";
  * that a block ends right at its fence, which a sound agent need not survive.
  */
 export const Care = { LIGHT: 0, USUAL: 1, UTMOST: 2, TIGHT: 3 } as const;
-const CensusKind = { NONE: 0, COUNT: 1, TRACE: 2 } as const;
+const SnapshotKind = { NONE: 0, COUNT: 1, TRACE: 2 } as const;
 const HEAP_STATES = ["unseen", "watched", "interpreted", "foreign", "no-room"] as const;
 
 /** For `failAllocation`: counts and lists the allocations, and fails none. */
@@ -27,21 +27,21 @@ function parsedLine(line: string): ProbeLine | undefined {
   try {
     return JSON.parse(line);
   } catch {
-    // A wild write of the agent's can reach the board.
+    // A wild write of the agent's can reach the shared memory.
     return undefined;
   }
 }
 
 export class HeapProbe implements Instrument {
-  readonly #board = new Board();
-  readonly environment: Record<string, string> = { DBPMDA_BOARD_FD: String(this.#board.fd) };
-  readonly descriptors: number[] = [this.#board.fd];
+  readonly #shared = new SharedState();
+  readonly environment: Record<string, string> = { DBPMDA_HEAP_FD: String(this.#shared.fd) };
+  readonly descriptors: number[] = [this.#shared.fd];
   /** Those that the agent gave to pmdaInit. */
   readonly tablePmids: Set<number> = new Set();
   readonly #sites = new Map<number, CodeAddress[]>();
   readonly #sitesByStack = new Map<string, number>();
   /** Sites that differ to the probe, and are the same to us. */
-  readonly #twins = new Map<number, number>();
+  readonly #duplicateSites = new Map<number, number>();
   #pid: number | undefined;
   #events: ProbeEvent[] = [];
   readonly #refusedNames: RefusedName[] = [];
@@ -54,32 +54,32 @@ export class HeapProbe implements Instrument {
   }
 
   get heap(): HeapState {
-    return HEAP_STATES[this.#board.read(Word.HEAP)] ?? "unseen";
+    return HEAP_STATES[this.#shared.read(Word.HEAP)] ?? "unseen";
   }
 
   /** That of the agent itself, which a wrapper may have started. The agent could write any, so only ours counts. */
   get pid(): number | undefined {
-    const reported = this.#board.read(Word.PID);
+    const reported = this.#shared.read(Word.PID);
     if (reported !== this.#pid && isOurDescendant(reported)) this.#pid = reported;
     return this.#pid;
   }
 
   get ownKilobytes(): number {
-    return this.#board.read(Word.OWN_KILOBYTES) >>> 0;
+    return this.#shared.read(Word.OWN_KILOBYTES) >>> 0;
   }
 
   takeCare(care: number): void {
-    this.#board.write(Word.CARE, care);
+    this.#shared.write(Word.CHECKING, care);
   }
 
   /** What the next requests allocate or damage carries this tag. */
   tagRequests(tag: number): void {
-    this.#board.write(Word.TAG, tag);
+    this.#shared.write(Word.TAG, tag);
   }
 
   /** Each place in the code gets pages of their own for only so many blocks. This starts that count again. */
   renewFences(): void {
-    this.#board.write(Word.EPOCH, this.#board.read(Word.EPOCH) + 1);
+    this.#shared.write(Word.EPOCH, this.#shared.read(Word.EPOCH) + 1);
   }
 
   /**
@@ -89,8 +89,8 @@ export class HeapProbe implements Instrument {
   failAllocation(number: number): void {
     this.#readLines();
     this.#failedAllocation = undefined;
-    this.#board.write(Word.ALLOCATION_COUNT, 0);
-    this.#board.write(Word.ALLOCATION_TO_FAIL, number);
+    this.#shared.write(Word.ALLOCATION_COUNT, 0);
+    this.#shared.write(Word.ALLOCATION_TO_FAIL, number);
   }
 
   /** The one that has failed since `failAllocation`, if the agent has come that far. */
@@ -117,16 +117,16 @@ export class HeapProbe implements Instrument {
       frames.slice(0, frames.findLastIndex((frame) => isOwnCode({ ...frame, isInlined: false })) + 1 || undefined),
     );
     this.#sites.set(site, frames);
-    if (this.#sitesByStack.has(key)) this.#twins.set(site, this.#sitesByStack.get(key)!);
+    if (this.#sitesByStack.has(key)) this.#duplicateSites.set(site, this.#sitesByStack.get(key)!);
     else this.#sitesByStack.set(key, site);
   }
 
   #firstOf(site: number): number {
-    return this.#twins.get(site) ?? site;
+    return this.#duplicateSites.get(site) ?? site;
   }
 
   #readLines(): void {
-    for (const line of this.#board.takeLines().map(parsedLine)) {
+    for (const line of this.#shared.takeLines().map(parsedLine)) {
       if (!line) continue;
       if (line.kind === "site") this.#noteSite(line.site, line.frames);
       else if (line.kind === "metric") this.tablePmids.add(line.pmid);
@@ -147,11 +147,11 @@ export class HeapProbe implements Instrument {
   /** The probe counts as the request that `ask` sends arrives. With `isTraced` it also finds the blocks that are lost. */
   census(isTraced: boolean, ask: () => void): Census | undefined {
     this.#census = { blocks: [], descriptors: [] };
-    this.#board.write(Word.CENSUS, isTraced ? CensusKind.TRACE : CensusKind.COUNT);
+    this.#shared.write(Word.SNAPSHOT, isTraced ? SnapshotKind.TRACE : SnapshotKind.COUNT);
     ask();
     this.#readLines();
-    const wasTaken = this.#board.read(Word.CENSUS) === CensusKind.NONE;
-    this.#board.write(Word.CENSUS, CensusKind.NONE);
+    const wasTaken = this.#shared.read(Word.SNAPSHOT) === SnapshotKind.NONE;
+    this.#shared.write(Word.SNAPSHOT, SnapshotKind.NONE);
     return wasTaken ? this.#census : undefined;
   }
 
@@ -165,6 +165,6 @@ export class HeapProbe implements Instrument {
   /** The agent's last events can still be taken. */
   close(): void {
     this.#readLines();
-    this.#board.close();
+    this.#shared.close();
   }
 }

@@ -2,4 +2,4 @@
 #pragma once
 
 /* With `is_traced`, it also counts those that nothing points to. */
-void take_census(int is_traced);
+void take_heap_snapshot(int is_traced);

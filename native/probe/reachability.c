@@ -1,4 +1,4 @@
-#include "reach.h"
+#include "reachability.h"
 #include "guards.h"
 #include "sites.h"
 #include "slots.h"
@@ -79,7 +79,7 @@ static void read_maps(void) {
 
 /* `rest` is what follows the addresses in a line of the maps. The agent may have made its own memory read-only. */
 static int may_hold_pointers(const char *start, const char *rest) {
-  if (is_in_slots(start) || start == (char *)board || rest[1] != 'r') return 0;
+  if (is_in_slots(start) || start == (char *)shared || rest[1] != 'r') return 0;
   const char *path = strchr(rest, '/');
   int is_device = path && strncmp(path, "/dev/", 5) == 0 && strncmp(path, "/dev/zero", 9) != 0 && strncmp(path, "/dev/shm/", 9) != 0;
   return rest[2] == 'w' ? !is_device : !path && !strchr(rest, '[');
@@ -102,7 +102,7 @@ int mark_reachable(void) {
   }
   while (pending_count > 0) {
     const struct block *block = pending[--pending_count];
-    if (!block->loan) mark_bytes(start_of(block), block->size);
+    if (!block->purpose) mark_bytes(start_of(block), block->size);
   }
   return read_count > 0;
 }

@@ -1,6 +1,6 @@
-#include "census.h"
+#include "heap_snapshot.h"
 #include "heap.h"
-#include "reach.h"
+#include "reachability.h"
 #include "sites.h"
 
 #define TABLE_SIZE (1u << 17)
@@ -13,9 +13,9 @@ struct group {
 };
 
 static struct group *groups;
-/* Numbers of groups, from 1. */
+/* A hash table of indexes into `groups`, plus 1. */
 static uint32_t table[TABLE_SIZE], group_count;
-static int knows_reach;
+static int knows_reachability;
 
 static struct group *group_for(uint32_t site, struct request_context allocated_in) {
   uint32_t place = (site * 2654435761u + allocated_in.tag * 40503u + allocated_in.pmid * 97u) % TABLE_SIZE;
@@ -34,7 +34,7 @@ static void count_block(struct block *block) {
   if (!group) return;
   group->blocks++;
   group->bytes += block->size;
-  group->lost += knows_reach && !block->is_reached;
+  group->lost += knows_reachability && !block->is_reached;
 }
 
 static void publish_group(const struct group *group) {
@@ -47,10 +47,10 @@ static void publish_group(const struct group *group) {
   end_line();
 }
 
-void take_census(int is_traced) {
+void take_heap_snapshot(int is_traced) {
   if (!groups) groups = private_memory(MAX_GROUPS * sizeof *groups);
   if (!is_heap_watched || !groups || !lock_heap()) return;
-  knows_reach = is_traced && mark_reachable();
+  knows_reachability = is_traced && mark_reachable();
   visit_blocks(count_block);
   unlock_heap();
   for (uint32_t i = 0; i < group_count; i++) {

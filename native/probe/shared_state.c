@@ -1,4 +1,4 @@
-#include "board.h"
+#include "shared_state.h"
 #include "../preload/preload.h"
 #include <sched.h>
 #include <stdarg.h>
@@ -8,31 +8,31 @@
 
 #define LONGEST_LINE (256u << 10)
 
-struct board *board;
+struct shared_state *shared;
 static char is_locked;
 static THREAD_LOCAL int is_writing;
 static uint32_t cursor;
 
-void open_board(void) {
-  int fd = inherited_descriptor("DBPMDA_BOARD_FD");
+void map_shared_state(void) {
+  int fd = inherited_descriptor("DBPMDA_HEAP_FD");
   if (fd < 0) return;
-  void *memory = mmap(NULL, sizeof *board, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+  void *memory = mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
   close(fd);
   if (memory == MAP_FAILED) return;
-  board = memory;
-  board->pid = getpid();
+  shared = memory;
+  shared->pid = getpid();
 }
 
 int begin_line(void) {
-  if (!board || !is_agent() || is_writing || board->written - board->taken > RING_BYTES - LONGEST_LINE) return 0;
+  if (!shared || !is_agent() || is_writing || shared->written - shared->taken > RING_BYTES - LONGEST_LINE) return 0;
   is_writing = 1;
   /* A mutex may not be used in a signal handler. */
   while (__atomic_test_and_set(&is_locked, __ATOMIC_ACQUIRE)) sched_yield();
-  cursor = board->written;
+  cursor = shared->written;
   return 1;
 }
 
-static void add_byte(char byte) { board->ring[cursor++ % RING_BYTES] = byte; }
+static void add_byte(char byte) { shared->ring[cursor++ % RING_BYTES] = byte; }
 
 void add_to_line(const char *format, ...) {
   char text[256];
@@ -54,7 +54,7 @@ void add_quoted(const char *text) {
 
 void end_line(void) {
   add_byte('\n');
-  __atomic_store_n(&board->written, cursor, __ATOMIC_RELEASE);
+  __atomic_store_n(&shared->written, cursor, __ATOMIC_RELEASE);
   __atomic_clear(&is_locked, __ATOMIC_RELEASE);
   is_writing = 0;
 }

@@ -1,11 +1,11 @@
-// The memory that we share with the heap probe: `struct board` of native/probe/board.h.
+// The memory that we share with the heap probe: `struct shared_state` of native/probe/shared_state.h.
 import { bytesToText } from "../codec/text.ts";
 import { SharedMemory } from "../system/shared_memory.ts";
 
 export const Word = {
   TAG: 0,
-  CARE: 1,
-  CENSUS: 2,
+  CHECKING: 1,
+  SNAPSHOT: 2,
   EPOCH: 3,
   TAKEN: 4,
   WRITTEN: 5,
@@ -18,7 +18,7 @@ export const Word = {
 const HEADER_BYTES = 48;
 const RING_BYTES = 32 << 20;
 
-export class Board {
+export class SharedState {
   readonly #memory = SharedMemory.create(HEADER_BYTES + RING_BYTES);
   #words: Int32Array = new Int32Array(this.#memory.view(0, HEADER_BYTES));
 

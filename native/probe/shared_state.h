@@ -1,18 +1,18 @@
 /* The memory that the probe shares with the debugger: a few words of control, and a ring of JSON lines.
- * src/probe/board.ts has the same layout. */
+ * src/probe/shared_state.ts has the same layout. */
 #pragma once
 #include <stdint.h>
 
 #define RING_BYTES (32u << 20)
 #define THREAD_LOCAL __thread __attribute__((tls_model("initial-exec")))
 
-enum { CARE_LIGHT, CARE_USUAL, CARE_UTMOST, CARE_TIGHT };
-enum { CENSUS_NONE, CENSUS_COUNT, CENSUS_TRACE };
+enum { CHECKING_LIGHT, CHECKING_NORMAL, CHECKING_FULL, CHECKING_EXACT };
+enum { SNAPSHOT_NONE, SNAPSHOT_COUNT, SNAPSHOT_TRACE };
 enum { HEAP_UNSEEN, HEAP_WATCHED, HEAP_INTERPRETED, HEAP_FOREIGN, HEAP_NO_ROOM };
 
-struct board {
+struct shared_state {
   /* The debugger writes these. `tag` names the request that it is about to send. */
-  volatile int32_t tag, care, census, epoch;
+  volatile int32_t tag, checking, snapshot, epoch;
   volatile uint32_t taken;
   /* The probe writes these. */
   volatile uint32_t written;
@@ -25,9 +25,9 @@ struct board {
 };
 
 /* NULL unless this process is being watched. */
-extern struct board *board;
+extern struct shared_state *shared;
 
-void open_board(void);
+void map_shared_state(void);
 /* Returns 0 if the line cannot be written. Otherwise `end_line` must follow. */
 int begin_line(void);
 __attribute__((format(printf, 1, 2))) void add_to_line(const char *format, ...);
