@@ -1,4 +1,5 @@
 // A whole run: the inputs in turn, and then the clean-up.
+import { removeStages } from "../connection/discovery/stage.ts";
 import { plural } from "../output/escape.ts";
 import { junitReport } from "../output/junit.ts";
 import type { Output } from "../output/output.ts";
@@ -161,6 +162,7 @@ export class Run {
       (): void => watchers.show(),
       (): void => watchers.stop(),
       (): void => void recording.stop(),
+      (): void => removeStages(),
       (): void => out.flush(),
       (): void => this.#sumUp(),
       (): void => this.#writeReport(errors.length > 0 ? (errors[0] as Error).message : undefined),

@@ -24,15 +24,20 @@ function configText(): string {
   }
 }
 
+/** The names and values in the text of a pcp.conf, in order. */
+export function settingsIn(text: string): [string, string][] {
+  return text.split("\n").flatMap((line: string): [string, string][] => {
+    const setting = SETTING.exec(line);
+    return setting ? [[setting[1], valueOf(setting[2])]] : [];
+  });
+}
+
 /**
  * Puts pcp.conf's settings into the environment, below what is there already. PCP's tools all do, and many agents
  * read their paths from nowhere else.
  */
 export function exportPcpConfig(): void {
-  for (const line of configText().split("\n")) {
-    const setting = SETTING.exec(line);
-    if (setting && !Deno.env.has(setting[1])) Deno.env.set(setting[1], valueOf(setting[2]));
-  }
+  for (const [name, value] of settingsIn(configText())) if (!Deno.env.has(name)) Deno.env.set(name, value);
 }
 
 /** The folder of the default namespace and of `<stdpmid>`. */

@@ -1,9 +1,10 @@
 // open, reopen and close.
 import { MAX_DOMAIN, owningDomain } from "../../codec/identifiers.ts";
 import type { Connection } from "../../connection/connection.ts";
+import { standInReported } from "../../connection/discovery/accounts.ts";
 import { discoverAgent } from "../../connection/discovery/discover.ts";
 import { stalenessWarning } from "../../connection/discovery/freshness.ts";
-import { openCommandFor } from "../../connection/open_command.ts";
+import { plainOpenCommand } from "../../connection/open_command.ts";
 import { Arguments } from "../../language/arguments.ts";
 import { inRange, word32 } from "../../language/operands.ts";
 import { commandWord } from "../../language/quoting.ts";
@@ -95,7 +96,7 @@ function warnIfStale(target: Target, { reporter }: Session): void {
 
 function openTarget(target: Target, session: Session): Connection {
   if (session.audience.hasPerson) warnIfStale(target, session);
-  return start({ target, command: openCommandFor(target) }, session);
+  return start({ target, command: plainOpenCommand(target) }, session);
 }
 
 function openDiscovered(words: string[], session: Session): Connection {
@@ -103,13 +104,16 @@ function openDiscovered(words: string[], session: Session): Connection {
   out.flush();
   const hasNamesFor = (domain: number): boolean =>
     names.namespace.leaves().some(({ pmid }): boolean => owningDomain(pmid) === domain);
-  const found = discoverAgent(words, hasNamesFor);
-  const { target, domain } = found;
-  out.narrate(openCommandFor(target));
+  const found = discoverAgent(words, { hasNamesFor });
+  const { targets: [target], domain } = found;
+  out.narrate(plainOpenCommand(target));
   warnIfStale(target, session);
+  for (const note of found.notes) reporter.warn(note);
   names.add(found.names);
   const operands = words.map(commandWord).join(" ");
   const connection = start({ target, domain, command: `open agent ${operands}`, agent: operands }, session);
+  const standIn = standInReported(connection.log.recent());
+  if (standIn) reporter.warn(standIn.note);
   if (found.mustAskForNames && !reporter.hasFailed) {
     const [inventory] = askAside(session, () => [learnNames([], session)]);
     connection.info.domain ??= inventory?.domain;
@@ -122,7 +126,7 @@ function open(wanted: Target | string[], session: Session): Connection {
 }
 
 function openedRecord(connection: Connection): Fields {
-  return { open: openCommandFor(connection.target), agent: agentRecord(connection) };
+  return { open: plainOpenCommand(connection.target), agent: agentRecord(connection) };
 }
 
 export const OPEN_COMMAND: Command = defineCommand({
@@ -146,6 +150,9 @@ export const OPEN_COMMAND: Command = defineCommand({
     "file is an executable, a DSO, or a Python, Perl or .mjs script. The arguments go to the agent.",
     "In a folder with a daemon and a DSO it takes the DSO only if that is a later build, and it warns if a source " +
     "file is newer still.",
+    "An agent that is not installed runs with its folder's help and configuration, and the libraries built in its " +
+    "tree. Its Install script is read, never run, for its transport and for arguments if you give none. With `-i`, " +
+    "`-6` or `-u` among the arguments, it is started and reached on that socket.",
     "`demo` opens the built-in agent, and `replay` a file that `record` wrote.",
   ],
   examples: [

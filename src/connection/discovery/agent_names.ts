@@ -1,23 +1,26 @@
 // The names of an agent that may never have been installed.
 import { bytesToText } from "../../codec/text.ts";
 import { parseNamespace } from "../../pmns/load.ts";
-import type { Leaf } from "../../pmns/namespace.ts";
+import { Namespace } from "../../pmns/namespace.ts";
 import { NamespaceError } from "../../pmns/namespace_error.ts";
-import { Child } from "../../system/child.ts";
-import { closeDescriptor, makePipe, readSome, SLICE_MS } from "../../system/descriptors.ts";
-import { errorText, namesIn, statOf } from "../../system/files.ts";
-import { Errno } from "../../system/native.ts";
+import { SLICE_MS } from "../../system/descriptors.ts";
+import { baseName, errorText, namesIn, statOf } from "../../system/files.ts";
 import { throwIfSignalled } from "../../system/signals.ts";
 import { readTextFile } from "../../system/text_file.ts";
+import { AgentProcess } from "../../transports/agent_process.ts";
 import { OpenError } from "../../transports/failure.ts";
+import type { Instrument } from "../../transports/instrument.ts";
+import { Surroundings } from "../surroundings.ts";
+import { type AgentFolder, fail, readOrFail } from "./agent_folder.ts";
 
 const SCRIPT_SECONDS = 20;
 const MAX_SCRIPT_OUTPUT_BYTES = 16 << 20;
 const SCRIPT_ENVIRONMENT = { PCP_PYTHON_PMNS: "1", PCP_PERL_PMNS: "1" };
 
-export function domainMacros(folder: string): Map<string, string> {
-  const header = statOf(`${folder}/domain.h`)?.isFile ? readTextFile(`${folder}/domain.h`) : "";
-  return new Map([...header.matchAll(/^\s*#\s*define\s+(\w+)\s+(\d+)/gm)].map(([, name, value]) => [name, value]));
+/** The numbers that a header such as domain.h or stdpmid defines. */
+export function macrosIn(header: string | undefined): Map<string, string> {
+  const text = header === undefined ? "" : readOrFail(header);
+  return new Map([...text.matchAll(/^[ \t]*#\s*define\s+(\w+)\s+(\d+)/gm)].map(([, name, value]) => [name, value]));
 }
 
 export function namespaceFilesIn(folder: string): string[] {
@@ -25,55 +28,76 @@ export function namespaceFilesIn(folder: string): string[] {
     .map((name: string): string => `${folder}/${name}`).filter((path) => statOf(path)?.isFile);
 }
 
-export function namesFromFolder(folder: string): Leaf[] {
+export interface FolderNames {
+  namespace: Namespace;
+  file?: string;
+}
+
+/** The one that the Install script names, or that has the agent's name, comes first. */
+function namespaceFilesOf({ folders, install }: AgentFolder, name: string): string[] {
+  const declared = folders.map((folder: string): string => `${folder}/${install?.namespaceFile ?? "pmns"}`);
+  const usual = folders.flatMap(namespaceFilesIn);
+  const isOthers = (path: string): boolean => baseName(path).startsWith("root_") && baseName(path) !== `root_${name}`;
+  const ordered = [...declared, ...usual.filter((path): boolean => !isOthers(path)), ...usual];
+  return [...new Set(ordered)].filter((path) => statOf(path)?.isFile);
+}
+
+export function namesFromFolder(folder: AgentFolder, name: string, macros: ReadonlyMap<string, string>): FolderNames {
   let firstError: unknown;
   // A pmns file may lean on definitions in the root file that includes it.
-  for (const path of namespaceFilesIn(folder)) {
+  for (const file of namespaceFilesOf(folder, name)) {
     try {
       // An agent whose names are all dynamic has a bare entry of the root, with no block around it.
-      const source = readTextFile(path);
+      const source = readTextFile(file);
       const isBare = !source.includes("{") && source.includes("*:*");
-      const options = { isFragmentAllowed: true, macros: domainMacros(folder) };
-      return parseNamespace(isBare ? source.replace(/^[ \t]*\w+\s+\w+:\*:\*/m, "root { $& }") : source, path, options)
-        .leaves();
+      const whole = isBare ? source.replace(/^[ \t]*\w+\s+\w+:\*:\*/m, "root { $& }") : source;
+      return { file, namespace: parseNamespace(whole, file, { isFragmentAllowed: true, macros }) };
     } catch (error) {
       firstError ??= error;
     }
   }
   if (firstError instanceof NamespaceError) throw new OpenError(firstError.message);
-  if (firstError) throw new OpenError(`Error: cannot read the names in ${folder}: ${errorText(firstError)}`);
-  return [];
+  if (firstError) fail(`cannot read the names in ${folder.folders[0]}: ${errorText(firstError)}`);
+  return { namespace: new Namespace() };
 }
 
-/** With its errors, which the agent will repeat when it is started in earnest. */
-function outputOf(command: string[]): string {
-  const pipe = makePipe("writes");
-  const bytes = new Uint8Array(MAX_SCRIPT_OUTPUT_BYTES);
-  let child: Child | undefined;
-  let length = 0;
-  try {
-    try {
-      child = new Child(command, { stdout: pipe.theirs, stderr: pipe.theirs, environment: SCRIPT_ENVIRONMENT });
-    } catch (error) {
-      throw new OpenError(`Error: cannot run ${command[0]}: ${errorText(error)}`);
-    } finally {
-      closeDescriptor(pipe.theirs);
-    }
-    for (const deadline = performance.now() + SCRIPT_SECONDS * 1000; performance.now() < deadline;) {
-      const count = readSome(pipe.ours, bytes, length, bytes.length - length, SLICE_MS);
-      if (count > 0) length += count;
-      else if (count !== Errno.EAGAIN || child.ending()) return bytesToText(bytes, 0, length);
-      throwIfSignalled();
-    }
-    throw new OpenError(`Error: ${command.join(" ")} timed out after ${SCRIPT_SECONDS} s when asked for its names`);
-  } finally {
-    closeDescriptor(pipe.ours);
-    child?.stop(SLICE_MS);
+function awaitEnd(process: AgentProcess, command: string[]): void {
+  const deadline = performance.now() + SCRIPT_SECONDS * 1000;
+  while (!process.ending(SLICE_MS)) {
+    throwIfSignalled();
+    if (performance.now() < deadline) continue;
+    fail(`${command.join(" ")} timed out after ${SCRIPT_SECONDS} s when asked for its names`);
   }
 }
 
-/** Asks a Python or Perl agent, as its Install script does. It prints the entries of the namespace's root. */
-export function namesFromScript(command: string[]): Leaf[] {
-  const entries = outputOf(command).match(/^[ \t]*[A-Za-z]\w*[ \t]+\d+:\*:\*/gm) ?? [];
-  return parseNamespace(`root {\n${[...new Set(entries)].join("\n")}\n}`, command.join(" ")).leaves();
+/**
+ * Asks a Python or Perl agent for its names, as its Install script does. The result includes its errors, which it will
+ * repeat when it is started in earnest.
+ */
+export function askScript(command: string[], environment: Record<string, string>, instruments: Instrument[]): string {
+  const printed = { stdout: "", stderr: "" };
+  const agentWrote = (stream: keyof typeof printed, bytes: Uint8Array): void => {
+    if (printed[stream].length < MAX_SCRIPT_OUTPUT_BYTES) printed[stream] += bytesToText(bytes);
+  };
+  const target = { kind: "pipe" as const, command, environment: { ...environment, ...SCRIPT_ENVIRONMENT } };
+  const surroundings = new Surroundings(target, { agentWrote }, instruments);
+  let process: AgentProcess | undefined;
+  try {
+    try {
+      process = new AgentProcess(command, {}, { ...surroundings.launch(), separatesStreams: true });
+    } catch (error) {
+      fail(`cannot run ${command[0]}: ${errorText(error)}`);
+    }
+    awaitEnd(process, command);
+  } finally {
+    process?.stop();
+    surroundings.close();
+  }
+  return `${printed.stdout}\n${printed.stderr}`;
+}
+
+/** A script answers with the entries of the namespace's root. */
+export function namesInAnswer(answer: string, script: string): Namespace {
+  const entries = answer.match(/^[ \t]*[A-Za-z]\w*[ \t]+\d+:\*:\*/gm) ?? [];
+  return parseNamespace(`root {\n${[...new Set(entries)].join("\n")}\n}`, script);
 }

@@ -1,119 +1,71 @@
 // Works out how to open an agent from its name, its folder or its file.
-import { owningDomain } from "../../codec/identifiers.ts";
-import type { Leaf } from "../../pmns/namespace.ts";
-import { baseName, folderOf, statOf } from "../../system/files.ts";
-import { optionValue } from "../../transports/command_line.ts";
-import type { Target } from "../../transports/transport.ts";
-import { agentFileIn, fail, initFunctionOf, kindOf, moduleCommand, scriptCommand } from "./agent_files.ts";
-import { domainMacros, namesFromFolder, namesFromScript } from "./agent_names.ts";
-import { type ConfiguredAgent, fromPmcdConf } from "./pmcd_conf.ts";
+import { baseName, errorText, folderOf, statOf } from "../../system/files.ts";
+import { OpenError } from "../../transports/failure.ts";
+import { kindOf } from "./agent_files.ts";
+import { AgentFolder, fail, isFolder } from "./agent_folder.ts";
+import { describeFile, withTwin } from "./agent_in_folder.ts";
+import { agentFileIn, twinOf } from "./choice.ts";
+import { describeConfigured, fileOf } from "./configured_agent.ts";
+import type { AgentDescription, DiscoveryOptions, RunnableAgent } from "./description.ts";
+import { isLaterBuild } from "./freshness.ts";
+import { fromPmcdConf } from "./pmcd_conf.ts";
 
-export interface Discovery {
-  target: Target;
-  domain: number | undefined;
-  names: Leaf[];
-  /** Only the running agent can tell its names. */
-  mustAskForNames?: boolean;
+/** The DSO in place of the daemon if it is a later build, unless there are arguments, which only a daemon takes. */
+function fromFolder(folder: string, args: string[], options: DiscoveryOptions, name?: string): RunnableAgent {
+  const path = agentFileIn(folder, name);
+  const dso = kindOf(path) === "program" && args.length === 0 && twinOf(path, new AgentFolder(folderOf(path)));
+  return describeFile(dso && isLaterBuild(dso, path) ? dso : path, args, options);
 }
 
-function domainOfNames([first]: Leaf[]): number | undefined {
-  return first && owningDomain(first.pmid);
-}
-
-/** The agent's own answer is the newer one; a pmns file beside it may be left from an old Install. */
-function namesOfScript(command: string[], folder: string): Leaf[] {
-  const asked = namesFromScript(command);
-  return asked.length > 0 ? asked : namesFromFolder(folder);
-}
-
-function interpreted(command: string[], names: Leaf[]): Discovery {
-  return {
-    target: { kind: "pipe", command },
-    domain: domainOfNames(names),
-    names,
-    mustAskForNames: names.length === 0,
-  };
-}
-
-function fromScript(path: string, args: string[]): Discovery {
-  const command = [...scriptCommand(path), ...args];
-  return interpreted(command, namesOfScript(command, folderOf(path)));
-}
-
-function fromModule(path: string, args: string[]): Discovery {
-  return interpreted([...moduleCommand(path), ...args], namesFromFolder(folderOf(path)));
-}
-
-/** What the files beside a compiled agent say. */
-function aboutBuild(path: string): Omit<Discovery, "target"> {
-  const names = namesFromFolder(folderOf(path));
-  const [defined] = domainMacros(folderOf(path)).values();
-  return { names, domain: defined === undefined ? domainOfNames(names) : Number(defined) };
-}
-
-function fromProgram(path: string, args: string[]): Discovery {
-  const found = aboutBuild(path);
-  const needsDomain = found.domain !== undefined && optionValue(args, "d", "domain") === undefined;
-  const command = [path, ...needsDomain ? ["-d", String(found.domain)] : [], ...args];
-  return { ...found, target: { kind: "pipe", command } };
-}
-
-function fromDso(path: string, args: string[]): Discovery {
-  if (args.length > 0) fail(`${path} is a DSO, which takes no arguments`);
-  const found = aboutBuild(path);
-  const domain = found.domain ??
-    fail(`${folderOf(path)} has no domain.h, pmns or root to give the domain of ${baseName(path)}`);
-  return { ...found, target: { kind: "dso", path, init: initFunctionOf(path), domain } };
-}
-
-function fromFile(path: string, args: string[]): Discovery {
-  const kind = kindOf(path) ?? fail(`${path} is not an executable, a DSO, or a Python, Perl or .mjs script`);
-  return { program: fromProgram, dso: fromDso, script: fromScript, module: fromModule }[kind](path, args);
-}
-
-function withArguments(target: Target, args: string[], name: string): Target {
-  if (args.length === 0) return target;
-  if (target.kind === "pipe") return { ...target, command: [...target.command, ...args] };
-  if ("start" in target && target.start) return { ...target, start: [...target.start, ...args] };
-  fail(`pmcd.conf has no command for ${name}, so it takes no arguments`);
-}
-
-function commandOf(target: Target): string[] {
-  if (target.kind === "pipe") return target.command;
-  return "start" in target ? target.start ?? [] : [];
-}
-
-function namesOfConfigured({ target }: ConfiguredAgent, folder: string | undefined): Leaf[] {
-  const command = commandOf(target);
-  const script = command.slice(0, 2).find((word: string): boolean => ["script", "module"].includes(kindOf(word) ?? ""));
-  const home = folder ?? folderOf(script ?? command[0] ?? ("path" in target ? target.path : "."));
-  return script && kindOf(script) === "script" ? namesOfScript(command, home) : namesFromFolder(home);
-}
-
-function isFolder(path: string): boolean {
-  return statOf(path)?.isDirectory ?? false;
-}
-
-function fromName(name: string, args: string[], hasNamesFor: (domain: number) => boolean): Discovery {
+function fromName([name, ...args]: string[], options: DiscoveryOptions): RunnableAgent {
   const pmdas = Deno.env.get("PCP_PMDAS_DIR");
   const places = [...pmdas ? [`${pmdas}/${name}`] : [], `./${name}`];
   const folder = places.find(isFolder);
   const configured = fromPmcdConf(name);
-  if (configured) {
-    const { target, domain } = configured;
-    const names = hasNamesFor(domain) ? [] : namesOfConfigured(configured, folder);
-    return { target: withArguments(target, args, name), domain, names };
-  }
-  if (folder) return fromFile(agentFileIn(folder, name, args.length > 0), args);
-  if (statOf(name)?.isFile) return fromFile(`./${name}`, args);
+  if (configured) return describeConfigured([name, ...args], configured, folder, options);
+  if (folder) return fromFolder(folder, args, options, name);
+  if (statOf(name)?.isFile) return describeFile(`./${name}`, args, options);
   fail(`no agent "${name}" in pmcd.conf or at ${places.join(" or ")}`);
 }
 
-/** The operand is an agent's name, or a path if it has a slash. `args` are for the agent. */
-export function discoverAgent([operand, ...args]: string[], hasNamesFor: (domain: number) => boolean): Discovery {
-  if (!operand.includes("/") && !operand.startsWith(".")) return fromName(operand, args, hasNamesFor);
+function isPath(operand: string): boolean {
+  return operand.includes("/") || operand.startsWith(".");
+}
+
+/**
+ * The operand is an agent's name, or a path if it has a slash; `args` are for the agent. The result has the targets of
+ * one build, the daemon or the DSO. Throws an OpenError.
+ */
+export function discoverAgent([operand, ...args]: string[], options: DiscoveryOptions = {}): RunnableAgent {
+  if (!isPath(operand)) return fromName([operand, ...args], options);
   const path = operand.replace(/(?<=.)\/+$/, "");
-  if (isFolder(path)) return fromFile(agentFileIn(path, undefined, args.length > 0), args);
+  if (isFolder(path)) return fromFolder(path, args, options);
   if (!statOf(path)?.isFile) fail(`${operand} is not a folder or a file`);
-  return fromFile(path.includes("/") ? path : `./${path}`, args);
+  return describeFile(path.includes("/") ? path : `./${path}`, args, options);
+}
+
+function nameOfUnrunnable(operand: string): string {
+  if (!isPath(operand)) return operand;
+  try {
+    return isFolder(operand) ? new AgentFolder(operand).nameOf() : new AgentFolder(folderOf(operand)).nameOf(operand);
+  } catch {
+    return baseName(operand);
+  }
+}
+
+/**
+ * As `discoverAgent`, but with the targets of both builds, and with a `problem` in place of an error. The targets can
+ * be opened, by any process, until this one calls `removeStages`.
+ */
+export function describeAgent(words: string[], options: DiscoveryOptions = {}): AgentDescription {
+  try {
+    const agent = discoverAgent(words, options);
+    const file = fileOf(agent.targets[0]);
+    return file !== undefined && statOf(file) ? withTwin(agent, file, options) : agent;
+  } catch (error) {
+    const isOfFiles = Object.values(Deno.errors).some((kind): boolean => error instanceof kind);
+    if (!(error instanceof OpenError) && !isOfFiles) throw error;
+    const problem = error instanceof OpenError ? error.message.replace(/^Error: /, "") : errorText(error);
+    return { name: nameOfUnrunnable(words[0]), problem };
+  }
 }

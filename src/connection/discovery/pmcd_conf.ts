@@ -3,20 +3,20 @@ import { servicePort } from "../../system/descriptors.ts";
 import { errorText, findOnPath, statOf } from "../../system/files.ts";
 import { readTextFile } from "../../system/text_file.ts";
 import { OpenError } from "../../transports/failure.ts";
-import type { Target } from "../../transports/transport.ts";
+import type { DaemonTarget, DsoTarget } from "../../transports/transport.ts";
 
 /** A quoted word, a comment, or a bare word. A backslash makes a quote or a # literal. */
 const WORD = /"(?:\\"|[^"])*"|#.*|(?:\\#|[^\s#])+/g;
 const PIPE_OPTIONS = ["binary", "notready"];
 
 export interface ConfiguredAgent {
-  target: Target;
+  target: DaemonTarget | DsoTarget;
   domain: number;
 }
 
 class BadLine extends Error {}
 
-function wordsOf(line: string): string[] {
+export function wordsOf(line: string): string[] {
   const words = [...line.match(WORD) ?? []].filter((word: string): boolean => !word.startsWith("#"));
   return words.map((word: string): string => word.replace(/^"(.*)"$/, "$1").replace(/\\(["#])/g, "$1"));
 }
@@ -34,14 +34,14 @@ function commandOf([program, ...args]: string[]): string[] {
   return [program.includes("/") ? program : findOnPath(program) ?? program, ...args];
 }
 
-function pipeTarget(words: string[]): Target {
+function pipeTarget(words: string[]): DaemonTarget {
   const start = words.findIndex((word, index): boolean => index > 0 && !PIPE_OPTIONS.includes(word.toLowerCase()));
   required(words[start], "a command after its protocol");
   const startsNotReady = words.slice(0, start).some((word: string): boolean => word.toLowerCase() === "notready");
   return { kind: "pipe", command: commandOf(words.slice(start)), startsNotReady };
 }
 
-function socketTarget([family, where, ...command]: string[]): Target {
+function socketTarget([family, where, ...command]: string[]): DaemonTarget {
   const address = required(where, "an address after unix, inet or ipv6");
   const kind = family.toLowerCase();
   const start = command.length > 0 ? commandOf(command) : undefined;
@@ -78,14 +78,22 @@ function agentLines(path: string): string[] {
   }
 }
 
-export function fromPmcdConf(name: string): ConfiguredAgent | undefined {
+function configuredLines(): string[][] {
   const path = Deno.env.get("PCP_PMCDCONF_PATH");
-  if (!path || !statOf(path)?.isFile) return undefined;
-  const words = agentLines(path).map(wordsOf).find(([label]): boolean => label === name);
+  return path && statOf(path)?.isFile ? agentLines(path).map(wordsOf).filter(({ length }): boolean => length > 0) : [];
+}
+
+export function configuredNames(): string[] {
+  return configuredLines().map(([label]): string => label);
+}
+
+export function fromPmcdConf(name: string): ConfiguredAgent | undefined {
+  const words = configuredLines().find(([label]): boolean => label === name);
   try {
     return words && agentOf(words);
   } catch (error) {
     if (!(error instanceof BadLine)) throw error;
+    const path = Deno.env.get("PCP_PMCDCONF_PATH");
     throw new OpenError(`Error: the line for ${name} in ${path} cannot be used: ${error.message}`);
   }
 }

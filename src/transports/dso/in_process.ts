@@ -29,16 +29,33 @@ const responder: RecordResponder = {
   },
 };
 
+/** Our own settings must stay as they are outside the agent's calls. */
+function withEnvironment<Result>(environment: Record<string, string> | undefined, call: () => Result): Result {
+  if (!environment) return call();
+  const own = Object.keys(environment).map((name: string) => [name, Deno.env.get(name)] as const);
+  for (const [name, value] of Object.entries(environment)) Deno.env.set(name, value);
+  try {
+    return call();
+  } finally {
+    for (const [name, value] of own) {
+      if (value === undefined) Deno.env.delete(name);
+      else Deno.env.set(name, value);
+    }
+  }
+}
+
 export class InProcessDso implements Transport {
   readonly info: AgentInfo;
   readonly pid: number = Deno.pid;
   readonly sharesOutput = true;
 
-  constructor(target: DsoTarget, private readonly supervisor: Supervisor) {
+  constructor(private readonly target: DsoTarget, private readonly supervisor: Supervisor) {
     const start = new Uint8Array(START_BYTES);
     const debug = cString(supervisor.debugOptions.join(","));
     native().dso_report_crashes(cString(bundledFile("dbpmda-stack").path));
-    native().dso_open(cString(loaderPath(target)), cString(target.init), target.domain, debug, start);
+    withEnvironment(target.environment, (): void => {
+      native().dso_open(cString(loaderPath(target)), cString(target.init), target.domain, debug, start);
+    });
     // The agent's init function may have put its own handlers in the place of ours.
     catchSignals();
     try {
@@ -50,7 +67,8 @@ export class InProcessDso implements Transport {
   }
 
   exchange(request: Uint8Array): Uint8Array {
-    return asDsoReply((): Uint8Array => respondThroughRecords(request, responder));
+    const respond = (): Uint8Array => respondThroughRecords(request, responder);
+    return withEnvironment(this.target.environment, (): Uint8Array => asDsoReply(respond));
   }
 
   setDebug(options: readonly string[]): void {
