@@ -1,4 +1,5 @@
 #include "helper.h"
+#include "../network/helpers.h"
 #include "board.h"
 #include "journal.h"
 #include "stand_in.h"
@@ -61,7 +62,8 @@ int identify(struct helper *helper, const char *path, char *const *words, int is
     append(helper->name, words[i]);
   }
   helper->feed = feed_for(helper->name, helper->is_shell ? NULL : path);
-  if (helper->feed.kind == FEED_NONE && !keeps_journal()) return 0;
+  helper->is_offline = !may_use_network(helper->name);
+  if (helper->feed.kind == FEED_NONE && !keeps_journal() && !helper->is_offline) return 0;
   count_hit(helper->feed);
   int error = helper->feed.kind == FEED_ERROR ? helper->feed.number : 0;
   if (helper->feed.kind == FEED_NONE) {
@@ -107,6 +109,7 @@ static _Noreturn void play(const struct helper *helper, int output) {
 void act_as(const struct helper *helper, int output, pid_t (*start)(const void *), const void *argument) {
   note((struct note){NOTE_PROGRAM, helper->name, .number = getpid()});
   if (helper->feed.kind != FEED_NONE) play(helper, output);
+  if (helper->is_offline && !leave_network()) finish(helper, CANNOT_RUN);
   int ends[2];
   if (syscall(SYS_pipe2, ends, O_CLOEXEC) < 0) _exit(CANNOT_RUN);
   int to_agent = syscall(SYS_fcntl, output, F_DUPFD_CLOEXEC, 0);

@@ -8,6 +8,8 @@ struct helper {
   /* The command line, or the command that a shell is given. */
   char name[PATH_MAX];
   int is_shell;
+  /* Whether it runs without a network. */
+  int is_offline;
   struct feed feed;
 };
 

@@ -1,4 +1,5 @@
 /* Files that the agent keeps open, to read them again or to follow their growth. */
+#include "../network/timeouts.h"
 #include "board.h"
 #include "interpose.h"
 #include "journal.h"
@@ -34,15 +35,15 @@ static ssize_t after_reading(ssize_t count) {
 }
 
 INTERPOSED ssize_t read(int fd, void *buffer, size_t length) {
-  return is_unreadable(fd) ? -1 : after_reading(REAL(read)(fd, buffer, length));
+  return is_unreadable(fd) || !await_input(fd, 0) ? -1 : after_reading(REAL(read)(fd, buffer, length));
 }
 
 INTERPOSED ssize_t recv(int fd, void *buffer, size_t length, int flags) {
-  return after_reading(REAL(recv)(fd, buffer, length, flags));
+  return await_input(fd, flags) ? after_reading(REAL(recv)(fd, buffer, length, flags)) : -1;
 }
 
 INTERPOSED ssize_t __read_chk(int fd, void *buffer, size_t length, size_t room) {
-  return is_unreadable(fd) ? -1 : after_reading(REAL(__read_chk)(fd, buffer, length, room));
+  return is_unreadable(fd) || !await_input(fd, 0) ? -1 : after_reading(REAL(__read_chk)(fd, buffer, length, room));
 }
 
 INTERPOSED ssize_t pread(int fd, void *buffer, size_t length, off_t offset) {

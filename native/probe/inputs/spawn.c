@@ -1,5 +1,6 @@
 /* Programs that the C library starts for the agent, without calling our exec. */
 #include "../descriptors.h"
+#include "../network/helpers.h"
 #include "board.h"
 #include "helper.h"
 #include "interpose.h"
@@ -115,6 +116,11 @@ static int piped_index(FILE *stream) {
 }
 
 static FILE *open_real_pipe(const char *command, const char *mode) {
+  /* The C library would start it where we cannot take the network away. */
+  if (inputs && !may_use_network(command + strspn(command, " \t\n"))) {
+    errno = EACCES;
+    return NULL;
+  }
   FILE *stream = REAL(popen)(command, mode);
   /* An earlier stream at this address may have been ended with fclose. */
   if (piped_index(stream) >= 0) piped[fileno(stream)].stream = NULL;

@@ -16,7 +16,7 @@ export const AnswerKind = {
   PRESENT: 7,
   ALIAS: 8,
 } as const;
-export const Aspect = { PATH: "f", LINK: "l", REAL_PATH: "r", PROGRAM: "p" } as const;
+export const Aspect = { PATH: "f", LINK: "l", REAL_PATH: "r", PROGRAM: "p", NETWORK: "n" } as const;
 
 const ENTRY_WORDS = 7;
 const WORD_BYTES = 4;
