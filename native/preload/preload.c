@@ -8,6 +8,7 @@
 
 /* src/transports/agent_process.ts sets these. */
 #define PARENT "DBPMDA_PARENT"
+#define SUPERVISOR "DBPMDA_SUPERVISOR"
 #define OWN_PRELOAD "DBPMDA_OWN_PRELOAD"
 #define IS_NO_WRAPPER "DBPMDA_IS_NO_WRAPPER"
 /* The names of all our variables, each between blanks. */
@@ -55,7 +56,8 @@ void when_agent(void (*start)(void)) {
   const char *parent = getenv(PARENT);
   if (!parent) return;
   parent_pid = atoi(parent);
-  if (parent_pid == getppid()) {
+  const char *supervisor = getenv(SUPERVISOR);
+  if (getppid() == (supervisor ? atoi(supervisor) : parent_pid)) {
     become_agent();
     start();
   } else if (waiting_count < MAX_STARTS) waiting[waiting_count++] = start;

@@ -1,5 +1,6 @@
 /* Child processes. The runtime's own need its event loop, and cannot be tied to our life. */
 #include "../export.h"
+#include "lifeline.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -29,16 +30,6 @@ static char **split(char *texts, int count) {
     texts += strlen(texts) + 1;
   }
   return list;
-}
-
-/* We hold both ends of the pipe. However we die, closing one has the kernel signal the other's owner. Unlike
- * PR_SET_PDEATHSIG, that reaches the whole group, and an agent that has changed its user. */
-static void tie_to_lifeline(const int *lifeline) {
-  for (int end = 0; end < 2; end++) {
-    fcntl(lifeline[end], F_SETOWN, -getpid());
-    fcntl(lifeline[end], F_SETSIG, SIGKILL);
-    fcntl(lifeline[end], F_SETFL, O_ASYNC);
-  }
 }
 
 static void reset_signals(void) {

@@ -9,6 +9,7 @@ export interface Part {
 }
 
 const UNWINDING = ["crash_reporter/fatal.c", "crash_reporter/machine.c", "crash_reporter/unwind.c"];
+const PRIVATE_VIEW = ["sandbox/view", "system/ancestry.c"];
 
 export const PARTS: readonly Part[] = [
   { name: "libdbpmda.so", sources: ["system", "dso", ...UNWINDING] },
@@ -21,4 +22,6 @@ export const PARTS: readonly Part[] = [
   // The constructor of preload must run last.
   { name: "libdbpmda-reporter.so", sources: ["crash_reporter", "accounts", "preload"] },
   { name: "libdbpmda-probe.so", sources: ["crash_reporter", "probe", "accounts", "preload"] },
+  { name: "libdbpmda-sandbox.so", sources: ["sandbox/library", "interposers", ...PRIVATE_VIEW] },
+  { name: "dbpmda-supervisor", sources: ["sandbox/supervisor", ...PRIVATE_VIEW], isProgram: true },
 ];

@@ -12,6 +12,7 @@ import { NO_STACK, stackFrom, stackOfFrames } from "../diagnosis/stack.ts";
 import { CrashReporter } from "../diagnosis/crash_reporter.ts";
 import type { Instrument } from "../transports/instrument.ts";
 import { bundledFile } from "../system/bundled.ts";
+import type { ProcessGroup } from "../system/child.ts";
 import { DYING_MS, type Launch, type Stream } from "../transports/agent_process.ts";
 import type { Replay } from "../transports/replay.ts";
 import { environmentOf, type Supervisor, type Target, type Transport } from "../transports/transport.ts";
@@ -68,7 +69,9 @@ export class Surroundings {
   }
 
   launch(): Launch {
-    const output = {
+    const start = this.probes.find((probe: Instrument): boolean => probe.start !== undefined)?.start;
+    const common: Pick<Launch, "start" | "separatesStreams" | "onOutput"> = {
+      start: start && ((command, setup): ProcessGroup => start(command, setup, this.#reporter !== undefined)),
       separatesStreams: this.#isCopy,
       onOutput: (stream: Stream, bytes: Uint8Array): void => {
         if (stream === "stderr") this.log.add(bytes);
@@ -76,7 +79,7 @@ export class Surroundings {
       },
     };
     if (!this.#file || !this.#reporter) {
-      return { libraries: [], environment: this.#environment, descriptors: [], ...output };
+      return { libraries: [], environment: this.#environment, descriptors: [], ...common };
     }
     // The probe has a crash reporter within it.
     const library = bundledFile(this.hasProbe ? "libdbpmda-probe.so" : "libdbpmda-reporter.so");
@@ -89,7 +92,7 @@ export class Surroundings {
       environment: Object.assign({}, this.#environment, ...variables),
       descriptors: [library, ...this.#instruments].flatMap(({ descriptors }): number[] => descriptors),
       attend: (started: number): boolean => this.#console?.attend(started) ?? false,
-      ...output,
+      ...common,
     };
   }
 

@@ -36,14 +36,64 @@ export interface ChildSetup {
   isInOurJob?: boolean;
 }
 
-export class Child {
-  readonly pid: number;
-  readonly #lifeline: Int32Array<ArrayBuffer> | null;
+/** From an exit status, or 256 plus a signal. */
+export function endingOf(state: number): Ending {
+  return state >= BY_SIGNAL ? { signal: signalName(state - BY_SIGNAL) } : { status: state };
+}
+
+/** A process that we have had started, with the group that it leads. */
+export abstract class ProcessGroup {
+  abstract readonly pid: number;
   #ending: Ending | undefined;
   #isStopped = false;
 
+  /** Not called again once it has returned an ending. */
+  protected abstract awaitEnding(milliseconds: number): Ending | undefined;
+  protected abstract signal(number: number): void;
+  /** Kills what is left, and frees what was held for it. */
+  protected abstract release(): void;
+
+  get isStopped(): boolean {
+    return this.#isStopped;
+  }
+
+  /** How it ended, if it has or does within the time given. */
+  ending(milliseconds: number = 0, whileWaiting?: () => void): Ending | undefined {
+    const deadline = milliseconds && performance.now() + milliseconds;
+    while (!(this.#ending ??= this.awaitEnding(Math.min(Math.ceil(milliseconds), WAIT_SLICE_MS)))) {
+      if (milliseconds === 0 || performance.now() >= deadline) break;
+      whileWaiting?.();
+    }
+    return this.#ending;
+  }
+
+  /** `stop` must still follow. */
+  kill(): void {
+    if (this.#isStopped) return;
+    this.signal(Signal.KILL);
+    this.ending(AFTER_TERM_MS);
+  }
+
+  /** Gives it `graceMs` to leave by itself, then sends SIGTERM, and then SIGKILL. Safe to repeat. */
+  stop(graceMs: number): void {
+    if (this.#isStopped) return;
+    this.#isStopped = true;
+    if (!this.ending(graceMs)) {
+      this.signal(Signal.TERM);
+      this.signal(Signal.CONT);
+      this.ending(AFTER_TERM_MS);
+    }
+    this.release();
+  }
+}
+
+export class Child extends ProcessGroup {
+  readonly pid: number;
+  readonly #lifeline: Int32Array<ArrayBuffer> | null;
+
   /** Throws a SystemError if the program cannot be run. */
   constructor(command: readonly string[], setup: ChildSetup) {
+    super();
     const { stdin = NULL_DEVICE, stdout = NULL_DEVICE, stderr = STDERR, environment = {}, inherited = [] } = setup;
     const variables = Object.entries(environment).map(([name, value]): string => `${name}=${value}`);
     const words = [...command, ...variables];
@@ -56,36 +106,17 @@ export class Child {
     if (this.pid < 0) throw new SystemError(this.pid);
   }
 
-  /** How it ended, if it has or does within the time given. */
-  ending(milliseconds: number = 0, whileWaiting?: () => void): Ending | undefined {
-    const deadline = milliseconds && performance.now() + milliseconds;
-    while (!this.#ending) {
-      const state = native().sys_child_state(this.pid, Math.min(Math.ceil(milliseconds), WAIT_SLICE_MS));
-      if (state >= BY_SIGNAL) this.#ending = { signal: signalName(state - BY_SIGNAL) };
-      else if (state !== RUNNING) this.#ending = { status: state };
-      else if (milliseconds === 0 || performance.now() >= deadline) break;
-      else whileWaiting?.();
-    }
-    return this.#ending;
+  protected awaitEnding(milliseconds: number): Ending | undefined {
+    const state = native().sys_child_state(this.pid, milliseconds);
+    return state === RUNNING ? undefined : endingOf(state);
   }
 
-  /** `stop` must still follow. */
-  kill(): void {
-    if (this.#isStopped) return;
-    native().sys_signal_group(this.pid, Signal.KILL);
-    this.ending(AFTER_TERM_MS);
+  protected signal(number: number): void {
+    native().sys_signal_group(this.pid, number);
   }
 
-  /** Gives it `graceMs` to leave by itself, then asks, then insists. Safe to repeat. */
-  stop(graceMs: number): void {
-    if (this.#isStopped) return;
-    this.#isStopped = true;
-    if (!this.ending(graceMs)) {
-      native().sys_signal_group(this.pid, Signal.TERM);
-      native().sys_signal_group(this.pid, Signal.CONT);
-      this.ending(AFTER_TERM_MS);
-    }
-    native().sys_signal_group(this.pid, Signal.KILL);
+  protected release(): void {
+    this.signal(Signal.KILL);
     this.#lifeline?.forEach((end: number): void => closeDescriptor(end));
     // One that a debugger holds, or that is stuck in the kernel, is not worth waiting for.
     if (this.ending(AFTER_TERM_MS)) native().sys_reap(this.pid);

@@ -1,7 +1,7 @@
 // The process of an agent that we start. What it prints comes to us, so that we can tell which request it was for, and
 // keep it in order with our own output.
 import { bytesToText, textToBytes } from "../codec/text.ts";
-import { Child, type Ending } from "../system/child.ts";
+import { Child, type ChildSetup, type Ending, type ProcessGroup } from "../system/child.ts";
 import { closeDescriptor, makePipe, readSome, STDERR, STDOUT, UNPOLLED } from "../system/descriptors.ts";
 import { fileBehind } from "../system/files.ts";
 
@@ -22,6 +22,8 @@ export interface Launch {
   /** Whether stdout and stderr must be told apart, even where ours are one file. */
   separatesStreams?: boolean;
   onOutput(stream: Stream, bytes: Uint8Array): void;
+  /** For a process that is to be no plain child of ours. */
+  start?(command: readonly string[], setup: ChildSetup): ProcessGroup;
   /** Serves a debugger within the agent, during the wait that began at `started`. Returns whether that holds the agent. */
   attend?(started: number): boolean;
 }
@@ -52,7 +54,7 @@ function withoutLoaderComplaints(bytes: Uint8Array): Uint8Array {
 
 export class AgentProcess {
   readonly attend: Launch["attend"];
-  readonly #child: Child;
+  readonly #child: ProcessGroup;
   readonly #open = new Map<Stream, number>();
   readonly #onOutput: Launch["onOutput"];
 
@@ -71,8 +73,8 @@ export class AgentProcess {
       const stderr = capture("stderr");
       // Only one pipe keeps the order between the two.
       stdout ??= !launch.separatesStreams && fileBehind(STDOUT) === fileBehind(STDERR) ? stderr : capture("stdout");
-      const environment = variablesFor(launch);
-      this.#child = new Child(command, { stdin, stdout, stderr, environment, inherited: launch.descriptors });
+      const setup = { stdin, stdout, stderr, environment: variablesFor(launch), inherited: launch.descriptors };
+      this.#child = launch.start?.(command, setup) ?? new Child(command, setup);
     } catch (error) {
       this.#closeStreams();
       throw error;

@@ -1,3 +1,5 @@
+import type { ChildSetup, ProcessGroup } from "../system/child.ts";
+
 /** Our side of something that works inside an agent's process. One serves one process, and closes with it. */
 export interface Instrument {
   /** Names start with DBPMDA_, so that the agent's helpers do not get them. */
@@ -6,6 +8,8 @@ export interface Instrument {
   readonly descriptors: number[];
   /** Whether it makes the process a copy, which logs to its stderr. */
   readonly isCopy?: boolean;
+  /** Starts the process, for an instrument that must. `takesLibraries` is false where its loader ignores ours. */
+  start?(command: readonly string[], setup: ChildSetup, takesLibraries: boolean): ProcessGroup;
   close(): void;
 }
 

@@ -1,0 +1,43 @@
+// Where a sandbox keeps its private files. The supervisor makes and removes the folder.
+import { folderOf, statOf } from "../system/files.ts";
+import { OpenError } from "../transports/failure.ts";
+
+const USUAL_PLACES = ["/tmp", "/var/tmp", "/dev/shm"];
+const SEARCHABLE_BY_ALL = 0o001;
+/** The store's path goes into LD_PRELOAD, which has no way to quote these. */
+const UNQUOTABLE = /[\s:$]/;
+
+let place: string | undefined;
+
+function isOpenToAll(folder: string): boolean {
+  const isSearchable = ((statOf(folder)?.mode ?? 0) & SEARCHABLE_BY_ALL) !== 0;
+  return isSearchable && (folder === "/" || isOpenToAll(folderOf(folder)));
+}
+
+/** Its real path, if it will do. An agent that root starts may become any user. */
+function usablePlace(folder: string): string | undefined {
+  try {
+    const path = Deno.realPathSync(folder);
+    if (path === "/" || UNQUOTABLE.test(path) || (Deno.uid() === 0 && !isOpenToAll(path))) return undefined;
+    Deno.removeSync(Deno.makeTempDirSync({ dir: path, prefix: "dbpmda-copy-" }));
+    return path;
+  } catch {
+    return undefined;
+  }
+}
+
+function findPlace(): string {
+  const candidates = [Deno.env.get("TMPDIR") ?? "", ...USUAL_PLACES].filter(Boolean);
+  for (const candidate of candidates) {
+    const path = usablePlace(candidate);
+    if (path) return path;
+  }
+  throw new OpenError(`Error: a copy needs a folder for its files, and none of ${candidates.join(", ")} will do`);
+}
+
+/** A new path. Its last part is a secret, which keeps other users out. */
+export function newStorePath(): string {
+  const random = crypto.randomUUID().replaceAll("-", "");
+  place ??= findPlace();
+  return `${place}/dbpmda-copy-${random.slice(0, 12)}/${random.slice(-15)}`;
+}
