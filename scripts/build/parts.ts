@@ -18,7 +18,7 @@ export const PARTS: readonly Part[] = [
     sources: ["host", "dso", "system/call_clock.c", "system/waiting.c", ...UNWINDING],
     isProgram: true,
   },
-  { name: "dbpmda-stack", sources: ["stack", "system/elf_symbols.c"], isProgram: true },
+  { name: "dbpmda-stack", sources: ["stack", "system/ancestry.c", "system/elf_symbols.c"], isProgram: true },
   // The constructor of preload must run last.
   { name: "libdbpmda-reporter.so", sources: ["crash_reporter", "accounts", "preload"] },
   { name: "libdbpmda-probe.so", sources: ["crash_reporter", "probe", "accounts", "preload"] },

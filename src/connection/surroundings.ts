@@ -1,14 +1,12 @@
 // All that watches one agent's process from outside its conversation.
 import { AgentFile } from "../diagnosis/agent_file.ts";
 import { AgentLog } from "../diagnosis/agent_log.ts";
+import { gatherEvidence } from "../diagnosis/exit_evidence.ts";
 import { type LiveStack, stackOf } from "../diagnosis/live_stack.ts";
 import type { Remains } from "../diagnosis/post_mortem.ts";
 import { recordedRemains } from "../diagnosis/recorded_post_mortem.ts";
-import { framesInReport, isFatalReport, sanitizerReportIn, withSourcePlaces } from "../diagnosis/sanitizer_report.ts";
 import { canLoadLate, hostSanitizerOptions, preloadOrder } from "../diagnosis/sanitizers.ts";
 import { ScriptConsole } from "../diagnosis/script_console.ts";
-import { framesOfFatalError } from "../diagnosis/script_errors.ts";
-import { NO_STACK, stackFrom, stackOfFrames } from "../diagnosis/stack.ts";
 import { CrashReporter } from "../diagnosis/crash_reporter.ts";
 import type { Instrument } from "../transports/instrument.ts";
 import { bundledFile } from "../system/bundled.ts";
@@ -48,7 +46,7 @@ export class Surroundings {
     const path = target.kind === "dso" ? target.path : command?.[0];
     this.#isCopy = probes.some(({ isCopy }): boolean => isCopy === true);
     // A copy logs to its stderr, and a file with its name is another process's.
-    this.log = new AgentLog(this.#isCopy ? undefined : command);
+    this.log = new AgentLog(this.#isCopy ? undefined : command, (): boolean => this.#mayHaveSanitizer());
     this.#environment = environmentOf(target);
     this.#isDso = target.kind === "dso";
     this.#file = path === undefined ? undefined : new AgentFile(path);
@@ -104,23 +102,12 @@ export class Surroundings {
   remainsOf(transport: Transport): Remains {
     if (isReplay(transport)) return recordedRemains(transport.takePostMortem());
     const ending = transport.process?.ending(DYING_MS);
-    this.log.locate(transport.pid);
-    const report = this.#reporter?.finalReport();
-    const recent = this.log.recent();
-    const sanitizerReport = withSourcePlaces(sanitizerReportIn(recent));
-    const isByReport = report?.trigger === "sanitizer" || isFatalReport(sanitizerReport);
-    const fromReporter = report ? stackFrom(report, this.#file) : NO_STACK;
-    // A sanitizer that is linked statically ends the agent without a word to the crash reporter.
-    const reported = isByReport ? framesInReport(sanitizerReport, this.#file?.path ?? transport.info.name) : [];
-    const hasFailed = ending !== undefined && "status" in ending && ending.status !== 0;
-    const logged = hasFailed && !isByReport ? framesOfFatalError(recent) : reported;
-    return {
-      ending,
-      ...fromReporter.frames.length === 0 && logged.length > 0 ? stackOfFrames(logged) : fromReporter,
-      sanitizerReport,
-      logPath: this.log.path,
-      log: isByReport && sanitizerReport.length > 0 ? sanitizerReport : this.log.tail(),
-    };
+    const { info: { name }, pid } = transport;
+    return gatherEvidence({ name, pid, ending, log: this.log, file: this.#file, reporter: this.#reporter });
+  }
+
+  #mayHaveSanitizer(): boolean {
+    return this.#reporter?.hasSanitizer() !== false || this.#file?.hasSanitizer !== false;
   }
 
   /** Where the agent is now. It goes on as if nobody had looked. Nothing if it has no process of its own. */
