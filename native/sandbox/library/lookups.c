@@ -60,8 +60,7 @@ char *resolve_path(const char *path, char *resolved, UNUSED const void *caller) 
   struct location at;
   /* By name alone, the loader may find the oldest realpath, which needs a buffer. */
   if (!alters_files() || !path) return resolved ? REAL(realpath)(path, resolved) : REAL(canonicalize_file_name)(path);
-  int result = locate(&at, AT_FDCWD, path, 1);
-  if (with_errno(result == 0 && at.presence == ABSENT ? -ENOENT : result) < 0) return NULL;
+  if (with_errno(locate_existing(&at, AT_FDCWD, path, 1)) < 0) return NULL;
   const char *name = at.name[0] ? at.name : "/";
   return resolved ? strcpy(resolved, name) : strdup(name);
 }

@@ -10,26 +10,10 @@
 
 static int follows(int flags) { return !(flags & AT_SYMLINK_NOFOLLOW); }
 
-/* Fills `at->status` with what the copy should see. */
-static int locate_with_attributes(struct location *at, int folder, const char *path, int flags) {
-  char record[PATH_MAX];
-  struct stat changed;
-  int result = locate(at, folder, path, follows(flags));
-  if (result < 0 || at->presence == ABSENT) return result < 0 ? result : -ENOENT;
-  attributes_path(record, at->name);
-  if (at->presence == PRIVATE_FILE || KERNEL(newfstatat, AT_FDCWD, record, &changed, 0) < 0) return 0;
-  at->status.st_mode = (at->status.st_mode & S_IFMT) | (changed.st_mode & ALLPERMS);
-  at->status.st_uid = changed.st_uid;
-  at->status.st_gid = changed.st_gid;
-  at->status.st_atim = changed.st_atim;
-  at->status.st_mtim = changed.st_mtim;
-  return 0;
-}
-
 /* Not inlined, so that an unchanged path needs no room on a small stack. */
 __attribute__((noinline)) static int stat_changed(int folder, const char *path, struct stat *status, int flags) {
   struct location at;
-  int result = locate_with_attributes(&at, folder, path, flags);
+  int result = locate_existing(&at, folder, path, follows(flags));
   if (result == 0) *status = at.status;
   return result;
 }
@@ -48,7 +32,7 @@ int statx_in_view(int folder, const char *path, int flags, unsigned mask, struct
   if (is_unchanged(folder, path, follows(flags))) {
     return acting_for ? LET_THROUGH : KERNEL(statx, folder, path, flags, mask, status);
   }
-  int result = locate_with_attributes(&at, folder, path, flags);
+  int result = locate_existing(&at, folder, path, follows(flags));
   if (result < 0 || (result = KERNEL(statx, folder, present_path(&at), flags, mask, status)) < 0) return result;
   status->stx_mode = at.status.st_mode;
   status->stx_uid = at.status.st_uid;
@@ -71,8 +55,8 @@ static int prepare_change(char *target, int folder, const char *path, int flags,
     path = folder == AT_FDCWD ? "." : descriptor_link(link, folder);
     flags = 0;
   }
-  int result = locate(&at, folder, path, follows(flags));
-  if (result < 0 || at.presence == ABSENT) return result < 0 ? result : -ENOENT;
+  int result = locate_existing(&at, folder, path, follows(flags));
+  if (result < 0) return result;
   if (at.presence == REAL_FILE && !at.is_nameless) {
     uid_t user = KERNEL(setfsuid, -1);
     int may_write = needed == OWNERSHIP_OR_WRITING && check_rights(at.start, real_path(&at), W_OK) == 0;

@@ -37,11 +37,6 @@ int symlink_in_view(const char *target, int folder, const char *path) {
   return result < 0 ? result : finish_entry(&at, KERNEL(symlinkat, target, AT_FDCWD, at.private_path));
 }
 
-static int locate_existing(struct location *at, int folder, const char *path, int follows) {
-  int result = locate(at, folder, path, follows);
-  return result == 0 && at->presence == ABSENT ? -ENOENT : result;
-}
-
 int link_in_view(int old_folder, const char *old_path, int folder, const char *path, int flags) {
   struct location old, at;
   char link[LINK_BYTES];
@@ -97,7 +92,7 @@ int rename_in_view(int old_folder, const char *old_path, int folder, const char 
   int result = locate_existing(&old, old_folder, old_path, 0);
   if (result < 0 || (result = locate(&at, folder, path, 0)) < 0) return result;
   if (flags & RENAME_NOREPLACE && at.presence != ABSENT) return -EEXIST;
-  if (strcmp(old.name, at.name) == 0) return 0;
+  if (at.presence != ABSENT && at.status.st_dev == old.status.st_dev && at.status.st_ino == old.status.st_ino) return 0;
   result = check_move(&old, &at, flags);
   if (result == 0) result = copy_up(&old, WITH_CONTENT);
   if (result == 0) result = flags & RENAME_EXCHANGE ? copy_up(&at, WITH_CONTENT) : reserve_entry(&at);

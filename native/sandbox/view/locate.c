@@ -76,12 +76,23 @@ int assign_layer(struct location *at) {
   return set_private_path(at);
 }
 
+static void apply_changed_attributes(struct location *at) {
+  struct stat changed;
+  attributes_path(at->private_path, at->name);
+  if (KERNEL(newfstatat, AT_FDCWD, at->private_path, &changed, 0) < 0) return;
+  at->status.st_mode = (at->status.st_mode & S_IFMT) | (changed.st_mode & ALLPERMS);
+  at->status.st_uid = changed.st_uid;
+  at->status.st_gid = changed.st_gid;
+  at->status.st_atim = changed.st_atim;
+  at->status.st_mtim = changed.st_mtim;
+}
+
 /* Finds out what is at `at->name`, whose folder has been resolved. */
 static int examine(struct location *at) {
-  const char *entry = at->name + folder_length(at) + 1;
-  int is_in_tree = is_in_private_folder(at);
+  const char *entry = at->name[0] ? at->name + folder_length(at) + 1 : "";
+  int is_in_tree = is_in_private_folder(at), is_indexed = may_be_changed(entry, strlen(entry));
   at->is_nameless = 0;
-  if (is_in_tree || (at->name[0] && may_be_changed(entry, strlen(entry)))) {
+  if (is_in_tree || (*entry && is_indexed)) {
     int result = assign_layer(at);
     if (result == 0) result = KERNEL(newfstatat, AT_FDCWD, at->private_path, &at->status, AT_SYMLINK_NOFOLLOW);
     int is_removed = result == 0 && S_ISLNK(at->status.st_mode) && is_whiteout(AT_FDCWD, at->private_path);
@@ -91,6 +102,7 @@ static int examine(struct location *at) {
   at->layer_length = NO_LENGTH;
   int result = KERNEL(newfstatat, at->start, real_path(at), &at->status, AT_SYMLINK_NOFOLLOW);
   at->presence = result == 0 ? REAL_FILE : ABSENT;
+  if (result == 0 && is_indexed) apply_changed_attributes(at);
   return result == -ENOENT ? 0 : result;
 }
 
@@ -192,24 +204,31 @@ int locate(struct location *at, int folder, const char *path, int follows) {
   return is_examined ? 0 : examine(at);
 }
 
+int locate_existing(struct location *at, int folder, const char *path, int follows) {
+  int result = locate(at, folder, path, follows);
+  return result == 0 && at->presence == ABSENT ? -ENOENT : result;
+}
+
+int may_leave_proc(const char *name) {
+  static const char *const links[] = {"/root/", "/cwd/", "/fd/", "/map_files/", "/exe"};
+  for (size_t i = 0; i < sizeof links / sizeof *links; i++) {
+    if (strstr(name, links[i])) return 1;
+  }
+  return 0;
+}
+
 int is_unchanged(int folder, const char *path, int follows) {
   char first;
   if (!has_changes() || !path || !*path) return 1;
-  for (const char *entry = path; *(entry += strspn(entry, "/"));) {
-    size_t length = strcspn(entry, "/");
-    if (may_be_changed(entry, length) || (length == 2 && entry[0] == '.' && entry[1] == '.')) return 0;
-    entry += length;
-  }
-  if (!follows || (is_kernel_file(path) && !has_changes_in_kernel_files())) return 1;
-  /* A link may lead to a changed file of another name. */
-  return KERNEL(readlinkat, folder, path, &first, 1) < 0;
+  if (is_kernel_file(path) && !has_changes_in_kernel_files()) return !may_leave_proc(path);
+  /* A folder on the way, or a link, may lead to a changed file of another name. */
+  if (strchr(path, '/') || strspn(path, ".") == strlen(path) || may_be_changed(path, strlen(path))) return 0;
+  return !follows || KERNEL(readlinkat, folder, path, &first, 1) < 0;
 }
 
 int redirect(struct location *at, int folder, const char **path, int follows) {
   if (is_unchanged(folder, *path, follows)) return 0;
-  int result = locate(at, folder, *path, follows);
-  if (result < 0) return result;
-  if (at->presence == ABSENT) return -ENOENT;
-  *path = present_path(at);
-  return 0;
+  int result = locate_existing(at, folder, *path, follows);
+  if (result == 0) *path = present_path(at);
+  return result;
 }

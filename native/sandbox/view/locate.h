@@ -9,7 +9,7 @@ enum presence { ABSENT, REAL_FILE, PRIVATE_FILE };
 
 struct location {
   enum presence presence;
-  /* Unless it is absent. */
+  /* As the copy should see it, unless it is absent. */
   struct stat status;
   /* A pipe, a socket or a deleted file, reached through a link in /proc. */
   int is_nameless;
@@ -29,6 +29,9 @@ extern pid_t acting_for;
 
 /* Only the last part of the path may be absent. `follows` says whether a link in that place is followed. */
 int locate(struct location *at, int folder, const char *path, int follows);
+int locate_existing(struct location *at, int folder, const char *path, int follows);
+/* Whether a path in /proc names a link to a file elsewhere. */
+int may_leave_proc(const char *name);
 /* A quick test that the kernel would resolve a path to the right file. */
 int is_unchanged(int folder, const char *path, int follows);
 

@@ -28,11 +28,8 @@ static int is_harmless_device(const struct stat *status) {
 
 /* A setting of one of the copy's processes, or a pipe or deleted file that one of them has open. */
 static int belongs_to_copy(const struct location *at) {
-  static const char *const ways_out[] = {"/root/", "/cwd/", "/fd/", "/map_files/", "/net/", "/exe"};
   if (at->presence != REAL_FILE || strncmp(at->name, "/proc/", 6) != 0) return 0;
-  for (size_t i = 0; !at->is_nameless && i < sizeof ways_out / sizeof *ways_out; i++) {
-    if (strstr(at->name, ways_out[i])) return 0;
-  }
+  if (!at->is_nameless && (may_leave_proc(at->name) || strstr(at->name, "/net/"))) return 0;
   return is_in_copy(atoi(at->name + 6));
 }
 
@@ -113,9 +110,11 @@ __attribute__((noinline)) static long open_to_change(int folder, const char *pat
 
 __attribute__((noinline)) static long open_redirected(int folder, const char *path, int flags) {
   struct location at;
-  int result = locate(&at, folder, path, !(flags & O_NOFOLLOW));
-  if (result < 0 || at.presence == ABSENT) return result < 0 ? result : -ENOENT;
-  return acting_for && at.presence == REAL_FILE ? LET_THROUGH : KERNEL(openat, folder, present_path(&at), flags);
+  int result = locate_existing(&at, folder, path, !(flags & O_NOFOLLOW));
+  if (result < 0) return result;
+  /* What a device or a file in /proc gives may depend on who opened it. */
+  int is_personal = at.presence == REAL_FILE && (is_kernel_file(at.name) || S_ISCHR(at.status.st_mode));
+  return acting_for && is_personal ? LET_THROUGH : KERNEL(openat, folder, present_path(&at), flags);
 }
 
 long open_in_view(int folder, const char *path, int flags, int mode) {
