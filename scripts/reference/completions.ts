@@ -1,5 +1,5 @@
 // Completion of dbpmda's own flags, for each shell.
-import { RULE_NAMES } from "../../src/check/rules/table.ts";
+import { RULE_NAMES } from "../../src/rules/table.ts";
 import { type Flag, FLAGS } from "../../src/cli/flag_table.ts";
 import { DEBUG_OPTIONS } from "../../src/session/debug_options.ts";
 import { allCommands } from "../../src/commands/table.ts";

@@ -1,5 +1,5 @@
 // The pages of docs/ that come from the tables of commands, flags and rules.
-import { RULE_FAMILIES } from "../../src/check/rules/table.ts";
+import { RULE_FAMILIES } from "../../src/rules/table.ts";
 import { FLAGS, flagSpelling, SYNOPSIS } from "../../src/cli/flag_table.ts";
 import type { Command } from "../../src/commands/command.ts";
 import { allUsage } from "../../src/commands/control/help.ts";

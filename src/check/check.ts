@@ -1,42 +1,37 @@
 // Runs all the rules on an agent: first on copies of it, and then, if those came to no harm, on the open one.
-import type { Connection } from "../connection/connection.ts";
 import { findDomain } from "../connection/inventory.ts";
-import type { HeapState } from "../probe/heap_probe.ts";
+import { Findings } from "../findings/findings.ts";
+import type { Emit, Outcome } from "../findings/outcome.ts";
+import type { Selection } from "../findings/selection.ts";
+import { Copies, type RunSource } from "../harness/copies.ts";
+import { canBeCopied, type LaunchSpec } from "../harness/launch_spec.ts";
+import { HEAP_NOTES } from "../harness/resources/heap.ts";
+import { EndsByItself, Restarter } from "../harness/restarter.ts";
+import { Care } from "../probe/heap_probe.ts";
+import type { Contract } from "../rules/breaking.ts";
+import { RULES } from "../rules/table.ts";
 import { OpenError } from "../transports/failure.ts";
-import { copiesOf, type Original, startCopy } from "./copies.ts";
-import type { Inquiry } from "./inquiry.ts";
+import { CheckedAgent } from "./checked_agent.ts";
 import { Inspection } from "./inspection.ts";
-import { askerFor, checkBasics, checkThoroughly, isLikeCopies, type Scope } from "./passes.ts";
-import { EndsByItself, Patience, Prober, type TrialSource } from "./prober.ts";
-import { checkAgainst } from "./rules/breaking.ts";
-import type { Contract } from "./snapshot_file.ts";
-import { checkDescriptorsStayed } from "./rules/constancy.ts";
-import { warmDescriptors } from "./rules/order.ts";
-import { checkAnyValues } from "./rules/results.ts";
-import { checkStart } from "./rules/start.ts";
-import { checkUnknowns } from "./rules/unknowns.ts";
+import { checkAgainst } from "./passes/breaking.ts";
+import { checkDescriptorsStayed } from "./passes/constancy.ts";
+import { warmDescriptors } from "./passes/order.ts";
+import { checkAnyValues } from "./passes/results.ts";
+import { checkStart, reportStart } from "./passes/start.ts";
+import { checkUnknowns } from "./passes/unknowns.ts";
+import { checkBasics, checkThoroughly, isLikeCopies, type Scope } from "./plan.ts";
+import { CheckState } from "./state.ts";
 
-const UNTESTED = "Memory errors, leaks of memory and the members of pmAtomValue were not tested";
 const WITHOUT_COPIES = "Memory errors, leaks, clients, order and restarts were not tested";
-export const HEAP_NOTES: Record<HeapState, string | undefined> = {
-  "watched": undefined,
-  "unseen":
-    `${UNTESTED}: the probe cannot enter an agent that is linked statically, is set-user-ID or loses LD_PRELOAD.`,
-  "interpreted": "Memory errors and leaks of memory were not tested: the probe watches only a C agent's heap.",
-  "foreign": "Leaks of memory were not tested, and memory errors only by the agent's own sanitizer or allocator.",
-  "no-room": "Memory errors and leaks of memory were not tested: the limit on address space leaves the probe no room.",
-};
 
-export interface Plan extends Scope {
-  openAgent: TrialSource;
-  /** Left out if it cannot be started afresh. */
-  original?: Original;
-  /** Whether what the open agent is asked gets recorded or traced. */
-  isWatched: boolean;
+export interface CheckOptions extends Scope {
+  selection: Selection;
   /** The metrics of a snapshot, by name. */
   released?: Map<string, Contract>;
-  /** Infinity for none. */
-  timeoutSeconds: number;
+  /** The agent that the user has open, if there is one. */
+  openAgent?: RunSource;
+  /** Whether what that agent is asked gets recorded or traced. */
+  isWatched?: boolean;
 }
 
 /** How much has been covered so far. */
@@ -48,22 +43,34 @@ export interface Extent {
 }
 
 export class Check {
-  readonly #patience: Patience;
-  readonly #ofOpenAgent: Inspection;
-  #ofCopies: Inspection | undefined;
+  readonly #state: CheckState;
+  readonly #copies: Copies | undefined;
+  /** The open agent, or else a copy in its place. */
+  readonly #first: Restarter;
+  readonly #inspections: Inspection[] = [];
+  #hasStarted = false;
+  #hasCheckedCopies = false;
 
-  constructor(private readonly inquiry: Inquiry, private readonly plan: Plan) {
-    this.#patience = new Patience(plan.timeoutSeconds);
-    const prober = new Prober(plan.openAgent, this.#patience);
-    this.#ofOpenAgent = new Inspection(inquiry, prober, prober);
+  constructor(private readonly spec: LaunchSpec, private readonly options: CheckOptions, emit: Emit) {
+    const { openAgent, selection } = options;
+    const whileWaiting = (): void => emit({ kind: "progress", subject: "" });
+    this.#state = new CheckState(spec, new Findings(selection, RULES), emit);
+    this.#copies = canBeCopied(spec.target) ? new Copies(spec, whileWaiting, openAgent?.patience) : undefined;
+    this.#first = new Restarter(openAgent ?? this.#copies!);
+  }
+
+  /** Of the pass that has seen most. */
+  get #fullest(): Inspection | undefined {
+    return this.#inspections.toSorted((a, b) => b.known.inventory.metrics.length - a.known.inventory.metrics.length)[0];
+  }
+
+  get #valued(): Set<number> {
+    return new Set(this.#inspections.flatMap(({ known }): number[] => [...known.valued]));
   }
 
   get extent(): Extent {
-    const passes = [this.#ofOpenAgent, this.#ofCopies ?? this.#ofOpenAgent].map(({ known }) => known);
-    const valued = passes[0].valued.union(passes[1].valued);
-    const [{ inventory: { metrics }, listings }] = passes.sort((a, b) =>
-      b.inventory.metrics.length - a.inventory.metrics.length
-    );
+    const { inventory: { metrics }, listings } = this.#fullest?.known ?? new CheckedAgent(false);
+    const valued = this.#valued;
     return {
       metrics: metrics.length,
       valued: metrics.filter(({ pmid }) => valued.has(pmid)).length,
@@ -71,67 +78,81 @@ export class Check {
     };
   }
 
+  /** So far. */
+  get outcome(): Outcome {
+    return { findings: this.#state.findings.all, notes: [...this.#state.notes], untested: [] };
+  }
+
+  /** Whether the rules have been applied to a running agent. */
+  get hasStarted(): boolean {
+    return this.#hasStarted;
+  }
+
+  #inspect(agents: Restarter, copies: Copies | undefined): Inspection {
+    this.#inspections.push(new Inspection(this.#state, agents, copies));
+    return this.#inspections.at(-1)!;
+  }
+
   #timeAnotherStart(): number | undefined {
     try {
-      const trial = this.plan.original && startCopy(this.plan.original, false);
-      trial?.abandon();
-      return trial?.agent.startSeconds;
+      using run = this.#copies?.start();
+      return run?.agent.startSeconds;
     } catch (error) {
       if (!(error instanceof OpenError)) throw error;
     }
   }
 
   /** With the probe, unless the agent does not start with it. */
-  #proberOfCopies(original: Original, plain: Prober): Prober {
-    const probed = new Prober(copiesOf(original, true), this.#patience);
+  #startCopies(copies: Copies): Restarter {
+    const probed = new Restarter(copies, { care: Care.USUAL });
     try {
-      const note = HEAP_NOTES[probed.trial().probe?.heap ?? "watched"];
-      if (note) this.inquiry.notes.add(note);
+      const note = HEAP_NOTES[probed.run().probe?.heap ?? "watched"];
+      if (note) this.#state.notes.add(note);
       return probed;
     } catch (error) {
       if (!(error instanceof OpenError)) throw error;
-      plain.trial();
-      this.inquiry.notes.add(`${UNTESTED}, as the agent does not start with the probe: ${error.message}`);
+      const plain = new Restarter(copies);
+      plain.run();
+      this.#state.notes.add(
+        `Memory errors and leaks were not tested, as the agent does not start with the probe: ${error.message}`,
+      );
       return plain;
     }
   }
 
   /** Finding a daemon's domain takes requests for other domains, which pmcd would never send it. */
-  #findDomain(plain: Prober): number | undefined {
-    const { namespace, subtrees } = this.plan;
-    const scout = new Inspection(this.inquiry, plain, plain);
-    const domain = findDomain(this.#ofOpenAgent.prober.trial().agent, namespace, subtrees, askerFor(scout));
-    plain.discard();
-    return domain;
+  #findDomain(copies: Copies): number | undefined {
+    const { namespace, subtrees } = this.options;
+    using scouts = new Restarter(copies);
+    return findDomain(
+      this.#first.run().agent,
+      namespace,
+      subtrees,
+      new Inspection(this.#state, scouts, copies).lookups,
+    );
   }
 
-  /** Returns whether it came to its end. */
-  #checkCopies(original: Original): boolean {
-    const plain = new Prober(copiesOf(original, false), this.#patience);
-    let prober = plain;
+  #checkCopies(copies: Copies): void {
     try {
-      const domain = this.#findDomain(plain);
-      prober = this.#proberOfCopies(original, plain);
-      this.#ofCopies = new Inspection(this.inquiry, prober, plain);
-      checkThoroughly(this.#ofCopies, { ...this.plan, domain });
-      return true;
+      const domain = this.#findDomain(copies);
+      if (!this.options.openAgent) this.#first.discard();
+      using agents = this.#startCopies(copies);
+      checkThoroughly(this.#inspect(agents, copies), { ...this.options, domain });
+      this.#hasCheckedCopies = true;
     } catch (error) {
-      if (!(error instanceof OpenError || error instanceof EndsByItself)) throw error;
-      this.inquiry.notes.add(`${WITHOUT_COPIES}, as a second copy of the agent does not run: ${error.message}`);
-      return false;
-    } finally {
-      prober.discard();
-      plain.discard();
+      if (!this.options.openAgent || !(error instanceof OpenError || error instanceof EndsByItself)) throw error;
+      this.#state.notes.add(`${WITHOUT_COPIES}, as a second copy of the agent does not run: ${error.message}`);
     }
   }
 
   /** It may have what the copies lack: the user's stores, or a lock or a port that only one process can hold. */
-  #checkOpenAgent(isAlone: boolean): void {
-    const inspection = this.#ofOpenAgent;
-    const copies = this.#ofCopies?.known;
-    const isSpecial = isAlone || this.plan.isWatched || inspection.prober.trial().agent.hasHadStore;
-    if (isSpecial || !isLikeCopies(inspection, this.plan, copies!)) {
-      checkBasics(inspection, { ...this.plan, domain: copies?.inventory.domain });
+  #checkOpenAgent(): void {
+    const copies = this.#inspections[0]?.known;
+    const isAlone = !this.#hasCheckedCopies;
+    const inspection = this.#inspect(this.#first, isAlone ? undefined : this.#copies);
+    const isSpecial = isAlone || this.options.isWatched || this.#first.run().agent.hasHadStore;
+    if (isSpecial || !isLikeCopies(inspection, this.options, copies)) {
+      checkBasics(inspection, { ...this.options, domain: copies?.inventory.domain });
     }
     if (isAlone) {
       // These fill a log with complaints, which a copy can keep to itself.
@@ -139,27 +160,29 @@ export class Check {
       checkDescriptorsStayed(inspection, warmDescriptors(inspection), false);
     }
     // The last request may have cost the agent its life.
-    inspection.prober.trial();
+    this.#first.run();
   }
 
-  /** Returns false if there was no agent to check. */
-  run(): boolean {
-    const { original, released, subtrees } = this.plan;
-    const inspection = this.#ofOpenAgent;
-    const agent = (): Connection => inspection.prober.trial().agent;
+  #applyRules(): void {
+    const { released, subtrees, openAgent } = this.options;
+    if (!checkStart(this.#state, this.#first, () => this.#timeAnotherStart())) return;
+    if (this.#copies) this.#checkCopies(this.#copies);
+    else this.#state.notes.add(`${WITHOUT_COPIES}: this kind of agent cannot be started afresh.`);
+    if (openAgent && !(this.#hasCheckedCopies && this.#state.hasDoneHarm)) this.#checkOpenAgent();
+    checkAnyValues(this.#fullest!, this.extent.valued);
+    if (released) checkAgainst(this.#fullest!, released, subtrees);
+    this.#hasStarted = true;
+  }
+
+  /** Its outcome stays, whatever it throws. */
+  run(): void {
+    using _copies = this.#copies;
+    using _first = this.#first;
     try {
-      if (!checkStart(inspection, () => agent().besideCopies(() => this.#timeAnotherStart()))) return false;
-      if (!original) this.inquiry.notes.add(`${WITHOUT_COPIES}: this kind of agent cannot be started afresh.`);
-      const hasCopies = original !== undefined && agent().besideCopies(() => this.#checkCopies(original));
-      if (!hasCopies || !this.inquiry.hasDoneHarm) this.#checkOpenAgent(!hasCopies);
-      const fullest = hasCopies ? this.#ofCopies! : inspection;
-      checkAnyValues(fullest, this.extent.valued);
-      if (released) checkAgainst(fullest, released, subtrees);
-      return true;
+      this.#applyRules();
     } catch (error) {
       if (!(error instanceof EndsByItself)) throw error;
-      inspection.report(error.incident.rule, "start-up", error.message, ["wait 1", "status"], error.incident);
-      return false;
+      reportStart(this.#state, { ...error.symptom, seen: error.message }, ["wait 1", "status"]);
     }
   }
 }

@@ -1,17 +1,19 @@
 // One pass of the rules: it asks, and reports whatever goes wrong on the way.
 import { ErrorCode } from "../codec/constants.ts";
+import type { Lookups } from "../connection/inventory.ts";
+import type { RunSource } from "../harness/copies.ts";
+import type { Reply } from "../harness/readiness.ts";
+import { quickSecondsAfter, Reproducer, type Waits } from "../harness/reproducer.ts";
+import { lookupsThrough, type Request } from "../harness/requests.ts";
+import type { Restarter } from "../harness/restarter.ts";
+import { isRequest, type Scenario, type Step } from "../harness/scenario.ts";
 import { Care } from "../probe/heap_probe.ts";
+import type { RuleName } from "../rules/table.ts";
 import { sleep } from "../system/descriptors.ts";
-import { type Narrowing, reportIncident, reportObservations, traceIncident } from "./blame.ts";
-import type { Circumstance } from "../findings/finding.ts";
-import type { Incident } from "./incidents/incident.ts";
-import type { Inquiry } from "./inquiry.ts";
-import { Knowledge } from "./knowledge.ts";
-import type { Prober } from "./prober.ts";
-import type { Request } from "./requests.ts";
-import type { Rule } from "../findings/rule.ts";
-import { commandsFor } from "./script.ts";
-import type { Reply } from "./trial.ts";
+import { Blame } from "./blame.ts";
+import { CheckedAgent } from "./checked_agent.ts";
+import { type Details, Reporting } from "./reporting.ts";
+import type { CheckState } from "./state.ts";
 
 /** An agent may fill its tables in a thread, which no order of requests is to blame for. */
 const WARMING_MS = 250;
@@ -20,45 +22,54 @@ const WARMING_MS = 250;
 export type Examination = () => void;
 
 export class Inspection {
-  readonly known: Knowledge = new Knowledge();
+  readonly known: CheckedAgent;
+  readonly reporting: Reporting;
+  readonly blame: Blame;
   /** Those that did no harm, by kind, for fresh agents to go through again. */
   readonly examinations: Map<string, Examination[]> = new Map();
   /** By command: requests that the agent survived, and that may be repeated in the search for leaks. */
   readonly repeatable: Map<string, Request> = new Map();
+  readonly #waits: Waits = { quickSeconds: quickSecondsAfter(0) };
   #isCold = false;
-  #incidents = 0;
+  #failures = 0;
   /** The first request of the examination that is under way. */
   #opening: Request | undefined;
 
-  /** `plain` gives agents without the probe, and may be the same as `prober`. */
-  constructor(readonly inquiry: Inquiry, readonly prober: Prober, readonly plain: Prober) {}
+  /** Symptoms are confirmed on `copies`. Without any, they are on `agents` themselves, as far as that can be done. */
+  constructor(readonly state: CheckState, readonly agents: Restarter, copies: RunSource | undefined) {
+    const source = copies ?? { patience: agents.source.patience, givesCopies: false, start: () => agents.run() };
+    this.known = new CheckedAgent(state.spec.target.kind === "dso");
+    this.reporting = new Reporting(state, this.known, new Reproducer(source, this.known, this.#waits));
+    this.blame = new Blame(state, this.reporting);
+  }
 
   /** Whether a fresh agent's first answers are being judged. Nothing is learnt from those. */
   get isCold(): boolean {
     return this.#isCold;
   }
 
-  wants(...rules: Rule[]): boolean {
-    return this.inquiry.findings.wants(...rules);
+  wants(...rules: RuleName[]): boolean {
+    return this.state.findings.wants(...rules);
   }
 
-  report(rule: Rule, subject: string, seen: string, commands: string[], circumstance: Circumstance = {}): void {
-    const breach = { ...circumstance, rule, subject, seen, commands };
-    if (!this.#isCold || !this.#opening) return void this.inquiry.findings.add(breach);
-    const first = commandsFor([this.#opening]);
-    const rest = commands[0] === first[0] ? commands.slice(first.length) : commands;
-    const request = commands.at(-1)!.split(" ", 1)[0];
-    this.inquiry.findings.add({ ...breach, request, seen: `in a fresh agent, ${seen}`, commands: [...first, ...rest] });
+  scenarioOf(steps: Step[]): Scenario {
+    return { start: [], attributes: this.agents.running?.scenario.attributes ?? this.state.spec.attributes, steps };
   }
 
-  reportIncident(incident: Incident, request: Request): void {
-    reportIncident(this, incident, [request]);
+  /** For a rule that the replies to `steps` break. Without a subject, it is that of the last request that is needed. */
+  report(rule: RuleName, subject: string | undefined, seen: string, steps: Step[], details: Details = {}): void {
+    const first = this.#isCold ? this.#opening : undefined;
+    if (!first) return this.reporting.reportReplies(rule, subject, seen, this.scenarioOf(steps), details);
+    const all = details.shows ? steps : [...details.context ?? [], ...steps];
+    const startsAlike = isRequest(all[0]) && all[0].command === first.command;
+    const scenario = this.scenarioOf(startsAlike ? all : [first, ...all]);
+    this.reporting.reportReplies(rule, subject, `in a fresh agent, ${seen}`, scenario, { ...details, context: [] });
   }
 
   examine(kind: string, examination: Examination): void {
-    const before = this.#incidents;
+    const before = this.#failures;
     examination();
-    if (this.#isCold || this.#incidents > before) return;
+    if (this.#isCold || this.#failures > before) return;
     if (!this.examinations.has(kind)) this.examinations.set(kind, []);
     this.examinations.get(kind)!.push(examination);
   }
@@ -77,54 +88,59 @@ export class Inspection {
     }
   }
 
-  /** Has the probe look the whole heap over, which it does as a request arrives. */
-  settle(): void {
-    const { pulse } = this.known;
-    const probe = this.prober.running?.probe;
-    if (!pulse || probe?.heap !== "watched" || this.inquiry.avoids(pulse)) return;
+  /** Has the probe inspect every block now. */
+  inspectHeap(): void {
+    const { idleRequest } = this.known;
+    const probe = this.agents.running?.probe;
+    if (!idleRequest || probe?.heap !== "watched" || this.state.avoids(idleRequest)) return;
     probe.takeCare(Care.UTMOST);
-    this.ask(pulse);
+    this.ask(idleRequest);
     probe.takeCare(Care.USUAL);
   }
 
   /** Has the next request go to a fresh agent. */
   freshen(): void {
-    if (this.prober.running?.history.length === 0) return;
-    this.settle();
-    this.prober.discard();
+    if (this.agents.running?.scenario.steps.length === 0) return;
+    this.inspectHeap();
+    this.agents.discard();
   }
 
-  /** Reports what the agent survives, and leaves the rest to the caller. */
+  /** Reports what the agent survives, and leaves a failure of the request to the caller. */
   attempt<Answer>(request: Request<Answer>): Reply<Answer> {
-    const { inquiry, prober } = this;
-    if (inquiry.leavesOut(request)) return { log: [] };
-    inquiry.progress(request.subject);
+    const { state, agents } = this;
+    if (state.leavesOut(request)) return { log: [] };
+    state.progress(request.subject);
     this.#opening ??= request;
-    const trial = prober.trial();
-    const reply = prober.attempt(request);
-    const observations = trial.takeObservations();
-    if (observations.length > 0) reportObservations(this, trial, observations);
-    if (reply.code === ErrorCode.NOT_READY) inquiry.countPutOff(request);
-    if (!reply.incident || request.isGuess) return reply;
-    this.#incidents++;
-    inquiry.count(request, reply.incident);
+    const run = agents.run();
+    const reply = agents.ask(request);
+    this.blame.reportSymptoms(run, run.takeSymptoms());
+    if (reply.code === ErrorCode.NOT_READY) state.countPutOff(request);
+    if (!reply.symptom) {
+      this.#waits.quickSeconds = Math.max(
+        this.#waits.quickSeconds,
+        quickSecondsAfter(run.agent.lastMilliseconds / 1000),
+      );
+    } else if (!request.isGuess) {
+      this.#failures++;
+      state.count(request, reply.symptom);
+    }
     return reply;
   }
 
-  /** Asks, and reports any incident. `narrow` may report it more exactly instead. */
-  ask<Answer>(request: Request<Answer>, narrow?: Narrowing): Reply<Answer> {
-    const trial = this.prober.trial();
+  /** Asks, and reports any failure. */
+  ask<Answer>(request: Request<Answer>): Reply<Answer> {
+    const run = this.agents.run();
     const reply = this.attempt(request);
-    const { incident } = reply;
-    if (!incident) return reply;
-    const origin = traceIncident(this, trial, request, incident, narrow);
-    return origin === "earlier requests" ? { ...this.attempt(request), incident } : reply;
+    const { symptom } = reply;
+    if (!symptom || request.isGuess) return reply;
+    const origin = this.blame.traceFailure(run, request, symptom);
+    return origin === "earlier requests" ? { ...this.attempt(request), symptom } : reply;
   }
 
-  /** As `ask`, and the search for leaks repeats it. */
-  askRepeatable<Answer>(request: Request<Answer>, narrow?: Narrowing, variant: string = ""): Reply<Answer> {
-    const reply = this.ask(request, narrow);
-    if (!reply.incident && !this.#isCold) this.repeatable.set(request.command + variant, request);
+  /** As `ask`, and the search for leaks repeats it. `variant` tells apart requests that one command sends. */
+  askRepeatable<Answer>(request: Request<Answer>, variant: string = ""): Reply<Answer> {
+    const reply = this.ask(request);
+    if (!reply.symptom && !this.#isCold) this.repeatable.set(request.command + variant, request);
     return reply;
   }
 
@@ -132,9 +148,13 @@ export class Inspection {
   askAgain<Answer>(request: Request<Answer>): Reply<Answer> {
     if (this.#isCold) {
       this.freshen();
-      this.prober.trial();
+      this.agents.run();
       sleep(WARMING_MS);
     }
     return this.ask(request);
+  }
+
+  get lookups(): Lookups {
+    return lookupsThrough((request) => this.ask(request).answer);
   }
 }

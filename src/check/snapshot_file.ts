@@ -1,19 +1,15 @@
 // What an agent offers, without its values and instances.
-import { NO_INDOM, semanticsName, typeName } from "../codec/constants.ts";
-import { formatIndom, formatPmid, formatUnits } from "../codec/format.ts";
-import type { Desc } from "../codec/pdu.ts";
-import { type Field, inOrder, readStored, type StoredFormat, writeStored } from "../system/stored_file.ts";
+import type { Contract } from "../rules/breaking.ts";
+import {
+  checkStoredOutput,
+  type Field,
+  inOrder,
+  readStored,
+  type StoredFormat,
+  writeStored,
+} from "../system/stored_file.ts";
 
 const FORMAT: StoredFormat = { noun: "snapshot", version: 1 };
-
-/** What archives and dashboards rely on, in words. */
-export interface Contract {
-  pmid: string;
-  type: string;
-  semantics: string;
-  units: string;
-  indom: string;
-}
 
 export interface Annotations {
   oneLine?: string;
@@ -31,18 +27,12 @@ export interface Snapshot {
   metrics: Map<string, Contract & Annotations>;
 }
 
-export function contractOf({ pmid, type, semantics, units, indom }: Desc): Contract {
-  return {
-    pmid: formatPmid(pmid),
-    type: typeName(type),
-    semantics: semanticsName(semantics),
-    units: formatUnits(units) || "none",
-    indom: indom === NO_INDOM ? "none" : formatIndom(indom),
-  };
-}
-
 function sortedObject<Value>(map: Map<string, Value>): Record<string, Value> {
   return Object.fromEntries([...map].sort(([a], [b]): number => inOrder(a, b)));
+}
+
+export function checkSnapshotOutput(path: string): void {
+  checkStoredOutput(path, FORMAT);
 }
 
 export function writeSnapshot(path: string, { labels, clusters, indoms, metrics }: Snapshot): void {

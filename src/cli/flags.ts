@@ -1,7 +1,7 @@
 // The command line. This is the one file that knows which library parses it.
 import type { CommanderError } from "commander";
-import { unknownRuleProblem } from "../check/rules/table.ts";
 import { tableLines } from "../output/charts.ts";
+import { unknownRuleProblem } from "../rules/table.ts";
 import { DEBUG_OPTIONS, debugOptionsFor } from "../session/debug_options.ts";
 import type { Options } from "../session/options.ts";
 import { type Flag, FLAGS, flagSpelling, SYNOPSIS } from "./flag_table.ts";
@@ -48,13 +48,6 @@ function inGetoptWords({ code, message }: CommanderError): string {
   return flag[1] === "-" ? `option '${flag}' requires an argument` : `option requires an argument -- '${flag[1]}'`;
 }
 
-/** The parser takes long to learn a flag, so it is told only of these. */
-function mayName(words: string[], { letter, name }: Flag): boolean {
-  const spells = (word: string): boolean =>
-    word.startsWith("--") ? word.startsWith(name, 2) : letter !== undefined && word.includes(letter);
-  return words.some((word: string): boolean => word.startsWith("-") && spells(word));
-}
-
 // deno-lint-ignore no-explicit-any
 type Given = Record<string, any>;
 
@@ -63,7 +56,7 @@ async function parse(words: string[]): Promise<{ given: Given; operands: string[
   const { Command: Parser, Option } = await import("commander");
   const parser = new Parser().helpOption(false).exitOverride().allowExcessArguments().showSuggestionAfterError(false)
     .configureOutput({ outputError(): void {} });
-  for (const { letter, name, value } of FLAGS.filter((flag: Flag): boolean => mayName(words, flag))) {
+  for (const { letter, name, value } of FLAGS) {
     const option = new Option(`${letter ? `-${letter}, ` : ""}--${name}${value ? " <value>" : ""}`);
     if (REPEATABLE.includes(name)) {
       option.argParser((next: string, earlier: string[] = []): string[] => [...earlier, next]);

@@ -1,18 +1,19 @@
 // The program's entry.
 import manifest from "../../package.json" with { type: "json" };
 import { poolShortPdus, prefaultWith } from "../codec/core.ts";
-import { runWorker } from "../fuzz/worker.ts";
+import { runRelay } from "../inputs/server/relay/main.ts";
 import { Output, OutputError } from "../output/output.ts";
 import { exportPcpConfig } from "../pmns/config.ts";
 import { CommandError } from "../session/errors.ts";
 import { SystemError } from "../system/descriptors.ts";
 import { Errno } from "../system/native.ts";
 import { prefault } from "../system/prefault.ts";
-import { becomeUser, exitNow, takeHandover, WORKER_ARGUMENT } from "../system/process.ts";
+import { becomeUser, exitNow, RELAY_ARGUMENT, takeHandover, WORKER_ARGUMENT } from "../system/process.ts";
 import { catchSignals, dieBySignal, Signal, Signalled } from "../system/signals.ts";
 import { EXIT_STATUS } from "./flag_table.ts";
 import { parseFlags, UsageError, usageText } from "./flags.ts";
 import { Run } from "./run.ts";
+import { runWorker } from "./workers.ts";
 
 function switchUser(name: string): void {
   try {
@@ -30,6 +31,7 @@ async function main(): Promise<number> {
   let out: Output | undefined;
   try {
     if (Deno.args[0] === WORKER_ARGUMENT) return runWorker(Deno.args.slice(1));
+    if (Deno.args[0] === RELAY_ARGUMENT) return runRelay(Deno.args.slice(1));
     exportPcpConfig();
     const options = await parseFlags(Deno.args);
     const invokingUser = Deno.uid();

@@ -11,11 +11,15 @@ export function attributeName(key: number): string {
   return ATTRIBUTES[key - 1][0];
 }
 
-export const AttributeKey = { USER_ID: 11, GROUP_ID: 12, PROCESS_ID: 14, CONTAINER: 15 } as const;
+export const AttributeKey = { USER_NAME: 5, USER_ID: 11, GROUP_ID: 12, PROCESS_ID: 14, CONTAINER: 15 } as const;
 
-/** What pmcd sends first of a client on this machine: nothing, unless the agent has asked. */
-export function pmcdAttributes({ flags = 0 }: AgentInfo): [number, string][] {
-  if ((flags & (AgentFlag.AUTHORISE | AgentFlag.CONTAINER)) === 0) return [];
+export function wantsAttributes({ flags = 0 }: Pick<AgentInfo, "flags">): boolean {
+  return (flags & (AgentFlag.AUTHORISE | AgentFlag.CONTAINER)) !== 0;
+}
+
+/** What pmcd sends first of a client on this machine, in its order: nothing, unless the agent has asked. */
+export function pmcdAttributes(info: Pick<AgentInfo, "flags">): [number, string][] {
+  if (!wantsAttributes(info)) return [];
   const { USER_ID, GROUP_ID, PROCESS_ID } = AttributeKey;
-  return [[USER_ID, String(Deno.uid())], [GROUP_ID, String(Deno.gid())], [PROCESS_ID, String(Deno.pid)]];
+  return [[PROCESS_ID, String(Deno.pid)], [GROUP_ID, String(Deno.gid())], [USER_ID, String(Deno.uid())]];
 }

@@ -1,6 +1,6 @@
 // Which metrics belong to the open agent.
 import { isDynamicRoot, isWithin, owningDomain } from "../codec/identifiers.ts";
-import { quoteName } from "../language/quoting.ts";
+import type { Desc } from "../codec/pdu.ts";
 import type { Leaf, Namespace } from "../pmns/namespace.ts";
 import { conventionalName } from "../transports/command_line.ts";
 import { ifAvailable } from "../transports/failure.ts";
@@ -12,13 +12,21 @@ export interface Metric extends Leaf {
   isDynamic: boolean;
 }
 
-/** Puts a question to the agent, and gives nothing if that fails. `command` would ask the same. pmcd would send no guess. */
-export type Asker = <Answer>(
-  subject: string,
-  command: string,
-  question: (agent: Connection) => Answer,
-  isGuess?: boolean,
-) => Answer | undefined;
+/** Each gives nothing if the request fails. A guess is one that pmcd would never send to this agent. */
+export interface Lookups {
+  desc(leaf: Leaf, isGuess: boolean): Desc | undefined;
+  pmid(name: string, isGuess: boolean): number | undefined;
+  traverse(name: string, isGuess: boolean): string[] | undefined;
+}
+
+/** `tolerate` runs a request, and gives nothing for a failure that it lets pass. */
+export function lookupsOn(agent: Connection, tolerate: typeof ifAvailable = ifAvailable): Lookups {
+  return {
+    desc: ({ pmid }) => tolerate(() => agent.desc(pmid)),
+    pmid: (name) => tolerate(() => agent.pmid(name)),
+    traverse: (name) => tolerate(() => agent.traverse(name)),
+  };
+}
 
 export interface Inventory {
   domain: number | undefined;
@@ -37,11 +45,11 @@ function nameSuggestedBy({ target }: Connection): string {
   return conventionalName(target.kind === "pipe" ? target.command : ["path" in target ? target.path : target.kind]);
 }
 
-function claims(leaf: Leaf, ask: Asker): boolean {
+function claims(leaf: Leaf, ask: Lookups): boolean {
   const { name, pmid } = leaf;
   return isDynamicRoot(pmid)
-    ? !!ask(name, `traverse ${name}`, (agent) => agent.traverse(name), true)?.some((found) => isWithin(found, name))
-    : ask(name, `desc ${name}`, (agent) => agent.desc(pmid), true)?.pmid === pmid;
+    ? !!ask.traverse(name, true)?.some((found) => isWithin(found, name))
+    : ask.desc(leaf, true)?.pmid === pmid;
 }
 
 /** The protocol does not tell a daemon's domain. It is the one whose names the agent knows best. */
@@ -49,7 +57,7 @@ export function findDomain(
   connection: Connection,
   namespace: Namespace,
   subtrees: string[],
-  ask: Asker,
+  ask: Lookups,
 ): number | undefined {
   if (connection.info.domain !== undefined) return connection.info.domain;
   const isChosen = ({ name }: Leaf): boolean =>
@@ -69,15 +77,12 @@ export function findDomain(
   return ranked[0]?.share > 0 ? ranked[0].domain : undefined;
 }
 
-function addDynamic(inventory: Inventory, subtree: string, ask: Asker, isGuess: boolean): boolean {
-  const names = ask(subtree, `traverse ${quoteName(subtree)}`, (agent) => agent.traverse(subtree), isGuess) ??
-    (ask(subtree, `pmid ${quoteName(subtree)}`, (agent) => agent.pmid(subtree), isGuess) === undefined
-      ? undefined
-      : [subtree]);
+function addDynamic(inventory: Inventory, subtree: string, ask: Lookups, isGuess: boolean): boolean {
+  const names = ask.traverse(subtree, isGuess) ?? (ask.pmid(subtree, isGuess) === undefined ? undefined : [subtree]);
   if (!names) return false;
   inventory.subtrees.push(subtree);
   for (const name of names) {
-    const pmid = ask(name, `pmid ${quoteName(name)}`, (agent) => agent.pmid(name));
+    const pmid = ask.pmid(name, false);
     if (pmid === undefined) inventory.unmapped.push(name);
     else if (!isDynamicRoot(pmid)) inventory.metrics.push({ name, pmid, isDynamic: true });
   }
@@ -89,7 +94,7 @@ export function takeInventory(
   connection: Connection,
   namespace: Namespace,
   subtrees: string[],
-  ask: Asker = (_subject, _command, question) => ifAvailable(() => question(connection)),
+  ask: Lookups = lookupsOn(connection),
   domain: number | undefined = findDomain(connection, namespace, subtrees, ask),
 ): Inventory {
   const all = namespace.leaves();

@@ -1,6 +1,13 @@
 // The findings that an agent is known to have.
+import {
+  checkStoredOutput,
+  type Field,
+  inOrder,
+  readStored,
+  type StoredFormat,
+  writeStored,
+} from "../system/stored_file.ts";
 import { type Finding, type FindingKey, keyOf } from "./finding.ts";
-import { type Field, inOrder, readStored, type StoredFormat, writeStored } from "../system/stored_file.ts";
 
 const FORMAT: StoredFormat = { noun: "baseline", version: 1 };
 
@@ -18,6 +25,10 @@ export function readBaseline(path: string): FindingKey[] {
     request: entry.get("request").string(),
   });
   return readStored(path, FORMAT, (root: Field): FindingKey[] => root.get("findings").items().map(keyIn));
+}
+
+export function checkBaselineOutput(path: string): void {
+  checkStoredOutput(path, FORMAT);
 }
 
 /** Only what is the same in every run goes in: no message, path or number. */

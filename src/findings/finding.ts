@@ -1,31 +1,4 @@
-import type { Rule, Severity } from "./rule.ts";
-
-/** Lines that bear a finding out. */
-export interface Evidence {
-  log?: string[];
-  backtrace?: string[];
-  /** The stacks at which a block, or a descriptor, came and went. */
-  allocated?: string[];
-  freed?: string[];
-}
-
-export interface Circumstance extends Evidence {
-  /** Left out, the rule's. */
-  severity?: Severity;
-  /** Findings with the same count once. Left out, it is the rule and what was seen, without names and numbers. */
-  cause?: string;
-}
-
-/** What a rule reports. */
-export interface Breach extends Circumstance {
-  rule: Rule;
-  subject: string;
-  seen: string;
-  /** Those that follow the opening of the agent. */
-  commands: string[];
-  /** Left out, the first word of the last command. */
-  request?: string;
-}
+import type { Evidence, Severity, Symptom } from "../harness/symptoms/symptom.ts";
 
 /** What tells one finding from another, in any run and on any machine. */
 export interface FindingKey {
@@ -35,12 +8,30 @@ export interface FindingKey {
   request: string;
 }
 
-export interface Finding extends FindingKey, Evidence {
+/** What is said of damaged input. */
+export interface DamageDetails {
+  source?: string;
+  damage?: string;
+  function?: string;
+}
+
+/** What is reported to the user. */
+export interface Finding extends FindingKey, DamageDetails, Evidence {
   severity: Severity;
+  /** `required` and `seen` in one sentence. */
   message: string;
+  required: string;
+  seen: string;
+  /** The frames that `seen` names. */
+  where?: string;
   reproduce: string[];
   /** From 1. Findings with one cause have one number. */
   cause: number;
+}
+
+/** A finding before it has been folded. Without a cause, that is its rule and `seen` without names and numbers. */
+export interface Breach extends FindingKey, DamageDetails, Omit<Symptom, "request"> {
+  reproduce: string[];
 }
 
 export function keyOf({ rule, subject, request }: FindingKey): string {

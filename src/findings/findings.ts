@@ -1,23 +1,19 @@
 // The findings of a run: each once, and those with one cause together.
-import type { Rule, Severity } from "./rule.ts";
-import { type Breach, type Evidence, type Finding, keyOf } from "./finding.ts";
+import type { Evidence, Severity, Symptom } from "../harness/symptoms/symptom.ts";
+import { type Breach, type Finding, type FindingKey, keyOf } from "./finding.ts";
+import type { Rule } from "./rule.ts";
 import type { Selection } from "./selection.ts";
 
 const EVIDENCE_LINES = 40;
 const PARTICULARS = /"(?:[^"\\]|\\.)*"|\b[A-Za-z]\w*(?:\.\w+)+|\b\d[\d.]*/g;
 
-type Symptom = Pick<Breach, "rule" | "seen" | "cause">;
+type Caused = Pick<Symptom, "rule" | "seen" | "cause">;
 
-function causeOf({ rule, seen, cause }: Symptom): string {
-  return cause ?? `${rule.name} ${seen.replace(PARTICULARS, "")}`;
+export function causeOf({ rule, seen, cause }: Caused): string {
+  return cause ?? `${rule} ${seen.replace(PARTICULARS, "")}`;
 }
 
-function lastRequestIn(commands: string[]): string {
-  const word = commands.at(-1)?.split(" ", 1)[0];
-  return word === undefined || word === "status" ? "open" : word;
-}
-
-export function evidenceOf({ log, backtrace, allocated, freed }: Evidence): Evidence {
+function evidenceOf({ log, backtrace, allocated, freed }: Evidence): Evidence {
   const lists = { log: log?.slice(-EVIDENCE_LINES), backtrace: backtrace?.slice(0, EVIDENCE_LINES), allocated, freed };
   return Object.fromEntries(Object.entries(lists).filter(([, lines]) => lines?.length));
 }
@@ -36,53 +32,57 @@ export class Findings {
   readonly #byKey = new Map<string, Finding>();
   readonly #causes = new Map<string, number>();
 
-  /** Every finding's commands start with `opening`, or with `beforeCheck` if they are just a `check`. */
-  constructor(
-    readonly selection: Selection,
-    private readonly opening: readonly string[],
-    private readonly beforeCheck: readonly string[] = opening,
-  ) {}
+  /** `rules` has every rule that may be reported, by its name. */
+  constructor(readonly selection: Selection, private readonly rules: Readonly<Record<string, Rule>>) {}
 
   get all(): Finding[] {
     return [...this.#byKey.values()];
   }
 
-  get count(): number {
-    return this.#byKey.size;
+  wants(...rules: string[]): boolean {
+    return rules.some((rule: string): boolean => this.selection.includes(rule));
   }
 
-  wants(...rules: Rule[]): boolean {
-    return rules.some(({ name }): boolean => this.selection.includes(name));
-  }
-
-  has(rule: Rule, subject?: string): boolean {
-    return this.all.some((each): boolean => each.rule === rule.name && (subject ?? each.subject) === each.subject);
+  has(rule: string, subject: string): boolean {
+    return this.#byKey.values().some((each): boolean => each.rule === rule && each.subject === subject);
   }
 
   /** Whether a breach with the same cause has come before, even one that was skipped. */
-  knowsCauseOf(symptom: Symptom): boolean {
+  knowsCauseOf(symptom: Caused): boolean {
     return this.#causes.has(causeOf(symptom));
+  }
+
+  /** Whether `add` would give a finding. An error takes the place of a warning with the same key. */
+  wouldAdd(breach: FindingKey & Pick<Symptom, "severity">): boolean {
+    const { rule, subject, severity = this.rules[rule].severity } = breach;
+    const known = this.#byKey.get(keyOf(breach));
+    return this.selection.includes(rule, subject) && (!known || (known.severity === "warning" && severity === "error"));
   }
 
   /** Returns the finding, unless it is skipped or known. */
   add(breach: Breach): Finding | undefined {
-    const { rule, subject, seen, commands, severity = rule.severity } = breach;
-    const key = { rule: rule.name, subject, request: breach.request ?? lastRequestIn(commands) };
+    const { rule, subject, request, seen, where, reproduce, source, damage } = breach;
     const cause = causeOf(breach);
     if (!this.#causes.has(cause)) this.#causes.set(cause, this.#causes.size + 1);
-    const known = this.#byKey.get(keyOf(key));
-    if (!this.selection.includes(rule.name, subject) || (known && known.severity <= severity)) return undefined;
+    if (!this.wouldAdd(breach)) return undefined;
+    const { requires: required, severity } = this.rules[rule];
     const finding: Finding = {
-      rule: rule.name,
-      severity,
+      rule,
+      severity: breach.severity ?? severity,
       subject,
-      message: `${rule.requires}; ${seen}`,
-      reproduce: [...commands[0]?.startsWith("check ") ? this.beforeCheck : this.opening, ...commands],
-      request: key.request,
+      message: `${required}; ${seen}`,
+      required,
+      seen,
+      where: where || undefined,
+      reproduce,
+      request,
       cause: this.#causes.get(cause)!,
+      source,
+      damage,
+      function: breach.function,
       ...evidenceOf(breach),
     };
-    this.#byKey.set(keyOf(key), finding);
+    this.#byKey.set(keyOf(breach), finding);
     return finding;
   }
 }

@@ -1,4 +1,4 @@
-export type Severity = "error" | "warning";
+import type { Severity } from "../harness/symptoms/symptom.ts";
 
 export interface Rule {
   name: string;
@@ -8,9 +8,6 @@ export interface Rule {
   source: string;
   fix: string;
 }
-
-/** A rule that is broken, and what was seen. */
-export type Flaw = [rule: Rule, seen: string];
 
 /** Keeps each rule's name as its key, so that code refers to rules by name and a typo does not compile. */
 export function defineRules<Name extends string>(rules: Record<Name, Omit<Rule, "name">>): Record<Name, Rule> {

@@ -1,38 +1,45 @@
-// What an agent is asked once a source is damaged.
-import { fetchRequest, instanceRequest, labelRequest, type Request, traverseRequest } from "../check/requests.ts";
+// The cases of a job: what is damaged, and what the agent is then asked.
 import { NO_INDOM } from "../codec/constants.ts";
-import type { Anatomy, KnownMetric } from "./briefing.ts";
-import { type Damage, isDamaged, type Kind } from "./damage/damage.ts";
-import type { Move } from "./script.ts";
-import type { Victim } from "./victims.ts";
+import { type Described, idleRequestOf } from "../harness/agent_model.ts";
+import { fetchRequest, instanceRequest, labelRequest, type Request, traverseRequest } from "../harness/requests.ts";
+import { feedStep, type Step } from "../harness/scenario.ts";
+import { intact, randomDamage, systematicDamage } from "../inputs/damage/catalogue.ts";
+import { type Damage, type DamageKind, isDamaged } from "../inputs/damage/damage.ts";
+import { sampleOf } from "../system/lists.ts";
+import type { Random } from "../system/random.ts";
+import type { Case } from "./case_runner.ts";
+import type { FuzzConfig } from "./messages.ts";
+import { depthAt, type Job } from "./plan.ts";
+import { Sequences } from "./sequences.ts";
+import type { FuzzTarget } from "./targets.ts";
 
 const ASKED_INDOMS = 4;
 const ASKED_SUBTREES = 3;
 /** Thousands of rows for each of hundreds of metrics would take seconds. */
 const METRICS_FOR_MANY_ROWS = 8;
 
-function spread<Item>(items: Item[], count: number): Item[] {
-  return items.filter((_, index: number): boolean => index % Math.ceil(items.length / count) === 0);
-}
-
 /** The requests that read one source, or that use what was read from it at the start. */
-export class Questions {
+class Questions {
   readonly #fetches: { all: Request[]; few: Request[] };
   readonly #others: Request[];
   readonly #names: Request[];
 
-  constructor(victim: Victim, { metrics, broken, subtrees }: Anatomy) {
-    const pmids = victim.pmids.length > 0 ? victim.pmids : [...metrics.keys()].filter((pmid) => !broken.has(pmid));
-    const readers = pmids.flatMap((pmid: number): KnownMetric | [] => metrics.get(pmid) ?? []);
+  constructor(private readonly target: FuzzTarget, { model, broken }: FuzzConfig) {
+    const pmids = target.pmids.length > 0
+      ? target.pmids
+      : [...model.described.keys()].filter((pmid) => !broken.has(pmid));
+    const readers = pmids.flatMap((pmid: number): Described | [] => model.described.get(pmid) ?? []);
     const indoms = [...new Set(readers.map(({ desc }): number => desc.indom))].filter((indom) => indom !== NO_INDOM);
-    const fetches = (chosen: KnownMetric[]): Request[] => chosen.length > 0 ? [fetchRequest(chosen)] : [];
-    this.#fetches = { all: fetches(readers), few: fetches(spread(readers, METRICS_FOR_MANY_ROWS)) };
-    this.#others = spread(indoms, ASKED_INDOMS).flatMap((indom: number): Request[] => [
+    const fetches = (chosen: Described[]): Request[] => chosen.length > 0 ? [fetchRequest(chosen)] : [];
+    this.#fetches = { all: fetches(readers), few: fetches(sampleOf(readers, METRICS_FOR_MANY_ROWS)) };
+    this.#others = sampleOf(indoms, ASKED_INDOMS).flatMap((indom: number): Request[] => [
       instanceRequest(indom),
       labelRequest("INSTANCES", indom),
     ]);
-    const tops = subtrees.filter((top) => top !== "" && readers.some(({ name }): boolean => name.startsWith(top)));
-    this.#names = spread(tops, ASKED_SUBTREES).map(traverseRequest);
+    const tops = model.inventory.subtrees.filter((top) =>
+      top !== "" && readers.some(({ name }) => name.startsWith(top))
+    );
+    this.#names = sampleOf(tops, ASKED_SUBTREES).map(traverseRequest);
   }
 
   /** Each is a request of its own, so that the probe can tell what it allocated. */
@@ -48,10 +55,37 @@ export class Questions {
     return [...this.#names, ...this.#about(damage)];
   }
 
-  midRun(damage: Damage): Move[] {
+  midRun(damage: Damage): Step[] {
     const gone = { ...damage, rows: damage.rows.filter((row): boolean => !isDamaged(row)) };
-    const sequels: Partial<Record<Kind, Damage[]>> = { changingRows: [gone, damage, gone], manyRows: [gone] };
+    const sequels: Partial<Record<DamageKind, Damage[]>> = { changingRows: [gone, damage, gone], manyRows: [gone] };
     const states = [damage, ...sequels[damage.kind] ?? []];
-    return states.flatMap((state: Damage): Move[] => [state, ...this.#about(state)]);
+    return states.flatMap((state: Damage): Step[] => [feedStep(this.target, state), ...this.#about(state)]);
   }
+}
+
+export function casesFor(job: Job, random: Random, config: FuzzConfig): { cases: Case[]; warmUp: Step[] } {
+  const { model, broken, targets } = config;
+  const times = <Item>(make: () => Item): Item[] => Array.from({ length: job.count }, make);
+  if (job.kind === "requests") {
+    const sequences = new Sequences(config, random);
+    return { warmUp: [], cases: times((): Case => ({ steps: sequences.next() })) };
+  }
+  if (job.kind === "broken") {
+    const metrics = [...broken].flatMap((pmid: number) => model.described.get(pmid) ?? []);
+    return {
+      warmUp: [],
+      cases: metrics.slice(0, job.count).map((metric): Case => ({ steps: [fetchRequest([metric])] })),
+    };
+  }
+  const target = targets[job.target];
+  const questions = new Questions(target, config);
+  const damages = job.kind === "random"
+    ? times((): Damage => randomDamage(target, random))
+    : systematicDamage(target, depthAt(target, job.stage)).slice(job.from, job.from + job.count);
+  const cases = damages.map((damage: Damage): Case =>
+    job.stage === "mid-run"
+      ? { steps: questions.midRun(damage) }
+      : { start: feedStep(target, damage), steps: [idleRequestOf(model)!, ...questions.afterStart(damage)] }
+  );
+  return { warmUp: [feedStep(target, intact(target)), ...questions.afterStart(intact(target))], cases };
 }

@@ -1,15 +1,17 @@
 // How far the fuzzing of each source has got.
-import { HEAP_NOTES } from "../check/check.ts";
+import { HEAP_NOTES } from "../harness/resources/heap.ts";
+import type { Input } from "../inputs/input.ts";
 import { plural } from "../output/escape.ts";
 import type { HeapState } from "../probe/heap_probe.ts";
-import type { Progress } from "./news.ts";
+import { listText } from "../system/lists.ts";
+import type { Progress } from "./messages.ts";
 import { stagesOf } from "./plan.ts";
-import type { Victim } from "./victims.ts";
+import type { FuzzTarget } from "./targets.ts";
 
 const NAMED_SOURCES = 5;
 
 export interface SourceCoverage {
-  kind: "file" | "folder" | "program";
+  kind: Input["kind"] | "folder";
   name: string;
   cases: number;
   /** Those in which the agent read the damage. */
@@ -19,37 +21,34 @@ export interface SourceCoverage {
 }
 
 function listed(sources: SourceCoverage[]): string {
-  const names = sources.slice(0, NAMED_SOURCES).map(({ name }): string => name).join(", ");
-  return sources.length > NAMED_SOURCES
-    ? `${names} and ${sources.length - NAMED_SOURCES} more, which --json lists`
-    : names;
+  const names = listText(sources.map(({ name }): string => name), NAMED_SOURCES);
+  return sources.length > NAMED_SOURCES ? `${names}, which --json lists` : names;
 }
 
 export class Coverage {
   readonly sources: SourceCoverage[];
-  readonly #lanesLeft: number[];
+  readonly #stagesLeft: number[];
   #heap: HeapState = "watched";
   cases = 0;
   sequences = 0;
   /** Damage in mid-run, and the time that one worker spent on it. */
   readonly midRun = { cases: 0, seconds: 0 };
 
-  constructor(victims: Victim[]) {
-    this.sources = victims.map(({ isProgram, form, name }): SourceCoverage => {
-      const kind = isProgram ? "program" : form === "folder" ? "folder" : "file";
-      return { kind, name, cases: 0, delivered: 0, isComplete: false };
+  constructor(targets: FuzzTarget[]) {
+    this.sources = targets.map(({ kind, form, name }): SourceCoverage => {
+      return { kind: form === "folder" ? form : kind, name, cases: 0, delivered: 0, isComplete: false };
     });
-    this.#lanesLeft = victims.map((victim: Victim): number => stagesOf(victim).length);
+    this.#stagesLeft = targets.map((target: FuzzTarget): number => stagesOf(target).length);
   }
 
-  add({ victim, stage, cases, delivered, seconds, endsLane, heap }: Progress): void {
+  add({ target, stage, cases, delivered, seconds, endsStage, heap }: Progress): void {
     this.#heap = heap ?? this.#heap;
     this.cases += cases;
-    if (victim === undefined) return void (this.sequences += cases);
-    const source = this.sources[victim];
+    if (target === undefined) return void (this.sequences += cases);
+    const source = this.sources[target];
     source.cases += cases;
     source.delivered += delivered;
-    if (endsLane) source.isComplete = --this.#lanesLeft[victim] === 0;
+    if (endsStage) source.isComplete = --this.#stagesLeft[target] === 0;
     if (stage !== "mid-run") return;
     this.midRun.cases += cases;
     this.midRun.seconds += seconds;

@@ -1,25 +1,15 @@
 // One input in the place of the real one, and the command that says so.
-import { bytesToText, textToBytes } from "../codec/text.ts";
+import { bytesToText } from "../codec/text.ts";
 import { commandWord, quoteText } from "../language/quoting.ts";
 import { errnoName } from "../probe/inputs/errors.ts";
-import { type Answer, AnswerKind, Aspect } from "../probe/inputs/feed_table.ts";
+import { type Answer, AnswerKind } from "../probe/inputs/feed_table.ts";
 import { EntryType, listingBytes, typeOf } from "../probe/inputs/listing.ts";
+import type { Input } from "./input.ts";
+import { INPUT_KINDS } from "./kinds.ts";
+import type { Supply } from "./supply.ts";
 
 /** A long run of one character, or of one line. */
 const REPETITION = /([^])\1{39,}|(?<=^|\n)([^\n]*\n)\2{4,}/gu;
-
-export interface Subject {
-  isProgram: boolean;
-  /** An absolute path, or a command line. */
-  name: string;
-}
-
-export type Supply =
-  /** `status` is a program's. */
-  | { kind: "text"; bytes: Uint8Array; status?: number }
-  | { kind: "error" | "read-error"; errno: number }
-  /** A slash after a name makes it a folder. */
-  | { kind: "entries"; names: string[] };
 
 function entryOf(folder: string, name: string): [string, number] {
   if (name.endsWith("/")) return [name.slice(0, -1), EntryType.FOLDER];
@@ -30,8 +20,8 @@ function entryOf(folder: string, name: string): [string, number] {
   }
 }
 
-export function answerFor({ isProgram, name }: Subject, supply: Supply): Answer {
-  const aspect = isProgram ? Aspect.PROGRAM : Aspect.PATH;
+export function answerFor({ kind, name }: Input, supply: Supply): Answer {
+  const { aspect } = INPUT_KINDS[kind];
   if (supply.kind === "text") {
     return { aspect, name, kind: AnswerKind.CONTENT, data: supply.bytes, number: supply.status };
   }
@@ -45,10 +35,6 @@ export function answerFor({ isProgram, name }: Subject, supply: Supply): Answer 
     kind: supply.kind === "error" ? AnswerKind.ERROR : AnswerKind.READ_ERROR,
     number: supply.errno,
   };
-}
-
-export function textSupply(text: string, status?: number): Supply {
-  return { kind: "text", bytes: textToBytes(text), status };
 }
 
 function textOperands(text: string): string[] {
@@ -70,11 +56,11 @@ export function supplyOperands(supply: Supply): string {
   return ["text", ...textOperands(bytesToText(supply.bytes)), ...status].join(" ");
 }
 
-export function subjectOperands({ isProgram, name }: Subject): string {
-  return isProgram ? `program ${quoteText(name)}` : commandWord(name);
+export function inputOperands({ kind, name }: Input): string {
+  return INPUT_KINDS[kind].operands(name);
 }
 
 /** Without a supply, the command that ends the feed. */
-export function feedCommand(subject: Subject, supply: Supply | undefined): string {
-  return `feed ${subjectOperands(subject)} ${supply ? supplyOperands(supply) : "off"}`;
+export function feedCommand(input: Input, supply: Supply | undefined): string {
+  return `feed ${inputOperands(input)} ${supply ? supplyOperands(supply) : "off"}`;
 }

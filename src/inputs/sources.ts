@@ -4,6 +4,7 @@ import { ErrorNumber } from "../probe/inputs/errors.ts";
 import { type Note, NoteKind } from "../probe/inputs/journal.ts";
 import { MAX_FILE_BYTES } from "../probe/inputs/limits.ts";
 import { type Listing, listingIn } from "../probe/inputs/listing.ts";
+import type { Input } from "./input.ts";
 import { OwnFiles } from "./own_files.ts";
 
 const FILE_TYPE_BITS = 0o170000;
@@ -27,6 +28,11 @@ export interface Source {
   mode?: number;
   /** Unknown for a program that was still running. */
   status?: number;
+}
+
+/** What a feed calls it. */
+export function inputOf({ kind, name }: Source): Input {
+  return { kind: kind === "program" ? kind : "file", name };
 }
 
 interface Run {

@@ -1,13 +1,14 @@
 // What the user has put in the place of the agent's input. It lasts from one agent to the next.
+import type { Input } from "../inputs/input.ts";
+import { inputKey } from "../inputs/kinds.ts";
 import { InputBoard } from "../probe/inputs/board.ts";
-import type { Subject } from "../inputs/feed.ts";
 import type { Answer } from "../probe/inputs/feed_table.ts";
-import type { Instrument } from "../transports/instrument.ts";
 import { statOf } from "../system/files.ts";
+import type { Instrument } from "../transports/instrument.ts";
 
 export interface Feed {
   /** None for a capture, or another tree that stands for the root. */
-  subject?: Subject;
+  input?: Input;
   /** The command that makes it. */
   command: string;
   /** The user's file or folder. */
@@ -29,12 +30,8 @@ function versionOf({ file, isLive }: Feed): string | undefined {
   return info && `${info.ino} ${info.size} ${info.mtime?.getTime()} ${info.ctime?.getTime()}`;
 }
 
-function keyOf(subject: Subject): string {
-  return `${subject.isProgram ? "program" : "path"} ${subject.name}`;
-}
-
-function keyOfFeed({ subject, command }: Feed): string {
-  return subject ? keyOf(subject) : command;
+function keyOfFeed({ input, command }: Feed): string {
+  return input ? inputKey(input) : command;
 }
 
 function loaded(feed: Feed): LoadedFeed {
@@ -77,9 +74,9 @@ export class Feeds {
   }
 
   /** Returns whether it was fed. */
-  remove(subject: Subject): boolean {
+  remove(input: Input): boolean {
     const count = this.#feeds.length;
-    this.#replace(this.#feeds.filter(({ feed }): boolean => keyOfFeed(feed) !== keyOf(subject)));
+    this.#replace(this.#feeds.filter(({ feed }): boolean => keyOfFeed(feed) !== inputKey(input)));
     return this.#feeds.length < count;
   }
 

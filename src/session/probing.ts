@@ -1,19 +1,14 @@
 // `probe on`: the heap probe in the open agent itself.
-import { Accounts } from "../fuzz/accounts.ts";
+import { LeakCounter } from "../harness/resources/leak_counter.ts";
 import { Care, HeapProbe } from "../probe/heap_probe.ts";
 import type { Instrument } from "../transports/instrument.ts";
 
-export interface Watched {
-  probe: HeapProbe;
-  accounts: Accounts;
-}
-
 export class Probing {
   isOn = false;
-  #watched: Watched | undefined;
+  #watched: LeakCounter | undefined;
 
   /** Of the agent that was started last, if that was with the probe. */
-  get watched(): Watched | undefined {
+  get watched(): LeakCounter | undefined {
     return this.#watched;
   }
 
@@ -23,7 +18,7 @@ export class Probing {
     if (!this.isOn) return [];
     const probe = new HeapProbe();
     probe.takeCare(Care.UTMOST);
-    this.#watched = { probe, accounts: new Accounts(probe) };
+    this.#watched = new LeakCounter(probe);
     return [probe];
   }
 }

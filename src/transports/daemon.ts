@@ -103,9 +103,13 @@ export class Daemon implements Transport {
   }
 
   awaitReady(seconds: number, isReplyLikely: boolean): Recovery {
+    let hasSpoken = false;
     try {
-      // Anything else is the late reply to a request that the news crossed.
-      while (readinessIn(this.channel.receive("the agent to be ready", seconds)) !== "ready") this.#deferred = 0;
+      while (readinessIn(this.channel.receive("the agent to be ready", seconds)) !== "ready") {
+        // Most often this is the reply to a request that crossed the "not ready".
+        hasSpoken = true;
+        this.#deferred = 0;
+      }
     } catch (error) {
       if (error instanceof AgentFailure && error.kind === "timeout") return "silent";
       throw error;
@@ -113,7 +117,8 @@ export class Daemon implements Transport {
     const patience = isReplyLikely ? this.#patienceSeconds : PATIENCE_SECONDS.later;
     this.#conversation.expectLateReplies(0, this.#deferred, patience);
     this.#deferred = 0;
-    return this.#conversation.catchUp() > 0 ? "replied" : "ready";
+    if (this.#conversation.catchUp() > 0) return "replied";
+    return hasSpoken ? "replied" : "ready";
   }
 
   get #patienceSeconds(): number {

@@ -1,14 +1,14 @@
 // The catalogue of damage, the plan and the shrinker, without an agent.
 import assert from "node:assert/strict";
 import { bytesToText } from "../../src/codec/text.ts";
-import { randomDamage, systematicDamage } from "../../src/fuzz/damage/catalogue.ts";
-import { KINDS, supplyOf } from "../../src/fuzz/damage/damage.ts";
+import { randomDamage, systematicDamage } from "../../src/inputs/damage/catalogue.ts";
+import { DAMAGE_KINDS, supplyOf } from "../../src/inputs/damage/damage.ts";
 import { jobsFor } from "../../src/fuzz/plan.ts";
-import { Random } from "../../src/fuzz/random.ts";
-import { fewest, lowest } from "../../src/fuzz/smallest.ts";
+import { Random } from "../../src/system/random.ts";
+import { fewest, lowest } from "../../src/harness/minimize.ts";
 
 const source = (form, text, more) => ({
-  isProgram: false,
+  kind: "file",
   name: "/x",
   form,
   text,
@@ -30,9 +30,9 @@ const ODD_TEXTS = [
 ];
 
 Deno.test("a file, a program and a folder get every kind of damage between them", () => {
-  const all = [FILE, { ...FILE, isProgram: true }, source("folder", "sda/\nsdb/\n")];
+  const all = [FILE, { ...FILE, kind: "program" }, source("folder", "sda/\nsdb/\n")];
   const kinds = new Set(all.flatMap((each) => systematicDamage(each, "common").map(({ kind }) => kind)));
-  assert.deepEqual([...kinds, "intact"].sort(), Object.keys(KINDS).sort());
+  assert.deepEqual([...kinds, "intact", "changed"].sort(), Object.keys(DAMAGE_KINDS).sort());
 });
 
 Deno.test("any text can be damaged, and no damage brings a character that would start a command in a shell", () => {
@@ -47,12 +47,12 @@ Deno.test("any text can be damaged, and no damage brings a character that would 
 });
 
 Deno.test("the plan comes to every source before it goes deep, and ends the systematic before the random", () => {
-  const victims = [FILE, FILE, { ...FILE, isRepeated: false }];
-  const jobs = [...jobsFor(victims, 0, 6000)].filter(({ kind }) => kind !== "requests");
-  assert.deepEqual(jobs.slice(0, 3).map(({ victim }) => victim), [0, 1, 2]);
+  const targets = [FILE, FILE, { ...FILE, isRepeated: false }];
+  const jobs = [...jobsFor(targets, 0, 6000)].filter(({ kind }) => kind !== "requests");
+  assert.deepEqual(jobs.slice(0, 3).map(({ target }) => target), [0, 1, 2]);
   const kinds = jobs.map(({ kind }) => kind);
   assert.equal(kinds.indexOf("random"), kinds.lastIndexOf("systematic") + 1);
-  const first = jobs.filter(({ kind, victim, stage }) => kind === "systematic" && victim === 0 && stage === "mid-run");
+  const first = jobs.filter(({ kind, target, stage }) => kind === "systematic" && target === 0 && stage === "mid-run");
   assert.equal(first.reduce((sum, { count }) => sum + count, 0), systematicDamage(FILE, "all").length);
 });
 

@@ -47,12 +47,14 @@ for (const folder of ["src", "native", "scripts"]) {
 
 Deno.test("imports point down the tree in docs/architecture.md", () => {
   const [, tree] = /^src\/\n((?: {2}.*\n)+)/m.exec(Deno.readTextFileSync(`${ROOT}/docs/architecture.md`));
-  const rooms = [...tree.matchAll(/^ {2}(\w+)\//gm)].map(([, room]) => room);
-  const rank = (module) => rooms.indexOf(module.split("/")[1]);
+  const lines = tree.split("\n").map((line) => /^ {2}((?:\w+\/ +)+)/.exec(line)?.[1].match(/\w+/g) ?? []);
+  const roomOf = (module) => module.split("/")[1];
+  const rank = (module) => lines.findIndex((rooms) => rooms.includes(roomOf(module)));
+  const isAllowed = (from, to) => roomOf(from) === roomOf(to) || rank(to) > rank(from);
   const graph = importsUnder("src");
   assert.deepEqual([...graph.keys()].filter((module) => rank(module) < 0), []);
   const upward = [...graph].flatMap(([from, imported]) =>
-    imported.filter((to) => to.startsWith("src/") && rank(to) < rank(from)).map((to) => `${from} -> ${to}`)
+    imported.filter((to) => to.startsWith("src/") && !isAllowed(from, to)).map((to) => `${from} -> ${to}`)
   );
   assert.deepEqual(upward, []);
 });

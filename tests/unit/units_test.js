@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { contradictionOf } from "../../src/check/rules/units.ts";
+import { contradictionOf } from "../../src/rules/units.ts";
 
 const NONE = { dimSpace: 0, dimTime: 0, dimCount: 0, scaleSpace: 0, scaleTime: 0, scaleCount: 0 };
 const KBYTE = { ...NONE, dimSpace: 1, scaleSpace: 1 };

@@ -1,5 +1,4 @@
 // What Tab offers, from the patterns in the command table.
-import { RULE_NAMES } from "../../check/rules/table.ts";
 import { NO_INDOM } from "../../codec/constants.ts";
 import { formatIndom } from "../../codec/format.ts";
 import { isWithin } from "../../codec/identifiers.ts";
@@ -13,6 +12,7 @@ import { Arguments, ParseError } from "../../language/arguments.ts";
 import { indomOperand } from "../../language/operands.ts";
 import { commandWord, isBareName, quoteText } from "../../language/quoting.ts";
 import { singleLine } from "../../output/escape.ts";
+import { RULE_NAMES } from "../../rules/table.ts";
 import { DEBUG_OPTIONS } from "../../session/debug_options.ts";
 import type { Session } from "../../session/session.ts";
 import { isExecutable, namesIn, statOf } from "../../system/files.ts";

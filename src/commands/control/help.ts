@@ -1,8 +1,8 @@
 import type { Rule } from "../../findings/rule.ts";
-import { RULE_FAMILIES, RULE_NAMES } from "../../check/rules/table.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { didYouMean } from "../../language/spelling.ts";
 import { fit, wrap } from "../../output/layout.ts";
+import { RULE_FAMILIES, RULE_NAMES } from "../../rules/table.ts";
 import type { Session } from "../../session/session.ts";
 import { type Command, type CommandGroup, defineCommand } from "../command.ts";
 

@@ -1,16 +1,16 @@
-import { surveyWhole } from "../../fuzz/survey.ts";
+import { surveyWhole } from "../../harness/survey.ts";
+import { writeArchive } from "../../inputs/archive/archive.ts";
+import { membersFor } from "../../inputs/capture.ts";
+import type { Source } from "../../inputs/sources.ts";
 import { nameList } from "../../language/operands.ts";
 import { tableLines } from "../../output/charts.ts";
 import { plural, singleLine } from "../../output/escape.ts";
-import { writeArchive } from "../../inputs/archive/archive.ts";
-import { membersFor } from "../../inputs/capture.ts";
 import { InputError } from "../../probe/inputs/errors.ts";
-import type { Source } from "../../inputs/sources.ts";
 import type { Session } from "../../session/session.ts";
 import { errorText, statOf } from "../../system/files.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
+import { probedLaunchSpec, surveyOptionsFor } from "../shared/launch.ts";
 import { kindOf, outcomeOf, sourceRecord } from "./source_views.ts";
-import { progressOf, specimenOf } from "./surveying.ts";
 
 interface CaptureWanted {
   file: string;
@@ -24,10 +24,9 @@ interface Capture {
 }
 
 function capture({ file, names }: CaptureWanted, session: Session): Capture {
-  const specimen = specimenOf(session);
+  const spec = probedLaunchSpec(session);
   if (statOf(file)) throw new InputError(`cannot capture to ${file}: File exists`);
-  const options = { namespace: session.names.namespace, subtrees: names, progress: progressOf(session) };
-  const { readings, notes } = surveyWhole(specimen, options);
+  const { readings, notes } = surveyWhole(spec, surveyOptionsFor(session, names));
   const saved = readings.map(({ source }): Source => source).filter(({ isOwn }): boolean => !isOwn);
   try {
     writeArchive(file, membersFor(saved));
@@ -62,7 +61,7 @@ export const CAPTURE_COMMAND: Command = defineCommand({
   examples: ["capture machine.tar", "capture disks.tgz disk"],
   completion: ["<path> <metric> ..."],
   read: (args): CaptureWanted => ({ file: args.rawWord(), names: nameList(args, (): boolean => false) }),
-  run: (operands, session) => session.agent.require().besideCopies(() => capture(operands, session)),
+  run: capture,
   plain: printCapture,
   json: ({ file, saved, notes }): Fields => ({ file, sources: saved.map(sourceRecord), notes }),
 });

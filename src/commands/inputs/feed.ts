@@ -1,10 +1,11 @@
-import { requireStartable } from "../../connection/probe_reach.ts";
-import { requireEntry } from "../../fuzz/observed_copy.ts";
-import { InputError } from "../../probe/inputs/errors.ts";
+import { requireEntry } from "../../harness/probe_entry.ts";
+import { INPUT_KINDS } from "../../inputs/kinds.ts";
 import type { InputBoard } from "../../probe/inputs/board.ts";
+import { InputError } from "../../probe/inputs/errors.ts";
 import type { Feed } from "../../session/feeds.ts";
 import type { Session } from "../../session/session.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
+import { probedLaunchSpec } from "../shared/launch.ts";
 import { type FeedChange, readFeedChange } from "./read_feed.ts";
 
 const LISTED_CHARACTERS = 200;
@@ -17,10 +18,10 @@ interface FeedListing {
 }
 
 /** Returns whether that took a restart. An agent that the probe cannot enter is left as it is. */
-function bringProbe(board: InputBoard, { agent, reporter, settings, supervisor }: Session): boolean {
+function bringProbe(board: InputBoard, session: Session): boolean {
+  const { agent, reporter, settings, supervisor } = session;
   if (!agent.connection || agent.takesFeeds) return false;
-  requireStartable(agent.connection.target);
-  requireEntry(agent.connection.target);
+  requireEntry(probedLaunchSpec(session));
   const quietly = { timeoutSeconds: settings.timeoutSeconds, handshakeSeconds: 30, strayOutput(): void {} };
   supervisor.intercept(quietly, (): void => agent.restartForFeeds(board));
   reporter.warn("The agent was restarted to let the probe in; later feeds need no restart");
@@ -31,9 +32,9 @@ function changeFeeds(change: FeedChange, session: Session): FeedListing {
   const { feeds } = session;
   let hasRestarted = false;
   if (change.kind === "add") feeds.add(change.feed, (board) => hasRestarted = bringProbe(board, session));
-  else if (change.kind === "end" && !change.subject) feeds.clear();
-  else if (change.kind === "end" && !feeds.remove(change.subject!)) {
-    throw new InputError(`${change.subject!.name} has no feed of its own`);
+  else if (change.kind === "end" && !change.input) feeds.clear();
+  else if (change.kind === "end" && !feeds.remove(change.input!)) {
+    throw new InputError(`${change.input!.name} has no feed of its own`);
   }
   return { feeds: feeds.all, isWanted: change.kind === "list", hasRestarted };
 }
@@ -44,9 +45,9 @@ function printFeeds({ feeds, isWanted }: FeedListing, { out }: Session, limit: n
   for (const { command } of feeds) out.line(command.length > limit ? `${command.slice(0, limit)}...` : command);
 }
 
-function feedRecord({ subject, file, command }: Feed): Fields {
-  if (!subject) return { kind: "tree", name: "/", file, command };
-  return { kind: subject.isProgram ? "program" : "path", name: subject.name, file, command };
+function feedRecord({ input, file, command }: Feed): Fields {
+  if (!input) return { kind: "tree", name: "/", file, command };
+  return { kind: INPUT_KINDS[input.kind].noun, name: input.name, file, command };
 }
 
 export const FEED_COMMAND: Command = defineCommand({

@@ -1,19 +1,26 @@
-import type { Finding, FindingKey } from "../../findings/finding.ts";
+import { type Finding, type FindingKey, keyOf } from "../../findings/finding.ts";
+import type { RunEvent } from "../../findings/outcome.ts";
 import { Selection } from "../../findings/selection.ts";
-import { compareWithBaseline } from "../../findings/baseline.ts";
-import { Campaign } from "../../fuzz/campaign.ts";
 import type { Coverage } from "../../fuzz/coverage.ts";
+import { Fuzz } from "../../fuzz/fuzz.ts";
 import { plural } from "../../output/escape.ts";
 import type { TestCase } from "../../output/junit.ts";
 import type { Session } from "../../session/session.ts";
 import { isInterrupt } from "../../system/signals.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
 import { agentName } from "../shared/agent_name.ts";
-import { Baseline, countsText, findingCases, hasFailed, printCause, printReport } from "../testing/report.ts";
-import { type Report, reportFields } from "../testing/report.ts";
-import { FuzzFindings } from "./fuzz_findings.ts";
+import { probedLaunchSpec, surveyOptionsFor } from "../shared/launch.ts";
+import {
+  Baseline,
+  countsText,
+  findingCases,
+  hasFailed,
+  printCause,
+  printReport,
+  type Report,
+  reportFields,
+} from "../testing/report.ts";
 import { DEFAULT_SECONDS, type FuzzOperands, readFuzz } from "./read_fuzz.ts";
-import { progressOf, specimenOf } from "./surveying.ts";
 
 interface FuzzResult {
   report: Report;
@@ -43,48 +50,44 @@ function coverageCases({ report: { fresh, known }, coverage }: FuzzResult, suite
     }));
 }
 
-function fuzz({ subtrees, baseline: files, ...orders }: FuzzOperands, session: Session): FuzzResult {
-  const { audience, feeds, names: { namespace }, out, reporter, tests } = session;
+function fuzz({ subtrees, baseline: files, ...options }: FuzzOperands, session: Session): FuzzResult {
+  const { audience, names: { namespace }, out, reporter, tests } = session;
   const started = performance.now();
   const elapsed = (): number => (performance.now() - started) / 1000;
-  const specimen = specimenOf(session);
+  const spec = probedLaunchSpec(session);
   const baseline = new Baseline(files);
-  const selection = new Selection(orders.skips);
-  const opening = { feeds: feeds.all.map(({ command }): string => command), open: session.agent.opening!.command };
-  const findings = new FuzzFindings(opening, selection, baseline.recorded);
+  const selection = new Selection(options.skips);
   const shown = new Set<number>();
-  const campaign: Campaign = new Campaign(specimen, orders, {
-    progress(): void {
-      const time = `${Math.floor(elapsed())}${Number.isFinite(orders.seconds) ? ` of ${orders.seconds}` : ""} s`;
-      audience.progress(() => `Fuzzing, ${time}: ${extentText(campaign.coverage)}, ${plural(shown.size, "finding")}`);
-    },
-    found(report): void {
-      const finding = out.isTerminal && !out.isJson ? findings.findingOf(report) : undefined;
-      if (!finding || compareWithBaseline([finding], baseline.recorded, () => false).known.length > 0) return;
-      shown.add(finding.cause);
-      printCause([finding], out);
-      out.flush();
-    },
-  });
+  const showProgress = (subject: string): void => {
+    if (subject !== "") return surveyOptionsFor(session, subtrees).progress(subject);
+    const time = `${Math.floor(elapsed())}${Number.isFinite(options.seconds) ? ` of ${options.seconds}` : ""} s`;
+    audience.progress(() => `Fuzzing, ${time}: ${extentText(run.coverage)}, ${plural(shown.size, "finding")}`);
+  };
+  const showFinding = (finding: Finding): void => {
+    if (!out.isTerminal || out.isJson || baseline.recorded.some((key): boolean => keyOf(key) === keyOf(finding))) {
+      return;
+    }
+    shown.add(finding.cause);
+    printCause([finding], out);
+    out.flush();
+  };
+  const show = (event: RunEvent): void =>
+    event.kind === "finding" ? showFinding(event.finding) : showProgress(event.subject);
+  const run: Fuzz = new Fuzz(spec, { ...options, namespace, subtrees, recorded: baseline.recorded }, show);
   let isComplete = false;
   try {
-    campaign.run({ namespace, subtrees, progress: progressOf(session) });
+    run.run();
     isComplete = true;
   } catch (error) {
-    if (campaign.coverage.cases === 0 && campaign.reports.length === 0 && !isInterrupt(error)) throw error;
+    if (run.coverage.cases === 0 && run.outcome.findings.length === 0 && !isInterrupt(error)) throw error;
     reporter.fail(error);
   }
-  const { coverage, notes } = campaign;
+  const { coverage } = run;
   const wasLookedFor = ({ rule, subject, request }: FindingKey): boolean =>
     request.startsWith("fuzz") && selection.includes(rule, subject) && subtrees.length === 0 &&
     coverage.sources.some(({ name, isComplete }): boolean => name === subject && isComplete);
-  const all = campaign.reports.sort((a, b): number => a.subject.localeCompare(b.subject, "en"));
-  const report = baseline.report(
-    all.flatMap((each): Finding | [] => findings.findingOf(each) ?? []),
-    notes,
-    wasLookedFor,
-  );
-  const result = { report, coverage, shown, seed: orders.seed, jobs: orders.jobs, seconds: elapsed(), isComplete };
+  const report = baseline.report(run.outcome, wasLookedFor);
+  const result = { report, coverage, shown, seed: options.seed, jobs: options.jobs, seconds: elapsed(), isComplete };
   try {
     if (isComplete) result.report = baseline.record(report);
   } catch (error) {
@@ -151,7 +154,7 @@ export const FUZZ_COMMAND: Command = defineCommand({
     "--seconds|--cases|--seed|--store|--jobs|--skip|--baseline|--write-baseline|<metric> ...",
   ],
   read: readFuzz,
-  run: (operands, session) => session.agent.require().besideCopies(() => fuzz(operands, session)),
+  run: fuzz,
   plain: printFuzz,
   json: fuzzFields,
 });

@@ -1,11 +1,12 @@
+import { domainOf, isDynamicRoot, makePmid } from "../../codec/identifiers.ts";
 import { Findings } from "../../findings/findings.ts";
 import { Selection } from "../../findings/selection.ts";
-import type { Incident } from "../../check/incidents/incident.ts";
-import { observationOf } from "../../check/incidents/probed.ts";
-import { domainOf, isDynamicRoot, makePmid } from "../../codec/identifiers.ts";
-import { notEntered, requireStartable } from "../../connection/probe_reach.ts";
+import { notEntered, requireStartable } from "../../harness/probe_entry.ts";
+import type { LeakCounter } from "../../harness/resources/leak_counter.ts";
+import { symptomOfEvent } from "../../harness/symptoms/probe_events.ts";
+import type { Symptom } from "../../harness/symptoms/symptom.ts";
 import { InputError } from "../../probe/inputs/errors.ts";
-import type { Watched } from "../../session/probing.ts";
+import { RULES } from "../../rules/table.ts";
 import type { Session } from "../../session/session.ts";
 import { ifAvailable } from "../../transports/failure.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
@@ -22,15 +23,15 @@ import {
 
 const REQUEST_TAG = 1;
 
-function leaksOf({ probe, accounts }: Watched, { agent: { connection }, names }: Session): Incident[] {
+function leaksOf(counter: LeakCounter, { agent: { connection }, names }: Session): Symptom[] {
   if (!connection || connection.death || connection.transport.isBusy?.()) return [];
   const { domain = 0 } = connection.info;
   const { pmid } =
     names.namespace.leaves().find((leaf) => domainOf(leaf.pmid) === domain && !isDynamicRoot(leaf.pmid)) ??
       { pmid: makePmid(domain, 0, 0) };
   // What was lost before the first call keeps the tag of the start, and so does not count.
-  const leaks = accounts.takeLeaks((): void => void ifAvailable(() => connection.desc(pmid)));
-  probe.tagRequests(REQUEST_TAG);
+  const leaks = counter.takeLeaks((): void => void ifAvailable(() => connection.desc(pmid)));
+  counter.probe.tagRequests(REQUEST_TAG);
   return leaks;
 }
 
@@ -43,13 +44,13 @@ function readProbe(session: Session): Report {
   const { probe } = watched;
   if (probe.pid === undefined) throw notEntered();
   const leaks = leaksOf(watched, session);
-  const findings = new Findings(new Selection(options.skip), []);
+  const findings = new Findings(new Selection(options.skip), RULES);
   const subject = agentName(session);
-  [...probe.takeEvents().flatMap((event) => observationOf(event, probe) ?? []), ...leaks].forEach((incident, index) =>
-    findings.add({ ...incident, subject, commands: [], request: `probe ${index + 1}` })
+  [...probe.takeEvents().flatMap((event) => symptomOfEvent(event, probe) ?? []), ...leaks].forEach((symptom, index) =>
+    findings.add({ ...symptom, subject, reproduce: [], request: `probe ${index + 1}` })
   );
   const notes = probe.heap === "watched" ? [] : ["the probe cannot watch this agent's heap, only its open files"];
-  const report = new Baseline({}).report(findings.all, notes, (): boolean => false);
+  const report = new Baseline({}).report({ findings: findings.all, notes, untested: [] }, (): boolean => false);
   tests.add(findingCases(report, `probe ${subject}`));
   if (hasFailed(report)) tests.fail(`probe found ${countsText(report)}`);
   return report;

@@ -1,23 +1,25 @@
 // The operands of `feed`.
 import { textToBytes } from "../../codec/text.ts";
+import { readArchive, readLimited } from "../../inputs/archive/archive.ts";
+import { answersOfTree } from "../../inputs/archive/tree.ts";
+import { answerFor, feedCommand, inputOperands } from "../../inputs/feed.ts";
+import type { Input, InputKind } from "../../inputs/input.ts";
+import { INPUT_KINDS } from "../../inputs/kinds.ts";
+import type { Supply } from "../../inputs/supply.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { inRange } from "../../language/operands.ts";
 import { commandWord } from "../../language/quoting.ts";
 import { didYouMean } from "../../language/spelling.ts";
-import { readArchive, readLimited } from "../../inputs/archive/archive.ts";
 import { errnoNames, errnoOf, InputError } from "../../probe/inputs/errors.ts";
-import { answerFor, feedCommand, type Subject, subjectOperands, type Supply } from "../../inputs/feed.ts";
 import type { Answer } from "../../probe/inputs/feed_table.ts";
 import { MAX_FILE_BYTES, tooLarge } from "../../probe/inputs/limits.ts";
-import { plainPath } from "../../probe/inputs/paths.ts";
-import { answersOfTree } from "../../inputs/archive/tree.ts";
 import type { Feed } from "../../session/feeds.ts";
 import { errorText, statOf } from "../../system/files.ts";
 
 const MAX_STATUS = 255;
 const MAX_NAME_BYTES = 255;
 
-export type FeedChange = { kind: "list" } | { kind: "add"; feed: Feed } | { kind: "end"; subject?: Subject };
+export type FeedChange = { kind: "list" } | { kind: "add"; feed: Feed } | { kind: "end"; input?: Input };
 
 /** A word of ours with nothing attached, so that a file may be called `text.txt` or `error~`. */
 function takeWord(args: Arguments, word: string): boolean {
@@ -35,8 +37,13 @@ function readErrno(args: Arguments): number {
   return errnoOf(word) ?? args.fail(`${word} is not an errno`, () => didYouMean(word, errnoNames()));
 }
 
-function readStatus(args: Arguments, { isProgram }: Subject): number | undefined {
-  if (!isProgram || !takeWord(args, "status")) return undefined;
+/** Only if this kind of input can be given that. */
+function takeSupplyWord(args: Arguments, { kind }: Input, word: InputKind["supplies"][number]): boolean {
+  return INPUT_KINDS[kind].supplies.includes(word) && takeWord(args, word);
+}
+
+function readStatus(args: Arguments, input: Input): number | undefined {
+  if (!takeSupplyWord(args, input, "status")) return undefined;
   return inRange(args, "Status", Number(args.require("number")), 0, MAX_STATUS);
 }
 
@@ -66,14 +73,13 @@ function readEntries(args: Arguments): string[] {
   return names;
 }
 
-function readSupply(args: Arguments, subject: Subject): Supply | undefined {
+function readSupply(args: Arguments, input: Input): Supply | undefined {
   if (takeWord(args, "error")) return { kind: "error", errno: readErrno(args) };
-  if (takeWord(args, "text")) return { kind: "text", bytes: readText(args), status: readStatus(args, subject) };
-  const status = readStatus(args, subject);
+  if (takeWord(args, "text")) return { kind: "text", bytes: readText(args), status: readStatus(args, input) };
+  const status = readStatus(args, input);
   if (status !== undefined) return { kind: "text", bytes: new Uint8Array(0), status };
-  if (subject.isProgram) return undefined;
-  if (takeWord(args, "read-error")) return { kind: "read-error", errno: readErrno(args) };
-  return takeWord(args, "entries") ? { kind: "entries", names: readEntries(args) } : undefined;
+  if (takeSupplyWord(args, input, "read-error")) return { kind: "read-error", errno: readErrno(args) };
+  return takeSupplyWord(args, input, "entries") ? { kind: "entries", names: readEntries(args) } : undefined;
 }
 
 function naming(file: string, load: () => Answer[]): () => Answer[] {
@@ -86,13 +92,13 @@ function naming(file: string, load: () => Answer[]): () => Answer[] {
   };
 }
 
-function fileFeed(subject: Subject, file: string, status: number | undefined): Feed {
-  const command = `feed ${subjectOperands(subject)} ${commandWord(file)}${status ? ` status ${status}` : ""}`;
+function fileFeed(input: Input, file: string, status: number | undefined): Feed {
+  const command = `feed ${inputOperands(input)} ${commandWord(file)}${status ? ` status ${status}` : ""}`;
   const info = statOf(file);
-  const load = info?.isDirectory && !subject.isProgram
-    ? (): Answer[] => answersOfTree(readArchive(file), subject.name)
-    : (): Answer[] => [answerFor(subject, { kind: "text", bytes: readLimited(file, MAX_FILE_BYTES), status })];
-  return { subject, command, file, isLive: info?.isFile, load: naming(file, load) };
+  const load = info?.isDirectory && INPUT_KINDS[input.kind].supplies.includes("entries")
+    ? (): Answer[] => answersOfTree(readArchive(file), input.name)
+    : (): Answer[] => [answerFor(input, { kind: "text", bytes: readLimited(file, MAX_FILE_BYTES), status })];
+  return { input, command, file, isLive: info?.isFile, load: naming(file, load) };
 }
 
 function treeFeed(file: string): Feed {
@@ -106,13 +112,13 @@ function treeFeed(file: string): Feed {
 export function readFeedChange(args: Arguments): FeedChange {
   if (args.atEnd()) return { kind: "list" };
   if (takeWord(args, "off")) return { kind: "end" };
-  const isProgram = takeWord(args, "program");
+  const kind = takeWord(args, "program") ? "program" : "file";
   const name = readName(args);
-  if (!isProgram && args.atEnd()) return { kind: "add", feed: treeFeed(name) };
-  const subject = { isProgram, name: isProgram ? name : plainPath(name) };
-  if (takeWord(args, "off")) return { kind: "end", subject };
-  const supply = readSupply(args, subject);
-  if (!supply) return { kind: "add", feed: fileFeed(subject, readName(args), readStatus(args, subject)) };
-  const load = (): Answer[] => [answerFor(subject, supply)];
-  return { kind: "add", feed: { subject, command: feedCommand(subject, supply), load } };
+  if (kind === "file" && args.atEnd()) return { kind: "add", feed: treeFeed(name) };
+  const input: Input = { kind, name: INPUT_KINDS[kind].fullName(name) };
+  if (takeWord(args, "off")) return { kind: "end", input };
+  const supply = readSupply(args, input);
+  if (!supply) return { kind: "add", feed: fileFeed(input, readName(args), readStatus(args, input)) };
+  const load = (): Answer[] => [answerFor(input, supply)];
+  return { kind: "add", feed: { input, command: feedCommand(input, supply), load } };
 }

@@ -1,18 +1,17 @@
 // The operands of `fuzz`.
-import { unknownRuleProblem } from "../../check/rules/table.ts";
-import type { Orders } from "../../fuzz/campaign.ts";
-import { MAX_SEED } from "../../fuzz/random.ts";
+import type { FuzzOptions } from "../../fuzz/fuzz.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { inRange, nameList } from "../../language/operands.ts";
+import { unknownRuleProblem } from "../../rules/table.ts";
 import type { Session } from "../../session/session.ts";
+import { MAX_SEED } from "../../system/random.ts";
 import { type BaselineFiles, takeBaselineOption } from "../testing/report.ts";
 
 export const DEFAULT_SECONDS = 60;
 const MAX_JOBS = 256;
 const MAX_CASES = 1e9;
 
-export interface FuzzOperands extends Orders {
-  subtrees: string[];
+export interface FuzzOperands extends Omit<FuzzOptions, "namespace" | "recorded"> {
   baseline: BaselineFiles;
 }
 
@@ -23,7 +22,7 @@ function readSkips(args: Arguments): string[] {
 }
 
 export function readFuzz(args: Arguments, { options }: Session): FuzzOperands {
-  const given: Partial<Orders> = {};
+  const given: Partial<FuzzOperands> = {};
   const skips = [...options.skip];
   const baseline: BaselineFiles = {};
   const number = (what: string, lowest: number, highest: number): number =>

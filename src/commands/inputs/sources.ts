@@ -1,11 +1,11 @@
-import { type Reading, type Survey, surveyEach } from "../../fuzz/survey.ts";
+import { type Reading, type Survey, surveyEach } from "../../harness/survey.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { nameList } from "../../language/operands.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { Session } from "../../session/session.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
+import { probedLaunchSpec, surveyOptionsFor } from "../shared/launch.ts";
 import { kindOf, outcomeOf, sourceRecord } from "./source_views.ts";
-import { progressOf, specimenOf } from "./surveying.ts";
 
 const SHOWN_METRICS = 3;
 
@@ -27,8 +27,7 @@ function isWorthShowing({ source }: Reading): boolean {
 }
 
 function findSources({ names, isAll }: SourcesWanted, session: Session): Survey {
-  const options = { namespace: session.names.namespace, subtrees: names, progress: progressOf(session) };
-  const survey = surveyEach(specimenOf(session), options, true);
+  const survey = surveyEach(probedLaunchSpec(session), surveyOptionsFor(session, names), true);
   return { ...survey, readings: isAll ? survey.readings : survey.readings.filter(isWorthShowing) };
 }
 
@@ -39,7 +38,7 @@ function readersOf({ isAtStart, metrics }: Reading, limit: number): string {
   return readers.join(", and ");
 }
 
-function printSources({ readings, inventory, notes }: Survey, { out }: Session, limit: number): void {
+function printSources({ readings, model: { inventory }, notes }: Survey, { out }: Session, limit: number): void {
   for (const reading of readings) {
     const { source } = reading;
     out.write(`${kindOf(source).padEnd(8)}${singleLine(source.name)}: `);
@@ -68,7 +67,7 @@ export const SOURCES_COMMAND: Command = defineCommand({
   examples: ["sources", "sources kernel.all.load"],
   completion: ["--all|<metric> ..."],
   read: readWanted,
-  run: (operands, session) => session.agent.require().besideCopies(() => findSources(operands, session)),
+  run: findSources,
   plain: (survey, session): void => printSources(survey, session, Infinity),
   terminal: (survey, session): void => printSources(survey, session, SHOWN_METRICS),
   json: ({ readings, notes }): Fields => ({ sources: readings.map(readingRecord), notes }),

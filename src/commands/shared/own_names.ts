@@ -2,7 +2,7 @@
 import { AgentError } from "../../agent/agent.ts";
 import { ErrorCode } from "../../codec/constants.ts";
 import { isWithin, makeDynamicRoot, owningDomain } from "../../codec/identifiers.ts";
-import { type Asker, type Inventory, takeInventory } from "../../connection/inventory.ts";
+import { type Inventory, lookupsOn, takeInventory } from "../../connection/inventory.ts";
 import type { Leaf } from "../../pmns/namespace.ts";
 import type { Session } from "../../session/session.ts";
 import { ifAvailable, isUnavailable } from "../../transports/failure.ts";
@@ -36,8 +36,7 @@ function ifKnown<Answer>(question: () => Answer): Answer | undefined {
 export function learnNames(subtrees: string[], { agent, names }: Session): Inventory {
   const { namespace } = names;
   const connection = agent.require();
-  const ask: Asker = (_subject, _command, question) => ifKnown(() => question(connection));
-  const inventory = takeInventory(connection, namespace, subtrees, ask);
+  const inventory = takeInventory(connection, namespace, subtrees, lookupsOn(connection, ifKnown));
   const isNew = (root: string): boolean => namespace.pmidOf(root) === undefined && !namespace.isBranch(root);
   const roots = Map.groupBy(inventory.metrics, ({ name }): string => rootOf(name));
   names.add(

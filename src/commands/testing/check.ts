@@ -1,20 +1,20 @@
 import { Check, type Extent } from "../../check/check.ts";
-import type { FindingKey } from "../../findings/finding.ts";
-import { Findings } from "../../findings/findings.ts";
-import { Selection } from "../../findings/selection.ts";
-import { Inquiry } from "../../check/inquiry.ts";
-import { BREAKING_RULES } from "../../check/rules/breaking.ts";
-import { RULE_NAMES, unknownRuleProblem } from "../../check/rules/table.ts";
 import { readContracts } from "../../check/snapshot_file.ts";
 import { isWithin } from "../../codec/identifiers.ts";
+import type { FindingKey } from "../../findings/finding.ts";
+import type { RunEvent } from "../../findings/outcome.ts";
+import { Selection } from "../../findings/selection.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { nameList } from "../../language/operands.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { TestCase } from "../../output/junit.ts";
+import { BREAKING_RULES } from "../../rules/catalogue/breaking.ts";
+import { RULE_NAMES, unknownRuleProblem } from "../../rules/table.ts";
 import type { Session } from "../../session/session.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
 import { agentName } from "../shared/agent_name.ts";
-import { OpenAgentTrials, openingCommands, originalOf } from "./open_agent_trials.ts";
+import { launchSpecOf } from "../shared/launch.ts";
+import { OpenAgentRuns } from "./open_agent_runs.ts";
 import {
   Baseline,
   type BaselineFiles,
@@ -63,40 +63,30 @@ function check({ subtrees, skips, only, against, baseline: files }: CheckOperand
   const released = against === undefined ? undefined : readContracts(against);
   const baseline = new Baseline(files);
   const selection = new Selection(skips, only);
-  const findings = new Findings(selection, openingCommands(session), openingCommands(session, true));
-  const inquiry = new Inquiry(
-    findings,
-    (subject: string): void =>
-      session.audience.progress(() => `Checking ${singleLine(subject)} (${plural(findings.count, "finding")})`),
-  );
-  const openAgent = new OpenAgentTrials(session);
-  const { names: { namespace }, settings: { timeoutSeconds } } = session;
-  const run = new Check(inquiry, {
-    namespace,
-    subtrees,
-    openAgent,
-    original: originalOf(session),
-    released,
-    isWatched: session.recording.path !== undefined || session.settings.debugOptions.includes("pdu"),
-    timeoutSeconds,
-  });
+  let count = 0;
+  const show = (event: RunEvent): void => {
+    if (event.kind === "finding") count++;
+    else if (event.subject === "") session.showNews();
+    else session.audience.progress(() => `Checking ${singleLine(event.subject)} (${plural(count, "finding")})`);
+  };
+  using openAgent = new OpenAgentRuns(session);
+  const isWatched = session.recording.path !== undefined || session.settings.debugOptions.includes("pdu");
+  const options = { namespace: session.names.namespace, subtrees, selection, released, openAgent, isWatched };
+  const run = new Check(launchSpecOf(session, session.agent.opening!), options, show);
   let isComplete = false;
-  let hasRun = false;
   try {
-    hasRun = run.run();
+    run.run();
     isComplete = true;
   } catch (error) {
     session.reporter.fail(error);
-  } finally {
-    openAgent.handBack();
   }
   const isApplied = (rule: string, subject?: string): boolean | undefined =>
     rule in BREAKING_RULES && !released ? undefined : selection.includes(rule, subject);
   const isCovered = (name: string): boolean => subtrees.length === 0 || subtrees.some((top) => isWithin(name, top));
   const wasLookedFor = ({ rule, subject, request }: FindingKey): boolean =>
-    hasRun && !request.startsWith("fuzz") && isApplied(rule, subject) === true &&
+    run.hasStarted && !request.startsWith("fuzz") && isApplied(rule, subject) === true &&
     selection.namesFor(subject).every(isCovered);
-  const compared = baseline.report(findings.all, [...inquiry.notes], wasLookedFor);
+  const compared = baseline.report(run.outcome, wasLookedFor);
   const result = { report: compared, extent: run.extent, seconds: (performance.now() - started) / 1000, isComplete };
   try {
     if (isComplete) result.report = baseline.record(compared);

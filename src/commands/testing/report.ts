@@ -1,7 +1,14 @@
 // Findings as a report: against a baseline, as text, as JSON and as tests.
+import {
+  checkBaselineOutput,
+  compareWithBaseline,
+  type Comparison,
+  readBaseline,
+  writeBaseline,
+} from "../../findings/baseline.ts";
 import type { Finding, FindingKey } from "../../findings/finding.ts";
 import { byCause, countCauses } from "../../findings/findings.ts";
-import { compareWithBaseline, type Comparison, readBaseline, writeBaseline } from "../../findings/baseline.ts";
+import type { Outcome, Untested } from "../../findings/outcome.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { TestCase } from "../../output/junit.ts";
@@ -29,6 +36,7 @@ export function takeBaselineOption(args: Arguments, files: BaselineFiles): boole
 
 export interface Report extends Comparison {
   notes: string[];
+  untested: Untested[];
   hasBaseline: boolean;
   /** Where the findings were written. */
   written?: string;
@@ -40,6 +48,7 @@ export class Baseline {
 
   constructor(private readonly files: BaselineFiles) {
     this.#recorded = files.read === undefined ? undefined : readBaseline(files.read);
+    if (files.write !== undefined) checkBaselineOutput(files.write);
   }
 
   get recorded(): readonly FindingKey[] {
@@ -47,9 +56,9 @@ export class Baseline {
   }
 
   /** `wasLookedFor` says whether the run would have met a finding that is still there. */
-  report(findings: Finding[], notes: string[], wasLookedFor: (key: FindingKey) => boolean): Report {
+  report({ findings, notes, untested }: Outcome, wasLookedFor: (key: FindingKey) => boolean): Report {
     const comparison = compareWithBaseline(findings, this.#recorded ?? [], wasLookedFor);
-    return { ...comparison, notes, hasBaseline: this.#recorded !== undefined };
+    return { ...comparison, notes, untested, hasBaseline: this.#recorded !== undefined };
   }
 
   /** Only for a run that came to its end. What is recorded is known from then on, and fails nothing. */

@@ -1,10 +1,9 @@
-import { Patience, Prober } from "../../check/prober.ts";
-import { writeSnapshot } from "../../check/snapshot_file.ts";
-import { takeSnapshot } from "../../check/survey.ts";
+import { takeSnapshot } from "../../check/snapshot.ts";
+import { checkSnapshotOutput, writeSnapshot } from "../../check/snapshot_file.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { Session } from "../../session/session.ts";
 import { type Command, defineCommand } from "../command.ts";
-import { OpenAgentTrials } from "./open_agent_trials.ts";
+import { OpenAgentRuns } from "./open_agent_runs.ts";
 
 interface SnapshotResult {
   file: string;
@@ -12,19 +11,13 @@ interface SnapshotResult {
 }
 
 function snapshot(file: string, session: Session): SnapshotResult {
-  const { audience, names, settings } = session;
-  const trials = new OpenAgentTrials(session);
-  const patience = new Patience(settings.timeoutSeconds);
-  // An agent that dies is left for the user to look at.
-  patience.hasSurvivedIdling = true;
-  try {
-    const progress = (subject: string): void => audience.progress(() => `Reading ${singleLine(subject)}`);
-    const taken = takeSnapshot(new Prober(trials, patience), names.namespace, progress);
-    writeSnapshot(file, taken);
-    return { file, totals: { metrics: taken.metrics.size, indoms: taken.indoms.size } };
-  } finally {
-    trials.handBack();
-  }
+  const { audience, names } = session;
+  checkSnapshotOutput(file);
+  using runs = new OpenAgentRuns(session);
+  const progress = (subject: string): void => audience.progress(() => `Reading ${singleLine(subject)}`);
+  const taken = takeSnapshot(runs.start(), names.namespace, progress);
+  writeSnapshot(file, taken);
+  return { file, totals: { metrics: taken.metrics.size, indoms: taken.indoms.size } };
 }
 
 export const SNAPSHOT_COMMAND: Command = defineCommand({

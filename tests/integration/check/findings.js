@@ -1,6 +1,6 @@
 // Runs `check` on the faulty agent, and then each finding's commands.
 import assert from "node:assert/strict";
-import { RULE_FAMILIES } from "../../../src/check/rules/table.ts";
+import { RULE_FAMILIES } from "../../../src/rules/table.ts";
 import { dbpmda, FAULTY, records, TOOLS, TRANSPORTS } from "../../support/run.js";
 
 const COLOUR = "faulty.colour", INDOM = "indom 400.0";
@@ -14,7 +14,8 @@ export const DEFECTS = {
   "slow-start": ["start-up", /no version exchange/, { fault: "sluggish:init", only: "pipe" }],
   "stray-output": [COLOUR, /wrote to its stdout/, { fault: "print:fetch", only: "pipe" }],
   "bad-reply": ["faulty.ratio", /NULL pval/, { fault: "null-block", only: "dso" }],
-  "fatal-reply": [COLOUR, /Timeout waiting/],
+  "fatal-reply": [COLOUR, /Timeout waiting/, { only: "pipe" }],
+  "attribute-refused": ["faulty.number", /Invalid argument/, { only: "dso" }],
   "not-ready": ["faulty.number", /not yet ready/, { only: "pipe" }],
   "memory-overrun": [COLOUR, /1 error, 0 warnings/, { fault: "overrun:fetch" }],
   "use-after-free": [INDOM, /1 error, 0 warnings/, { fault: "stale:instance" }],

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { RULE_FAMILIES } from "../../../src/check/rules/table.ts";
+import { RULE_FAMILIES } from "../../../src/rules/table.ts";
 import { TRANSPORTS } from "../../support/run.js";
 import { check, reproduce, testRules } from "./findings.js";
 

@@ -96,7 +96,8 @@ Deno.test("a damaged snapshot is refused with its line, and fails the run", asyn
 });
 
 Deno.test("a failed write, or an agent that dies, leaves the old snapshot whole", async () => {
-  const cwd = scratch({ "old.json": "old" });
+  const old = '{ "format": "dbpmda-snapshot" }';
+  const cwd = scratch({ "old.json": old });
   const commands = [`${FAULTY.pipe} -l -`, "snapshot old.json"];
   const died = await dbpmda(commands, { cwd, fault: "crash:text" });
   const limited = await dbpmda(commands, {
@@ -108,5 +109,5 @@ Deno.test("a failed write, or an agent that dies, leaves the old snapshot whole"
   assert.match(limited.output, /cannot write the snapshot old.json: File too large/);
   assert.deepEqual([died.status, limited.status], [3, 3]);
   assert.deepEqual([...Deno.readDirSync(cwd)].map(({ name }) => name), ["old.json"]);
-  assert.equal(Deno.readTextFileSync(`${cwd}/old.json`), "old");
+  assert.equal(Deno.readTextFileSync(`${cwd}/old.json`), old);
 });

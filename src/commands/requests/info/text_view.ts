@@ -1,9 +1,9 @@
 // What `info` prints.
-import { refusalText } from "../../../check/codes.ts";
 import { isNumericType, NO_INDOM, semanticsName, typeName } from "../../../codec/constants.ts";
 import { formatAnyValue, formatIndom, formatPmid, formatUnits } from "../../../codec/format.ts";
 import type { Desc, InstanceValue, Label } from "../../../codec/pdu.ts";
 import { valueAs } from "../../../codec/values.ts";
+import { refusalText } from "../../../harness/error_codes.ts";
 import { tableLines } from "../../../output/charts.ts";
 import { plural, singleLine } from "../../../output/escape.ts";
 import { fit, padded, widthOf, wrap } from "../../../output/layout.ts";

@@ -1,0 +1,160 @@
+// Runs the cases of one job, in as few copies of the agent as they allow.
+import type { Player } from "../harness/player.ts";
+import type { Reproducer } from "../harness/reproducer.ts";
+import type { Attribute } from "../harness/requests.ts";
+import { DESCRIPTORS } from "../harness/resources/resources.ts";
+import { type FeedStep, isFeed, isRequest, repeated, type Scenario, type Step } from "../harness/scenario.ts";
+import { isMisuse, isStall, type Symptom } from "../harness/symptoms/symptom.ts";
+import { severityOf } from "../rules/table.ts";
+import type { Progress } from "./messages.ts";
+import type { Triage } from "./triage.ts";
+
+/** Agents remember instances, and more rows than this would slow every later case. */
+const MANY_ROWS = 100;
+const MOST_FAILED_STARTS = 3;
+
+export interface Case {
+  /** Then the case needs a copy of its own. */
+  start?: FeedStep;
+  steps: Step[];
+}
+
+/** What the cases of a job have in common. */
+export interface JobSetup {
+  /** The name of the source that is damaged. */
+  source?: string;
+  /** What each copy is asked first, so that damage comes to an agent that has seen healthy input. */
+  warmUp: Step[];
+  care?: number;
+  attributes: readonly Attribute[];
+  /** Requests that fail with no damage at all, by their commands. It is added to. */
+  avoided: Set<string>;
+}
+
+export type CaseResult = Pick<Progress, "cases" | "delivered" | "seconds" | "heap">;
+
+/** What is only a warning is left to `check`. A client that asks for what is not there gets an error, as it should. */
+function countsInFuzz(symptom: Symptom): boolean {
+  return severityOf(symptom) === "error" && !(symptom.rule === "traceback" && symptom.request?.isForUnknown);
+}
+
+export class CaseRunner {
+  #player: Player | undefined;
+  /** Those that the copy has come through. */
+  #survived: Case[] = [];
+
+  constructor(
+    private readonly reproducer: Reproducer,
+    private readonly triage: Triage,
+    private readonly setup: JobSetup,
+  ) {}
+
+  #allowed(steps: Step[]): Step[] {
+    return steps.filter((step: Step): boolean => !isRequest(step) || !this.setup.avoided.has(step.command));
+  }
+
+  #scenarioOf({ start, steps }: Case): Scenario {
+    const { attributes, warmUp } = this.setup;
+    return { start: start ? [start] : [], attributes, steps: this.#allowed(start ? steps : [...warmUp, ...steps]) };
+  }
+
+  /** Returns whether the copy's heap can no longer be trusted. */
+  #followUp(player: Player, last: Case | undefined): boolean {
+    const symptoms = player.takeSymptoms().filter(countsInFuzz);
+    const misuse = symptoms.findIndex(isMisuse);
+    // Whatever follows a misuse of memory may be only its effect.
+    for (const symptom of symptoms.slice(0, misuse + 1 || undefined)) {
+      // A wait for a hang is too long to be made twice.
+      const hasPast = !last || (this.#survived.length > 0 && !isStall(symptom));
+      const cases = last ? [this.#scenarioOf(last)] : [];
+      this.triage.investigate(symptom, this.setup.source, cases, hasPast ? player.scenario : undefined);
+    }
+    return misuse >= 0;
+  }
+
+  #newPlayer(start?: FeedStep): Player {
+    const { source, care } = this.setup;
+    const options = { care, isFed: source !== undefined, seconds: this.triage.secondsFor(source) };
+    return this.reproducer.playerFor(this.#scenarioOf({ start, steps: [] }), options);
+  }
+
+  /** Throws if no copy starts. A request that a copy does not survive is not sent again. */
+  #warmedPlayer(): Player {
+    for (let failedStarts = 0; failedStarts < MOST_FAILED_STARTS;) {
+      const player = this.#newPlayer();
+      player.play(this.#allowed(this.setup.warmUp));
+      this.#followUp(player, undefined);
+      if (!player.isOver) return player;
+      player[Symbol.dispose]();
+      const last = player.scenario.steps.findLast(isRequest);
+      if (last) this.setup.avoided.add(last.command);
+      else failedStarts++;
+    }
+    throw new Error("a copy of the agent does not start, even on healthy input");
+  }
+
+  /** One more descriptor may be a file that is kept open. One more each time is worth a closer look. */
+  #watchDescriptors(player: Player, before: number, last: Case): void {
+    const after = DESCRIPTORS.count(player.run!);
+    if (after <= before || last.start) return;
+    player.play(this.#allowed(repeated(last.steps, 2)));
+    if (player.isOver || DESCRIPTORS.count(player.run!) < after + 2) return;
+    const suspicion = { rule: "descriptor-leak", seen: "", needsProbe: true };
+    this.triage.investigate(suspicion, this.setup.source, [this.#scenarioOf(last)]);
+  }
+
+  #lookForLeaks(player: Player): void {
+    for (const leak of player.takeLeaks()) {
+      const requests = new Set<Step | undefined>(leak.tags.map((tag: number) => player.run!.requestTagged(tag)));
+      const suspects = this.#survived.filter(({ steps }): boolean => steps.some((step) => requests.has(step)));
+      const ends = [...new Set([...suspects.slice(0, 1), ...suspects.slice(-1)])];
+      // One case may allocate a block, and the next lose it.
+      this.triage.investigate(leak, this.setup.source, ends.map((each) => this.#scenarioOf(each)), player.scenario);
+    }
+  }
+
+  /** A copy that has crashed cannot be searched for leaks, so another goes through the cases that did no harm. */
+  #retire(isSound: boolean): void {
+    using player = this.#player;
+    this.#player = undefined;
+    if (player && isSound) {
+      this.#lookForLeaks(player);
+      this.#followUp(player, this.#survived.at(-1));
+    } else if (this.#survived.length > 0 && player?.run?.probe?.heap === "watched") {
+      using second = this.#newPlayer();
+      second.play(this.#allowed([...this.setup.warmUp, ...this.#survived.flatMap(({ steps }): Step[] => steps)]));
+      this.#lookForLeaks(second);
+    }
+    this.#survived = [];
+  }
+
+  run(next: Case): CaseResult {
+    if (!next.start) this.#player ??= this.#warmedPlayer();
+    const started = performance.now();
+    const hitsBefore = this.#player?.inputHits ?? 0;
+    const player = this.#player ??= this.#newPlayer(next.start);
+    const descriptors = DESCRIPTORS.count(player.run ?? {});
+    player.play(this.#allowed(next.steps));
+    const seconds = (performance.now() - started) / 1000;
+    const result = {
+      cases: 1,
+      delivered: Number(player.inputHits !== hitsBefore),
+      seconds,
+      heap: player.run?.probe?.heap,
+    };
+    const isSound = !this.#followUp(player, next) && !player.isOver;
+    if (isSound) {
+      this.#survived.push(next);
+      this.#watchDescriptors(player, descriptors, next);
+    }
+    const isLarge = next.steps.filter(isFeed).some(({ damage }) =>
+      damage.kind === "manyRows" && damage.size > MANY_ROWS
+    );
+    if (!isSound || player.isOver || next.start || isLarge) this.#retire(isSound && !player.isOver);
+    return result;
+  }
+
+  finish(): void {
+    this.#retire(true);
+  }
+}

@@ -1,0 +1,102 @@
+// A whole run of fuzz, as its parent sees it: the survey, the workers, and their events.
+import { pmcdAttributes } from "../connection/attributes.ts";
+import type { FindingKey } from "../findings/finding.ts";
+import type { Emit, Outcome } from "../findings/outcome.ts";
+import { Selection } from "../findings/selection.ts";
+import type { LaunchSpec } from "../harness/launch_spec.ts";
+import { quickSecondsAfter } from "../harness/reproducer.ts";
+import { surveyEach } from "../harness/survey.ts";
+import { WorkerPool } from "../harness/workers/pool.ts";
+import type { WorkerFailure } from "../harness/workers/worker.ts";
+import type { Namespace } from "../pmns/namespace.ts";
+import { InputError } from "../probe/inputs/errors.ts";
+import { sleep } from "../system/descriptors.ts";
+import { PMCD_REPLY_SECONDS } from "../transports/channel.ts";
+import { Coverage } from "./coverage.ts";
+import { FuzzFindings } from "./findings.ts";
+import type { FuzzConfig, WorkerEvent } from "./messages.ts";
+import { targetsOf } from "./targets.ts";
+
+/** The time in which metrics are fetched one by one. */
+const SURVEY = { share: 1 / 4, leastMs: 10_000 };
+const POLL_MS = 50;
+/** For a worker to finish with a symptom that it has met, besides the wait for one hang. */
+const OVERTIME_MS = 10_000;
+
+export interface FuzzOptions extends Pick<FuzzConfig, "seed" | "mayStore" | "skips" | "caseLimit"> {
+  namespace: Namespace;
+  subtrees: string[];
+  /** Infinity for no limit. */
+  seconds: number;
+  jobs: number;
+  /** The keys of the baseline, which a finding takes where it can. */
+  recorded: readonly FindingKey[];
+}
+
+export class Fuzz {
+  coverage: Coverage = new Coverage([]);
+  readonly #findings: FuzzFindings;
+  readonly #hangSeconds: number;
+  readonly #notes: string[] = [];
+
+  constructor(private readonly spec: LaunchSpec, private readonly options: FuzzOptions, private readonly emit: Emit) {
+    this.#hangSeconds = Number.isFinite(spec.timeoutSeconds) ? spec.timeoutSeconds : PMCD_REPLY_SECONDS;
+    this.#findings = new FuzzFindings(spec, new Selection(options.skips), options.recorded, this.#hangSeconds);
+  }
+
+  /** So far. */
+  get outcome(): Outcome {
+    const notes = [...this.#notes, ...this.#findings.notes, ...this.coverage.notes];
+    return { findings: this.#findings.all, notes, untested: [] };
+  }
+
+  #take(event: WorkerEvent | WorkerFailure): void {
+    if (event.kind === "failure") throw new InputError(event.text);
+    if (event.kind === "progress") return this.coverage.add(event);
+    if (event.kind === "doubt") return this.#findings.doubt(event.identity, event.text);
+    const finding = this.#findings.add(event);
+    if (finding) this.emit({ kind: "finding", finding });
+  }
+
+  #prepare(): FuzzConfig {
+    const { namespace, subtrees, seconds, seed, mayStore, skips, caseLimit } = this.options;
+    const hangSeconds = this.#hangSeconds;
+    const started = Date.now();
+    const hurryAt = performance.now() + Math.max(SURVEY.leastMs, seconds * 1000 * SURVEY.share);
+    const progress = (subject: string): void => this.emit({ kind: "progress", subject });
+    const survey = surveyEach(
+      { ...this.spec, timeoutSeconds: hangSeconds },
+      { namespace, subtrees, hurryAt, progress },
+      false,
+    );
+    const { model, broken, flags, startSeconds, slowestSeconds, notes } = survey;
+    if (startSeconds === undefined) throw new InputError("a second copy of the agent does not start");
+    if (model.described.size === 0) {
+      throw new InputError(
+        ["a second copy of the agent described no metric, so there is nothing to fuzz", ...notes].join("; "),
+      );
+    }
+    const targets = targetsOf(survey);
+    this.coverage = new Coverage(targets);
+    this.#notes.push(...notes, ...targets.length > 0 ? [] : ["the agent reads no file and runs no program"]);
+    const attributes = this.spec.attributes.length > 0 ? this.spec.attributes : pmcdAttributes({ flags });
+    const spec = { ...this.spec, domain: model.inventory.domain, attributes };
+    const waits = { hangSeconds, quickSeconds: quickSecondsAfter(slowestSeconds), startSeconds };
+    // However long the survey has taken, half of the time is left.
+    const endsAt = Math.max(started + seconds * 1000, Date.now() + seconds * 500);
+    return { spec, model, broken, flags, targets, seed, mayStore, skips, waits, caseLimit, endsAt };
+  }
+
+  /** Its outcome stays, whatever it throws. */
+  run(): void {
+    const config = this.#prepare();
+    using pool = new WorkerPool<FuzzConfig, WorkerEvent>("fuzz", config);
+    const lastMoment = config.endsAt + OVERTIME_MS + this.#hangSeconds * 1000;
+    for (let count = 0; count < this.options.jobs; count++) pool.addWorker();
+    while (!pool.isDone && Date.now() < lastMoment) {
+      sleep(POLL_MS);
+      for (const event of pool.takeEvents()) this.#take(event);
+      this.emit({ kind: "progress", subject: "" });
+    }
+  }
+}

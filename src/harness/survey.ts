@@ -1,0 +1,290 @@
+// Finds out what an agent offers, what it reads, and for which metrics.
+import { ErrorCode, NO_INDOM } from "../codec/constants.ts";
+import { clusterOf } from "../codec/identifiers.ts";
+import { type Metric, takeInventory } from "../connection/inventory.ts";
+import { onlyInstances } from "../connection/profile.ts";
+import { CopyInputs } from "../inputs/copy_inputs.ts";
+import { type Source, Sources } from "../inputs/sources.ts";
+import { singleLine } from "../output/escape.ts";
+import type { Namespace } from "../pmns/namespace.ts";
+import { listText } from "../system/lists.ts";
+import { type AgentModel, emptyInventory, LARGE_DOMAIN } from "./agent_model.ts";
+import type { AgentRun } from "./agent_run.ts";
+import { Copies } from "./copies.ts";
+import type { LaunchSpec } from "./launch_spec.ts";
+import { startEntered } from "./probe_entry.ts";
+import {
+  descRequest,
+  instanceRequest,
+  labelRequest,
+  lookupsThrough,
+  type Request,
+  undecodedFetchRequest,
+} from "./requests.ts";
+
+const OTHER_READERS_MS = 15_000;
+const REQUEST_SECONDS = 15;
+const SMALL_GROUP = 6;
+const KEPT_INSTANCES = 20;
+const NAMED_FAILURES = 3;
+/** After so many hangs no more metrics are fetched, and then nothing is asked. */
+const MOST_STALLS = { fetches: 3, all: 5 };
+
+export interface SurveyOptions {
+  namespace: Namespace;
+  subtrees: string[];
+  /** As performance.now counts. From then on, the metrics of a cluster are fetched together. */
+  hurryAt?: number;
+  progress(subject: string): void;
+}
+
+export interface Reading {
+  source: Source;
+  isAtStart: boolean;
+  metrics: Metric[];
+  /** Whether a running agent reads it again. */
+  isRepeated: boolean;
+}
+
+export interface Survey {
+  /** It has the first few instances of each domain. */
+  model: AgentModel;
+  /** The PMIDs whose fetch alone ended or stalled the agent, and then those left out for fear of the same. */
+  broken: Set<number>;
+  /** The PMIDs that gave a value. */
+  valued: Set<number>;
+  /** By name. */
+  readings: Reading[];
+  notes: string[];
+  /** `AgentFlag` bits. */
+  flags: number;
+  /** Left out if no copy started. */
+  startSeconds?: number;
+  /** Of the requests that were answered. */
+  slowestSeconds: number;
+}
+
+class Surveyor implements Disposable {
+  readonly #copies: Copies;
+  readonly #inputs: CopyInputs;
+  readonly #sources = new Sources();
+  readonly #atStart = new Set<Source>();
+  readonly #repeated = new Set<Source>();
+  readonly #readers = new Map<Source, Set<Metric>>();
+  readonly #failures = new Set<string>();
+  readonly #notes = new Set<string>();
+  readonly #survey: Omit<Survey, "readings" | "notes">;
+  #run: AgentRun | undefined;
+  #stalls = 0;
+
+  constructor(spec: LaunchSpec, private readonly options: SurveyOptions) {
+    const timeoutSeconds = Number.isFinite(spec.timeoutSeconds) ? spec.timeoutSeconds : REQUEST_SECONDS;
+    const isDso = spec.target.kind === "dso";
+    const model = { isDso, inventory: emptyInventory(), described: new Map(), listings: new Map() };
+    this.#copies = new Copies({ ...spec, timeoutSeconds });
+    this.#inputs = new CopyInputs(spec.feeds, { keepsJournal: true });
+    this.#survey = { model, broken: new Set(), valued: new Set(), flags: 0, slowestSeconds: 0 };
+  }
+
+  get #metrics(): Metric[] {
+    return this.#survey.model.inventory.metrics;
+  }
+
+  get #isRunning(): boolean {
+    return this.#run?.isOver === false;
+  }
+
+  #newlyRead(): Set<Source> {
+    return this.#sources.add(this.#inputs.board.takeNotes());
+  }
+
+  #noteStartUpReads(): void {
+    for (const source of this.#newlyRead()) if (!this.#readers.has(source)) this.#atStart.add(source);
+  }
+
+  #discard(): void {
+    this.#run?.[Symbol.dispose]();
+  }
+
+  /** Nothing for an agent that does not start. */
+  #running(): AgentRun | undefined {
+    if (this.#isRunning) return this.#run;
+    this.#discard();
+    this.#run = startEntered(this.#copies, this.#inputs);
+    for (const source of this.#newlyRead()) this.#atStart.add(source);
+    if (!this.#run) return void this.#notes.add("a copy of the agent did not start");
+    this.#survey.flags = this.#run.agent.info.flags ?? 0;
+    this.#survey.startSeconds = this.#run.agent.startSeconds;
+    return this.#run;
+  }
+
+  /** A failure costs only a fresh copy: what the agent read before it crashed is the most wanted of all. */
+  #ask<Answer>(request: Request<Answer>): Answer | undefined {
+    this.options.progress(request.subject);
+    const run = this.#stalls < MOST_STALLS.all ? this.#running() : undefined;
+    if (!run) return undefined;
+    const { answer, code, symptom } = run.ask(request);
+    if (symptom?.rule === "hang" || (run.isOver && code === ErrorCode.NOT_READY)) this.#stalls++;
+    if (run.isOver) this.#failures.add(request.subject);
+    else this.#survey.slowestSeconds = Math.max(this.#survey.slowestSeconds, run.agent.lastMilliseconds / 1000);
+    return answer;
+  }
+
+  #fetch(metrics: Metric[]): Set<Source> {
+    const sets = this.#ask(undecodedFetchRequest(metrics))?.sets ?? [];
+    for (const { pmid, count } of sets) if (count > 0) this.#survey.valued.add(pmid);
+    if (!this.#isRunning && metrics.length === 1) this.#survey.broken.add(metrics[0].pmid);
+    return this.#newlyRead();
+  }
+
+  #credit(sources: Iterable<Source>, metrics: Metric[]): void {
+    for (const source of sources) {
+      const readers = this.#readers.get(source) ?? new Set();
+      this.#readers.set(source, readers);
+      for (const metric of metrics) readers.add(metric);
+    }
+  }
+
+  /** An agent may read in order to know its names, which counts as part of its start. */
+  takeInventory(): void {
+    const run = this.#running();
+    if (!run) return;
+    const { namespace, subtrees } = this.options;
+    const lookups = lookupsThrough((request) => this.#ask(request));
+    const { model } = this.#survey;
+    model.inventory = takeInventory(run.agent, namespace, subtrees, lookups);
+    // An agent that starts not ready reads its configuration before its first answer.
+    for (const metric of this.#metrics) {
+      const desc = model.described.has(metric.pmid) ? undefined : this.#ask(descRequest(metric));
+      if (desc) model.described.set(metric.pmid, { ...metric, desc });
+      if (desc) break;
+    }
+    this.#noteStartUpReads();
+  }
+
+  #fetchTwice(metrics: Metric[]): void {
+    const first = this.#fetch(metrics);
+    const second = this.#isRunning && first.size > 0 ? this.#fetch(metrics) : first;
+    this.#credit(first.union(second), metrics);
+    for (const source of second) this.#repeated.add(source);
+  }
+
+  get #clusters(): Iterable<Metric[]> {
+    return Map.groupBy(this.#metrics, ({ pmid }): number => clusterOf(pmid)).values();
+  }
+
+  fetchEach(): void {
+    for (const waiting of this.#clusters) {
+      // The metrics of a cluster mostly share their source, and so a hang.
+      const stalls = this.#stalls;
+      while (waiting.length > 0 && this.#stalls === stalls && stalls < MOST_STALLS.fetches) {
+        const isLate = performance.now() > (this.options.hurryAt ?? Infinity);
+        this.#fetchTwice(waiting.splice(0, isLate ? Infinity : 1));
+      }
+      for (const { pmid } of waiting) this.#survey.broken.add(pmid);
+      if (waiting.length > 0) this.#notes.add("some metrics were left out, as the agent hung on others");
+    }
+  }
+
+  #isReadOnce(source: Source): boolean {
+    return !source.isOwn && !this.#repeated.has(source);
+  }
+
+  /** What a copy that has kept nothing yet reads for these metrics, and will not read again. */
+  #readOnceFor(metrics: Metric[]): Set<Source> {
+    const once = new Set([...this.#fetch(metrics)].filter((source): boolean => this.#isReadOnce(source)));
+    if (once.size > 0) this.#discard();
+    return once;
+  }
+
+  /** In a large group, the first, the middle and the last metric stand for all if they agree. */
+  #findReadersIn(group: Metric[], deadline: number): void {
+    if (performance.now() > deadline) {
+      this.#notes.add("what the agent reads only once may be listed for only some of its metrics; name fewer");
+      return;
+    }
+    const once = this.#readOnceFor(group);
+    if (once.size === 0) return;
+    const half = group.length >> 1;
+    const readsAll = (index: number): boolean => once.isSubsetOf(this.#readOnceFor([group[index]]));
+    const isAlike = group.length === 1 || (group.length > SMALL_GROUP && [0, half, group.length - 1].every(readsAll));
+    if (isAlike) return this.#credit(once, group);
+    const parts = group.length > SMALL_GROUP ? [group.slice(0, half), group.slice(half)] : group.map((one) => [one]);
+    for (const part of parts) this.#findReadersIn(part, deadline);
+  }
+
+  /** What is read only once has been seen for the first metric that needs it. Fresh copies show the others. */
+  findOtherReaders(): void {
+    if (this.#stalls > 0 || !this.#readers.keys().some((source): boolean => this.#isReadOnce(source))) return;
+    const deadline = performance.now() + OTHER_READERS_MS;
+    this.#discard();
+    for (const cluster of this.#clusters) this.#findReadersIn(cluster, deadline);
+  }
+
+  fetchTogether(): void {
+    if (this.#metrics.length > 0) this.#credit(this.#fetch(this.#metrics), this.#metrics);
+    if (!this.#isRunning) this.fetchEach();
+  }
+
+  /** Some sources are read only for the names and the labels of instances. */
+  listInstances(): void {
+    const { described, listings } = this.#survey.model;
+    for (const metric of this.#metrics) {
+      const desc = described.has(metric.pmid) ? undefined : this.#ask(descRequest(metric));
+      if (desc) described.set(metric.pmid, { ...metric, desc });
+    }
+    this.#noteStartUpReads();
+    const fetched = new Set(this.#readers.keys());
+    for (
+      const [indom, members] of Map.groupBy(this.#metrics, ({ pmid }) => described.get(pmid)?.desc.indom ?? NO_INDOM)
+    ) {
+      if (indom === NO_INDOM || this.#stalls >= MOST_STALLS.fetches) continue;
+      const listed = this.#ask(instanceRequest(indom));
+      const instances = listed?.slice(0, KEPT_INSTANCES) ?? [];
+      listings.set(indom, { instances, count: listed?.length ?? 0 });
+      const profile = onlyInstances(indom, instances.map(({ inst }): number => inst));
+      if (listed) this.#ask({ ...labelRequest("INSTANCES", indom), ...listed.length > LARGE_DOMAIN && { profile } });
+      this.#credit(this.#newlyRead().difference(fetched), members);
+    }
+  }
+
+  get result(): Survey {
+    const readings = this.#sources.all.map((source: Source): Reading => ({
+      source,
+      isAtStart: this.#atStart.has(source),
+      metrics: this.#metrics.filter((metric: Metric) => this.#readers.get(source)?.has(metric)),
+      isRepeated: this.#repeated.has(source),
+    }));
+    const notes = [...this.#notes];
+    const failures = listText([...this.#failures].map(singleLine), NAMED_FAILURES);
+    if (failures) notes.push(`the agent died, hung or made no sense when asked for ${failures}`);
+    if (this.#inputs.board.hasLostNotes) {
+      notes.push("the agent read more for one request than can be kept; name fewer metrics");
+    }
+    return { ...this.#survey, readings, notes };
+  }
+
+  [Symbol.dispose](): void {
+    this.#discard();
+    this.#inputs.close();
+  }
+}
+
+/** Fetches one metric at a time. `isThorough` also finds every reader of what is read only once. */
+export function surveyEach(spec: LaunchSpec, options: SurveyOptions, isThorough: boolean): Survey {
+  using surveyor = new Surveyor(spec, options);
+  surveyor.takeInventory();
+  surveyor.fetchEach();
+  if (isThorough) surveyor.findOtherReaders();
+  surveyor.listInstances();
+  return surveyor.result;
+}
+
+/** Fetches them all at once, so that what is read belongs to one moment. */
+export function surveyWhole(spec: LaunchSpec, options: SurveyOptions): Survey {
+  using surveyor = new Surveyor(spec, options);
+  surveyor.takeInventory();
+  surveyor.listInstances();
+  surveyor.fetchTogether();
+  return surveyor.result;
+}
