@@ -1,5 +1,6 @@
 // Metric names and their identifiers.
 import { isDynamicRoot, isWithin } from "../codec/identifiers.ts";
+import type { NamespaceFlaw } from "./flaws.ts";
 
 export interface Leaf {
   name: string;
@@ -14,12 +15,17 @@ export class Namespace {
   #names: Map<number, string[]> | undefined;
   #children: Map<string, Set<string>> | undefined;
 
-  constructor(leaves: Map<string, number> = new Map(), private readonly emptyBranches: readonly string[] = []) {
+  constructor(
+    leaves: Map<string, number> = new Map(),
+    private readonly emptyBranches: readonly string[] = [],
+    /** What libpcp would refuse in the files that it came from. */
+    readonly flaws: readonly NamespaceFlaw[] = [],
+  ) {
     this.#leaves = leaves;
   }
 
   /** A copy with `added`, which replace the leaves that have their names or PMIDs, or are in their way. */
-  with(added: readonly Leaf[]): Namespace {
+  with(added: readonly Leaf[], flaws: readonly NamespaceFlaw[] = this.flaws): Namespace {
     const topOf = (name: string): string => name.split(".", 1)[0];
     const tops = new Set(added.map((leaf: Leaf): string => topOf(leaf.name)));
     const additions = new Namespace(mapOf(added));
@@ -30,6 +36,7 @@ export class Namespace {
     return new Namespace(
       mapOf([...this.leaves().filter((leaf: Leaf): boolean => !clashes(leaf)), ...added]),
       this.emptyBranches,
+      flaws,
     );
   }
 

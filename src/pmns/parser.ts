@@ -1,5 +1,6 @@
 // The syntax of a namespace file: blocks of the form `path { name [domain:cluster:item] ... }`.
 import { makeDynamicRoot, makePmid, MAX_CLUSTER, MAX_DOMAIN, MAX_ITEM } from "../codec/identifiers.ts";
+import type { NamespaceFlaw } from "./flaws.ts";
 import { Namespace } from "./namespace.ts";
 import { NamespaceError, type Place } from "./namespace_error.ts";
 
@@ -96,7 +97,7 @@ export class NamespaceParser {
   }
 
   /** An agent's `pmns` file is a fragment: it has no root, and its top blocks hang from an implied one. */
-  finish(isFragmentAllowed: boolean): Namespace {
+  finish(isFragmentAllowed: boolean, flaws: readonly NamespaceFlaw[] = []): Namespace {
     if (this.#state !== "outside") {
       throw new NamespaceError(`"${this.#path}" has no closing }`, this.#blocks.get(this.#path)!.place);
     }
@@ -125,6 +126,6 @@ export class NamespaceParser {
     for (const [path, { place }] of this.#blocks) {
       throw new NamespaceError(`Disconnected subtree ("${path}") in name space`, place);
     }
-    return new Namespace(leaves, emptyBranches);
+    return new Namespace(leaves, emptyBranches, flaws);
   }
 }

@@ -1,6 +1,7 @@
 // The part of the C preprocessor that namespace files use: comments, includes, plain macros and conditionals.
 import { errorText, folderOf, statOf } from "../system/files.ts";
-import { MAX_TEXT_FILE_BYTES, readTextFile } from "../system/text_file.ts";
+import { decodeTextFile, MAX_TEXT_FILE_BYTES, readTextFileBytes } from "../system/text_file.ts";
+import { FlawFinder, withoutComments } from "./flaws.ts";
 import { NamespaceError, type Place } from "./namespace_error.ts";
 
 export const MAX_INCLUDE_DEPTH = 32;
@@ -15,34 +16,39 @@ interface Conditional {
   place: Place;
 }
 
-/** Each comment becomes a space, and keeps its line breaks. */
-function withoutComments(source: string, file: string): string {
-  let kept = "";
-  let from = 0;
-  for (let start; (start = source.indexOf("/*", from)) >= 0;) {
-    const end = source.indexOf("*/", start + 2);
-    if (end < 0) {
-      const line = source.slice(0, start).split("\n").length;
-      throw new NamespaceError("Comment is not terminated", { file, line, text: source.split("\n", line)[line - 1] });
-    }
-    kept += `${source.slice(from, start)} ${source.slice(start, end).replace(/[^\n]+/g, "")}`;
-    from = end + 2;
-  }
-  return kept + source.slice(from);
+function linesOf(source: string, file: string): string[] {
+  const kept = withoutComments(source);
+  const unended = kept.indexOf("/*");
+  if (unended < 0) return kept.split("\n");
+  const line = source.slice(0, unended).split("\n").length;
+  throw new NamespaceError("Comment is not terminated", { file, line, text: source.split("\n", line)[line - 1] });
 }
 
 export class Preprocessor {
   readonly macros: Map<string, string> = new Map();
+  readonly finder: FlawFinder = new FlawFinder();
   readonly #openFiles: string[] = [];
+  #firstFile: string | undefined;
   #includes = 0;
   #includedBytes = 0;
   #expandedBytes = 0;
 
   constructor(private readonly systemFolder: string | undefined, private readonly sink: LineSink) {}
 
+  /** The text of a file, for `run`. */
+  read(path: string): string {
+    const bytes = readTextFileBytes(path);
+    const source = decodeTextFile(bytes);
+    this.finder.noteBytes(path, bytes);
+    return source;
+  }
+
   run(source: string, file: string): void {
     const conditionals: Conditional[] = [];
-    const lines = withoutComments(source, file).split("\n");
+    const lines = linesOf(source, file);
+    let originals: string[] | undefined;
+    const original = (line: number): string => (originals ??= source.split("\n"))[line - 1];
+    this.#firstFile ??= file;
     let isActive = true;
     for (let index = 0; index < lines.length; index++) {
       const text = lines[index];
@@ -51,10 +57,17 @@ export class Preprocessor {
         this.#directive({ file, line, text }, conditionals, isActive);
         isActive = conditionals.at(-1)?.isActive ?? true;
       } else if (isActive && text !== "") {
-        this.sink(this.macros.size > 0 ? this.#expand({ file, line, text }) : text, file, line);
+        const place = { file, line, text };
+        const expanded = this.macros.size > 0 ? this.#expand(place) : text;
+        this.finder.noteText(place, expanded, original);
+        this.sink(expanded, file, line);
       }
     }
     if (conditionals.length > 0) throw new NamespaceError("No #endif matches this line", conditionals.at(-1)!.place);
+    this.finder.noteLastLine(
+      { file, line: lines.length, text: lines.at(-1)! },
+      source.slice(source.lastIndexOf("\n") + 1),
+    );
   }
 
   /** As in PCP, a macro's value is not expanded again. */
@@ -77,6 +90,7 @@ export class Preprocessor {
       if (!name) throw new NamespaceError(`#${keyword} needs a macro name`, place);
       return name[0];
     };
+    this.finder.noteDirective(place, keyword, isActive);
     if (keyword === "ifdef" || keyword === "ifndef") {
       const holds = this.macros.has(macroName()) === (keyword === "ifdef");
       conditionals.push({ isActive: isActive && holds, hasElse: false, place });
@@ -89,9 +103,12 @@ export class Preprocessor {
       if (keyword === "else") conditionals.push({ ...open, isActive: isOuterActive && !open.isActive, hasElse: true });
     } else if (!isActive || /^\d+$/.test(keyword)) return;
     else if (keyword === "define") {
+      this.finder.noteDefinition(place, macroName());
       this.macros.set(macroName(), rest.slice(macroName().length).trim().replace(/^(["'])(.*)\1$/, "$2"));
-    } else if (keyword === "undef") this.macros.delete(macroName());
-    else if (keyword === "include") this.#include(rest, place);
+    } else if (keyword === "undef") {
+      this.finder.noteUndefinition(macroName());
+      this.macros.delete(macroName());
+    } else if (keyword === "include") this.#include(rest, place);
     else if (keyword === "shell") {
       throw new NamespaceError("#shell is not supported: a namespace file runs no commands", place);
     } else throw new NamespaceError("Unrecognized control line", place);
@@ -117,7 +134,7 @@ export class Preprocessor {
     }
     let source: string;
     try {
-      source = readTextFile(path);
+      source = this.read(path);
     } catch (error) {
       throw new NamespaceError(`Cannot read "${path}" for #include: ${errorText(error)}`, place);
     }
@@ -125,6 +142,7 @@ export class Preprocessor {
       throw new NamespaceError(`#include is above the limit of ${MAX_INCLUDES} files or 256 MiB in all`, place);
     }
     this.#openFiles.push(Deno.realPathSync(path));
+    this.finder.noteInclude(place, this.#openFiles.length, this.#find(name, this.#firstFile!) === undefined);
     this.run(source, path);
     this.#openFiles.pop();
   }

@@ -2,6 +2,7 @@
 import { isDerived } from "../codec/identifiers.ts";
 import { defaultNamespacePath } from "../pmns/config.ts";
 import { DerivedMetrics } from "../pmns/derived/derived_metrics.ts";
+import type { NamespaceFlaw } from "../pmns/flaws.ts";
 import { loadNamespace } from "../pmns/load.ts";
 import { type Leaf, Namespace } from "../pmns/namespace.ts";
 import { NamespaceError } from "../pmns/namespace_error.ts";
@@ -11,7 +12,9 @@ import { CommandError } from "./errors.ts";
 function loadNamespaceOrExplain(path: string | undefined): Namespace {
   try {
     const file = path ?? defaultNamespacePath();
-    return file === undefined ? new Namespace() : loadNamespace(file);
+    const namespace = file === undefined ? new Namespace() : loadNamespace(file);
+    // A flaw of the installation's is not the agent's.
+    return path === undefined && namespace.flaws.length > 0 ? namespace.with([], []) : namespace;
   } catch (error) {
     if (!(error instanceof NamespaceError)) throw error;
     const what = path === undefined ? "default namespace" : `namespace from "${path}"`;
@@ -22,6 +25,7 @@ function loadNamespaceOrExplain(path: string | undefined): Namespace {
 export class Names {
   #namespace: Namespace;
   #file: string | undefined;
+  #agentsFlaws: readonly NamespaceFlaw[] = [];
   #derived: DerivedMetrics | undefined;
   /** The names that the current command gave, which the namespace lacks if they are dynamic. */
   readonly #typed = new Map<number, string>();
@@ -56,6 +60,14 @@ export class Names {
   /** Takes the names that an agent brings along. */
   add(leaves: readonly Leaf[]): void {
     if (leaves.length > 0) this.#namespace = this.#namespace.with(leaves);
+  }
+
+  /** As `add`, for the agent that is being opened, whose flaws replace those of the one before. */
+  addOfAgent(leaves: readonly Leaf[], flaws: readonly NamespaceFlaw[]): void {
+    const others = this.#namespace.flaws.filter((flaw: NamespaceFlaw): boolean => !this.#agentsFlaws.includes(flaw));
+    if (leaves.length + flaws.length + this.#agentsFlaws.length === 0) return;
+    this.#agentsFlaws = flaws;
+    this.#namespace = this.#namespace.with(leaves, [...others, ...flaws]);
   }
 
   noteTyped(pmid: number, name: string): void {

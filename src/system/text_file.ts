@@ -31,8 +31,13 @@ export function decodeTextFile(bytes: Uint8Array): string {
   return withPlainMargins(text.includes("\r") ? text.replace(/\r+\n|\r/g, "\n") : text);
 }
 
-export function readTextFile(path: string): string {
+/** For `decodeTextFile`. */
+export function readTextFileBytes(path: string): Uint8Array {
   const bytes = readWhole(path, MAX_TEXT_FILE_BYTES);
   if (!bytes) throw new RangeError("the file is above the limit of 256 MiB");
-  return decodeTextFile(bytes);
+  return bytes;
+}
+
+export function readTextFile(path: string): string {
+  return decodeTextFile(readTextFileBytes(path));
 }

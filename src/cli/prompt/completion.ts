@@ -4,12 +4,11 @@ import { formatIndom } from "../../codec/format.ts";
 import { isWithin } from "../../codec/identifiers.ts";
 import type { Instance } from "../../codec/pdu.ts";
 import { askAside, isDynamic, namesBelow } from "../../commands/shared/hints.ts";
-import { pmidOfName } from "../../commands/shared/operands.ts";
+import { indomOperandOf, pmidOfName } from "../../commands/shared/operands.ts";
 import { learnNames, likelyLeaves } from "../../commands/shared/own_names.ts";
 import { allCommands, findCommand } from "../../commands/table.ts";
 import type { Connection } from "../../connection/connection.ts";
 import { Arguments, ParseError } from "../../language/arguments.ts";
-import { indomOperand } from "../../language/operands.ts";
 import { commandWord, isBareName, quoteText } from "../../language/quoting.ts";
 import { singleLine } from "../../output/escape.ts";
 import { RULE_NAMES } from "../../rules/table.ts";
@@ -36,7 +35,7 @@ function indoms(session: Session): string[] {
 }
 
 function instances(indom: string, session: Session): Instance[] {
-  return askAside(session, () => session.agent.require().instance(indomOperand(new Arguments(indom))));
+  return askAside(session, () => session.agent.require().instance(indomOperandOf(new Arguments(indom), session)));
 }
 
 /** Without an agent, or any way to tell its names, those of the whole namespace. */
@@ -50,9 +49,13 @@ function ownNamesBelow(parent: string, session: Session): string[] {
   return namesBelow(parent, session).filter((name) => own.length === 0 || children.has(name.replace(/\.$/, "")));
 }
 
+function namesFor(partial: string, session: Session): string[] {
+  return ownNamesBelow(partial.slice(0, Math.max(0, partial.lastIndexOf("."))), session);
+}
+
 function metrics(partial: string, _: string[], session: Session): string[] {
   const [metric, instance] = partial.split("[");
-  if (instance === undefined) return ownNamesBelow(partial.slice(0, Math.max(0, partial.lastIndexOf("."))), session);
+  if (instance === undefined) return namesFor(partial, session);
   const all = askAside(
     session,
     () => session.agent.require().instance(session.agent.require().desc(pmidOfName(metric, session)).indom),
@@ -79,7 +82,7 @@ function mayBeAgent(path: string): boolean {
 const SOURCES: Record<string, Source> = {
   "<command>": () => allCommands().map(({ name }): string => name).filter(isBareName),
   "<metric>": metrics,
-  "<indom>": (_partial, _earlier, session) => indoms(session),
+  "<indom>": (partial, _, session) => /^[A-Za-z]/.test(partial) ? namesFor(partial, session) : indoms(session),
   "<instance>": (partial, [indom], session) =>
     instances(indom, session).map(({ name }) => isBareName(name) && !/^["']/.test(partial) ? name : quoteText(name)),
   "<inst>": (_, [indom], session) => instances(indom, session).map(({ inst }): string => String(inst)),

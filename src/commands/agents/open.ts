@@ -109,7 +109,7 @@ function openDiscovered(words: string[], session: Session): Connection {
   out.narrate(plainOpenCommand(target));
   warnIfStale(target, session);
   for (const note of found.notes) reporter.warn(note);
-  names.add(found.names);
+  names.addOfAgent(found.names, found.namespaceFlaws);
   const operands = words.map(commandWord).join(" ");
   const connection = start({ target, domain, command: `open agent ${operands}`, agent: operands }, session);
   const standIn = standInReported(connection.log.recent());

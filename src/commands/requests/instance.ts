@@ -29,15 +29,16 @@ export const INSTANCE_COMMAND: Command = defineCommand({
   name: "instance",
   summary: "List an instance domain, or look up one instance",
   usage: ['instance indom# [ number | name | "name" ]'],
+  addedUsage: ['instance metric [ number | name | "name" ]'],
   help: [
     "Lists an instance domain, or looks one instance up by its number or its name. An instance domain is " +
-    "domain.serial or one number.",
+    "domain.serial, one number, or the name of a metric that has it.",
   ],
-  examples: ["instance 253.0", 'instance 253.0 "red"'],
+  examples: ["instance 253.0", "instance simple.color", 'instance 253.0 "red"'],
   completion: ["<indom> <instance>"],
   isRequest: true,
   read(args, session): InstanceQuestion {
-    const indom = indomOperandOf("instance", args, session);
+    const indom = indomOperandOf(args, session);
     if (args.atEnd()) return { indom };
     return { indom, wanted: args.take("string") ?? args.take("word") ?? word32(args, "Instance") };
   },

@@ -22,7 +22,7 @@ function labelSubject(level: string, args: Arguments, session: Session): LabelSu
     const ident = level === "item" ? metricOperand(args, session) : clusterOperand(args);
     return { ident, heading: level === "item" ? `PMID: ${formatPmid(ident)}` : `Cluster: ${formatCluster(ident)}` };
   }
-  const ident = indomOperandOf(`label ${level}`, args, session);
+  const ident = indomOperandOf(args, session);
   return { ident, heading: `${level === "instances" ? "Instances of " : ""}pmInDom: ${formatIndom(ident)}` };
 }
 
@@ -72,8 +72,9 @@ export const LABEL_COMMAND: Command = defineCommand({
     "label item metric",
     "label instances indom#",
   ],
-  help: ["Shows the labels at one level. A cluster is domain.cluster."],
-  examples: ["label item simple.color", "label instances 253.0"],
+  addedUsage: ["label indom metric", "label instances metric"],
+  help: ["Shows the labels at one level. A cluster is domain.cluster. A metric's name stands for its instance domain."],
+  examples: ["label item simple.color", "label instances 253.0", "label indom simple.color"],
   completion: ["context|domain|cluster", "indom|instances <indom>", "item <metric>"],
   isRequest: true,
   read(args, session): LabelQuestion {

@@ -49,12 +49,16 @@ export const TEXT_COMMAND: Command = defineCommand({
   name: "text",
   summary: "Show the help text of a metric or an instance domain",
   usage: ["text metric", "text indom indom#"],
-  help: ["Shows the one-line and the long help text of a metric or an instance domain."],
-  examples: ["text simple.color"],
+  addedUsage: ["text indom metric"],
+  help: [
+    "Shows the one-line and the long help text of a metric or an instance domain. After `indom`, a metric's name " +
+    "stands for its instance domain.",
+  ],
+  examples: ["text simple.color", "text indom simple.color"],
   completion: ["<metric>", "indom <indom>"],
   isRequest: true,
   read(args, session): TextQuestion {
-    if (args.keyword("indom")) return { subject: TextKind.INDOM, ident: indomOperandOf("text indom", args, session) };
+    if (args.keyword("indom")) return { subject: TextKind.INDOM, ident: indomOperandOf(args, session) };
     return { subject: TextKind.PMID, ident: metricOperand(args, session) };
   },
   run: askTexts,

@@ -1,7 +1,6 @@
 // Help with names, for a person at the prompt.
 import { AgentError } from "../../agent/agent.ts";
-import { ErrorCode, NO_INDOM } from "../../codec/constants.ts";
-import { formatIndom } from "../../codec/format.ts";
+import { ErrorCode } from "../../codec/constants.ts";
 import { isDynamicRoot, isWithin } from "../../codec/identifiers.ts";
 import { pmcdAttributes } from "../../connection/attributes.ts";
 import { InventoryError } from "../../connection/inventory.ts";
@@ -79,12 +78,4 @@ export function hintAtPermission(code: number | undefined, { agent, reporter }: 
   reporter.hint(
     `The agent wants to know who asks: \`attr userid "${Deno.uid()}"\` and \`attr groupid "${Deno.gid()}"\``,
   );
-}
-
-/** For a metric that was given to `command` in place of its instance domain. */
-export function hintsForIndom(command: string, name: string, pmidOf: () => number, session: Session): string[] {
-  const [indom] = askAside(session, () => [session.agent.require().desc(pmidOf()).indom]);
-  if (indom === undefined) return [];
-  if (indom === NO_INDOM) return [`${name} has no instances; \`info ${name}\` shows its value.`];
-  return [`This takes an instance domain. For that of ${name}: \`${command} ${formatIndom(indom)}\``];
 }

@@ -1,12 +1,13 @@
 // Metrics and instance domains as operands.
 import { AgentError } from "../../agent/agent.ts";
-import { ErrorCode } from "../../codec/constants.ts";
+import { ErrorCode, NO_INDOM } from "../../codec/constants.ts";
 import { formatError, formatPmid } from "../../codec/format.ts";
 import { isDynamicRoot } from "../../codec/identifiers.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { indomOperand, numericPmid } from "../../language/operands.ts";
+import { quoteName } from "../../language/quoting.ts";
 import type { Session } from "../../session/session.ts";
-import { hintsForIndom, hintsForName } from "./hints.ts";
+import { hintsForName } from "./hints.ts";
 
 /** Throws an AgentError for a name that is not a metric's. */
 export function pmidOfName(name: string, session: Session): number {
@@ -42,10 +43,24 @@ export function metricOperand(args: Arguments, session: Session): number {
   return pmid;
 }
 
-/** An instance domain after the words of `command`, where people tend to give a metric. */
-export function indomOperandOf(command: string, args: Arguments, session: Session): number {
-  return args.withHints(() => indomOperand(args), (rest: string): string[] => {
-    const name = /^[A-Za-z][\w.]*/.exec(rest)?.[0];
-    return name ? hintsForIndom(command, name, () => pmidOfName(name, session), session) : [];
-  });
+function indomOfMetric(name: string, args: Arguments, session: Session): number {
+  const pmid = pmidOfOperand(name, args, session);
+  let indom: number;
+  try {
+    indom = session.agent.require().desc(pmid).indom;
+  } catch (error) {
+    if (!(error instanceof AgentError)) throw error;
+    args.fail(`${name} has no descriptor: ${formatError(error.code)}`);
+  }
+  if (indom !== NO_INDOM) return indom;
+  args.fail(`${name} has no instances`, (): string[] => [`\`info ${quoteName(name)}\` shows its value.`]);
+}
+
+/** An instance domain, or a metric that stands for its own. */
+export function indomOperandOf(args: Arguments, session: Session): number {
+  const { kind, text } = args.peek();
+  // A word that can hardly be a metric's name stays the syntax error that it is in the C tool.
+  const isStray = kind === "word" && !text.includes(".") && session.names.namespace.pmidOf(text) === undefined;
+  const name = isStray && !session.audience.isOutspoken ? undefined : args.takeName();
+  return name === undefined ? indomOperand(args) : indomOfMetric(name, args, session);
 }

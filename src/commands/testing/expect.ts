@@ -1,26 +1,18 @@
-import { AgentError, instanceNamed } from "../../agent/agent.ts";
+import { AgentError } from "../../agent/agent.ts";
 import { refusalText } from "../../check/codes.ts";
-import {
-  ErrorCode,
-  NO_INDOM,
-  SEMANTICS_NAMES,
-  semanticsName,
-  TYPE_NAMES,
-  typeName,
-  ValueType,
-} from "../../codec/constants.ts";
+import { NO_INDOM, SEMANTICS_NAMES, semanticsName, TYPE_NAMES, typeName, ValueType } from "../../codec/constants.ts";
 import { errorName, formatError, formatUnits } from "../../codec/format.ts";
 import type { Desc, InstanceValue } from "../../codec/pdu.ts";
 import { valueAs } from "../../codec/values.ts";
 import type { Arguments } from "../../language/arguments.ts";
-import { numericPmid, takeAnyName } from "../../language/operands.ts";
 import { plural, quote } from "../../output/escape.ts";
 import { NoAgentError } from "../../session/errors.ts";
 import type { Session } from "../../session/session.ts";
 import { AgentFailure } from "../../transports/failure.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
 import { InstanceNames } from "../shared/instance_names.ts";
-import { pmidOfName } from "../shared/operands.ts";
+import { existingDescOf, readSubject, type Subject, UnknownName, valuesOf } from "./expect_subject.ts";
+import { canonicalUnits } from "./expect_units.ts";
 import { type Comparison, holds, OPERATORS, readComparison, showValue, Unjudgeable } from "./expectation.ts";
 
 const SHOWN_VALUES = 5;
@@ -33,14 +25,6 @@ const FIELD_WORDS: Record<string, string[]> = {
   type: [...TYPE_NAMES, typeName(ValueType.NOT_SUPPORTED)],
   semantics: Object.values(SEMANTICS_NAMES),
 };
-
-/** The script's name for a metric or an instance is not one that the agent has. */
-class UnknownName extends AgentError {}
-
-interface Subject {
-  metric: string | number;
-  instance?: string | number;
-}
 
 interface Verdict {
   isMet: boolean;
@@ -59,37 +43,6 @@ interface Judged extends Verdict {
 
 function describeError({ code }: AgentError): string {
   return `error ${refusalText(code)}`;
-}
-
-function pmidOf({ metric }: Subject, session: Session): number {
-  session.agent.require();
-  try {
-    return typeof metric === "number" ? metric : pmidOfName(metric, session);
-  } catch (error) {
-    throw error instanceof AgentError ? new UnknownName(error.code) : error;
-  }
-}
-
-/** Throws an AgentError for an error in place of values, too. */
-function valuesOf(subject: Subject, session: Session): { desc: Desc; values: InstanceValue[] } {
-  const pmid = pmidOf(subject, session);
-  const agent = session.agent.require();
-  const desc = agent.desc(pmid);
-  const { instance } = subject;
-  if (instance !== undefined && desc.indom === NO_INDOM) throw new Unjudgeable("the metric has no instances");
-  session.agent.sendProfile();
-  const set = agent.fetch([pmid]).find((set): boolean => set.pmid === pmid);
-  if (!set || set.error) throw set ? new AgentError(set.error!) : new Unjudgeable("the result lacks the metric");
-  if (instance === undefined) return { desc, values: set.values };
-  const inst = typeof instance === "number" ? instance : instanceNumber(desc.indom, instance, session);
-  return { desc, values: set.values.filter((value: InstanceValue): boolean => value.inst === inst) };
-}
-
-/** From the listing, which a recording is likelier to hold than a lookup. */
-function instanceNumber(indom: number, wanted: string, session: Session): number {
-  const found = instanceNamed(session.agent.require().instance(indom), wanted);
-  if (!found) throw new UnknownName(ErrorCode.INST);
-  return found.inst;
 }
 
 function judgeValues(subject: Subject, comparison: Comparison, session: Session): Verdict {
@@ -124,30 +77,31 @@ function judgeError(subject: Subject, wanted: string | undefined, session: Sessi
   }
 }
 
+function judgeUnits(actual: string, comparison: Comparison): Verdict {
+  const operand = canonicalUnits(comparison.operand);
+  if (operand === undefined) {
+    const advice = `are not units as desc prints them, such as "Kbyte / sec"`;
+    throw new Unjudgeable(`${actual || "none"}; ${quote(comparison.operand)} ${advice}`);
+  }
+  return { isMet: holds({ ...comparison, operand }, canonicalUnits(actual) ?? actual, ValueType.STRING), actual };
+}
+
 function judgeField(subject: Subject, field: string, comparison: Comparison, session: Session): Verdict {
-  const actual = DESC_FIELDS[field](session.agent.require().desc(pmidOf(subject, session)));
+  const actual = DESC_FIELDS[field](existingDescOf(subject, session));
   if (comparison.pattern) return { isMet: holds(comparison, actual, ValueType.STRING), actual };
+  if (field === "units") return judgeUnits(actual, comparison);
   const plain = (text: string): string => text.toLowerCase().replace(/^pm_(type|sem)_|\s/g, "");
   const operand = plain(comparison.operand);
   // With != any typo would pass. A number stands for a value that has no name.
-  if (field in FIELD_WORDS && !FIELD_WORDS[field].includes(operand) && !/^-?\d+$/.test(operand)) {
+  if (!FIELD_WORDS[field].includes(operand) && !/^-?\d+$/.test(operand)) {
     throw new Unjudgeable(`${actual}; ${quote(comparison.operand)} is none of ${FIELD_WORDS[field].join(", ")}`);
   }
   return { isMet: holds({ ...comparison, operand }, plain(actual), ValueType.STRING), actual };
 }
 
-/** A number, a string, or any other text up to the bracket. */
-function readInstance(args: Arguments): string | number | undefined {
-  if (!args.match(/\[/y)) return undefined;
-  const bare = args.isAtEscapedString() ? undefined : args.match(/[^\]"']+?(?=\s*\])/y)?.[0];
-  const name = bare ?? args.require("string");
-  if (!args.match(/\]/y)) args.failAtNext();
-  return bare !== undefined && /^\d+$/.test(bare) ? Number(bare) : name;
-}
-
 /** Reads the command, and returns what judges it. */
 function readExpectation(args: Arguments, session: Session): Expectation {
-  const subject = { metric: takeAnyName(args) ?? numericPmid(args), instance: readInstance(args) };
+  const subject = readSubject(args);
   const form = args.keyword("error", "count", "type", "semantics", "units");
   if (form === "error") {
     const wanted = args.atEnd() ? undefined : readComparison(args, "==");
@@ -212,7 +166,7 @@ export const EXPECT_COMMAND: Command = defineCommand({
     "is a case in the `--junit` report.",
     "`op` is `==`, `!=`, `<`, `<=`, `>` or `>=`, which are exact on 64-bit values; or `=~` or `!~` for a JavaScript " +
     "regular expression. Without an instance, there must be a value, and every value within the profile must pass. " +
-    "An instance is a quoted name or a number.",
+    "An instance is a quoted name or a number, and must exist in every form.",
     "A bare `error` is met by any error from the agent, but not by a metric or an instance that it has no name for: " +
     "for that, expect PM_ERR_NAME or PM_ERR_INST.",
     "An error is a name such as PM_ERR_AGAIN or ENOENT, its number, or its text. A type is 32, u32, 64, u64, float, " +

@@ -140,6 +140,7 @@ class AgentInFolder {
       names,
       mustAskForNames: names.length === 0 && (this.#kind === "script" || this.#kind === "module"),
       namespaceFile: file,
+      namespaceFlaws: namespace.flaws,
       targets,
       libraries: this.#staging.libraries,
       notes: this.#notes(),

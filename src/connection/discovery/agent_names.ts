@@ -1,12 +1,12 @@
 // The names of an agent that may never have been installed.
 import { bytesToText } from "../../codec/text.ts";
-import { parseNamespace } from "../../pmns/load.ts";
+import type { NamespaceFlaw } from "../../pmns/flaws.ts";
+import { loadNamespace, parseNamespace } from "../../pmns/load.ts";
 import { Namespace } from "../../pmns/namespace.ts";
 import { NamespaceError } from "../../pmns/namespace_error.ts";
 import { SLICE_MS } from "../../system/descriptors.ts";
 import { baseName, errorText, namesIn, statOf } from "../../system/files.ts";
 import { throwIfSignalled } from "../../system/signals.ts";
-import { readTextFile } from "../../system/text_file.ts";
 import { AgentProcess } from "../../transports/agent_process.ts";
 import { OpenError } from "../../transports/failure.ts";
 import type { Instrument } from "../../transports/instrument.ts";
@@ -42,23 +42,39 @@ function namespaceFilesOf({ folders, install }: AgentFolder, name: string): stri
   return [...new Set(ordered)].filter((path) => statOf(path)?.isFile);
 }
 
+/** The Install script has libpcp load the root file, which includes the others. */
+function flawsOfRoot(folder: AgentFolder, macros: ReadonlyMap<string, string>): readonly NamespaceFlaw[] {
+  const root = folder.find("root");
+  try {
+    return root === undefined ? [] : loadNamespace(root, { macros }).flaws;
+  } catch (error) {
+    if (error instanceof NamespaceError) return [];
+    throw error;
+  }
+}
+
+function withFlawsOfRoot(namespace: Namespace, folder: AgentFolder, macros: ReadonlyMap<string, string>): Namespace {
+  const all = [...namespace.flaws, ...flawsOfRoot(folder, macros)];
+  const distinct = new Map(all.map((flaw) => [`${baseName(flaw.file)}:${flaw.line} ${flaw.text}`, flaw]));
+  return namespace.with([], [...distinct.values()]);
+}
+
 export function namesFromFolder(folder: AgentFolder, name: string, macros: ReadonlyMap<string, string>): FolderNames {
-  let firstError: unknown;
+  let firstError: NamespaceError | undefined;
   // A pmns file may lean on definitions in the root file that includes it.
   for (const file of namespaceFilesOf(folder, name)) {
     try {
-      // An agent whose names are all dynamic has a bare entry of the root, with no block around it.
-      const source = readTextFile(file);
-      const isBare = !source.includes("{") && source.includes("*:*");
-      const whole = isBare ? source.replace(/^[ \t]*\w+\s+\w+:\*:\*/m, "root { $& }") : source;
-      return { file, namespace: parseNamespace(whole, file, { isFragmentAllowed: true, macros }) };
+      const namespace = loadNamespace(file, { isFragmentAllowed: true, macros });
+      return { file, namespace: withFlawsOfRoot(namespace, folder, macros) };
     } catch (error) {
+      if (!(error instanceof NamespaceError)) throw error;
       firstError ??= error;
     }
   }
-  if (firstError instanceof NamespaceError) throw new OpenError(firstError.message);
-  if (firstError) fail(`cannot read the names in ${folder.folders[0]}: ${errorText(firstError)}`);
-  return { namespace: new Namespace() };
+  if (!firstError) return { namespace: new Namespace() };
+  throw new OpenError(
+    firstError.message + (firstError.message.includes("Cannot open") ? `: ${firstError.summary}` : ""),
+  );
 }
 
 function awaitEnd(process: AgentProcess, command: string[]): void {
@@ -99,5 +115,5 @@ export function askScript(command: string[], environment: Record<string, string>
 /** A script answers with the entries of the namespace's root. */
 export function namesInAnswer(answer: string, script: string): Namespace {
   const entries = answer.match(/^[ \t]*[A-Za-z]\w*[ \t]+\d+:\*:\*/gm) ?? [];
-  return parseNamespace(`root {\n${[...new Set(entries)].join("\n")}\n}`, script);
+  return parseNamespace(`root {\n${[...new Set(entries)].join("\n")}\n}\n`, script);
 }

@@ -55,6 +55,7 @@ export function describeConfigured(
     names: found?.namespace.leaves() ?? [],
     mustAskForNames: false,
     namespaceFile: found?.file,
+    namespaceFlaws: found?.namespace.flaws ?? [],
     targets: [{ ...withArguments(target, args, name), ...standIn, agentOperands: [name, ...args] }],
     libraries: [],
     notes: [],

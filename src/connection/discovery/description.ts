@@ -1,4 +1,5 @@
 // What discovery finds out about an agent. All of it is plain data.
+import type { NamespaceFlaw } from "../../pmns/flaws.ts";
 import type { Leaf } from "../../pmns/namespace.ts";
 import type { Instrument } from "../../transports/instrument.ts";
 import type { DaemonTarget, DsoTarget } from "../../transports/transport.ts";
@@ -15,6 +16,7 @@ export interface RunnableAgent {
   mustAskForNames: boolean;
   /** The file that the names came from; for a script that was asked, the script. */
   namespaceFile?: string;
+  namespaceFlaws: readonly NamespaceFlaw[];
   /** One for each transport that it has. The first is the one that `open agent` takes. */
   targets: AgentTarget[];
   /** The libraries that it takes from its own tree. */

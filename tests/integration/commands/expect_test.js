@@ -29,8 +29,13 @@ const PASSING = [
   "sample.ulonglong.one type == PM_TYPE_U64",
   "sample.seconds semantics counter",
   'sample.rapid units "count"',
+  'sample.rapid units != "Kbyte / sec"',
+  "sample.long.ten units none",
+  'sample.bin["bin-300"] type 32',
+  "sample.bin[7] error PM_ERR_INST",
 ];
 const typo = (name, text) => `error ${name} (${text}), which may be a typo; if it is meant, expect error ${name}`;
+const NO_INSTANCE = "error PM_ERR_INST (Unknown or illegal instance identifier)";
 const FAILING = {
   "sample.absent error": typo("PM_ERR_NAME", "Unknown metric name"),
   "sample.secret.absent error": typo("PM_ERR_NAME", "Unknown metric name"),
@@ -46,6 +51,12 @@ const FAILING = {
   "sample.long.ten == ten": '"ten" is not a number',
   "sample.long.ten error": "no error, and 1 value",
   "sample.bad.unknown error PM_ERR_AGAIN": "error PM_ERR_PMID (Unknown or illegal metric identifier)",
+  "sample.bin[7] count == 0": NO_INSTANCE,
+  'sample.bin["absent"] count == 0': NO_INSTANCE,
+  'sample.bin["absent"] type 32': NO_INSTANCE,
+  "sample.bin[7] semantics instant": NO_INSTANCE,
+  "sample.long.ten[0] type 32": "the metric has no instances",
+  'sample.rapid units != "Kbytes"': 'count; "Kbytes" are not units as desc prints them, such as "Kbyte / sec"',
   "sample.bin count > 9": "9",
   "sample.long.ten type u32": "32",
   "sample.aggregate.hullo == 1": "values of type aggregate cannot be compared",
