@@ -63,8 +63,8 @@ export interface Farewell {
   text?: string;
 }
 
-/** "replied": it is ready, and has answered the request that it put off. */
-export type Recovery = "silent" | "ready" | "replied";
+/** All but "silent" say that it is ready. "spoke": it sent something else first. "replied": a reply followed. */
+export type Recovery = "silent" | "ready" | "spoke" | "replied";
 
 export interface Transport {
   readonly info: AgentInfo;

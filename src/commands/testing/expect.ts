@@ -1,9 +1,9 @@
 import { AgentError } from "../../agent/agent.ts";
-import { refusalText } from "../../check/codes.ts";
 import { NO_INDOM, SEMANTICS_NAMES, semanticsName, TYPE_NAMES, typeName, ValueType } from "../../codec/constants.ts";
 import { errorName, formatError, formatUnits } from "../../codec/format.ts";
 import type { Desc, InstanceValue } from "../../codec/pdu.ts";
 import { valueAs } from "../../codec/values.ts";
+import { refusalText } from "../../harness/error_codes.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { plural, quote } from "../../output/escape.ts";
 import { NoAgentError } from "../../session/errors.ts";
