@@ -1,14 +1,13 @@
 // The property tests at length: fuzz [SEED]. A failure prints its seed and its smallest input.
 import fc from "fast-check";
+import { encodeProperty, namespaceProperty, pduProperty } from "../tests/support/properties.js";
 import { pcpEnvironment } from "./pcp.ts";
 
 const RUNS = { pdus: 1_000_000, objects: 300_000, namespaces: 300_000, commands: 300_000 };
 const COMMANDS_PER_PROCESS = 50_000;
 
 for (const [name, value] of Object.entries(pcpEnvironment())) Deno.env.set(name, value);
-const { assertCommandsSurvive, encodeProperty, namespaceProperty, pduProperty } = await import(
-  "../tests/support/properties.js"
-);
+const { assertCommandsSurvive } = await import("../tests/support/mutated_commands.js");
 const seed = Number(Deno.args[0] ?? Date.now() % 2 ** 31);
 
 console.log(`Seed ${seed}`);

@@ -1,8 +1,10 @@
 // Runs the built binary, or any other program, in a folder of its own.
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
+import { scratch } from "./scratch.js";
 
+export { scratch };
 export { findOnPath as isInstalled } from "../../src/system/files.ts";
 
 export const ROOT = resolve(import.meta.dirname, "../..");
@@ -27,20 +29,6 @@ export const SCALE = openings(`${TOOLS}/scale`, "scale", 401);
 export const SIMPLE = openings(`${PMDAS}/simple`, "simple", 253, "-d 253");
 export const SAMPLE = openings(`${PMDAS}/sample`, "sample", 29, "-d 29");
 export const realAgent = (name, domain) => openings(`${PMDAS}/${name}`, name, domain, `-d ${domain}`, "-l agent.log");
-
-const folders = [];
-addEventListener("unload", () => folders.forEach((folder) => Deno.removeSync(folder, { recursive: true })));
-
-/** A folder that holds `files`, and goes when the tests end. */
-export function scratch(files = {}) {
-  const folder = Deno.makeTempDirSync({ prefix: "dbpmda-test-" });
-  folders.push(folder);
-  for (const [name, content] of Object.entries(files)) {
-    Deno.mkdirSync(dirname(`${folder}/${name}`), { recursive: true });
-    Deno.writeFileSync(`${folder}/${name}`, typeof content === "string" ? new TextEncoder().encode(content) : content);
-  }
-  return folder;
-}
 
 export async function until(condition, describe) {
   for (const deadline = Date.now() + PATIENCE_MS; !(await condition());) {

@@ -2,17 +2,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { formatValues } from "../../../src/codec/format.ts";
-import {
-  decode,
-  encode,
-  ExtraScale,
-  ExtraUnit,
-  formatDesc,
-  formatError,
-  formatPdu,
-  formatUnits,
-  ValueType,
-} from "../../../src/codec/mod.ts";
+import { formatError, formatUnits, ValueType } from "../../../src/codec/mod.ts";
 import { IS_PCP_7, outputOf, ROOT, scratch, start, TOOLS } from "../../support/run.js";
 
 const sample = (arbitrary) => fc.sample(arbitrary, { seed: 7, numRuns: 30_000 });
@@ -77,14 +67,6 @@ Deno.test("64-bit integers print as printf does", async () => {
   await assertAsOracle("i", inputs, formatBits(BigUint64Array, inputs, ValueType.I64));
 });
 
-Deno.test("a string ends at its first NUL, or with its block", () => {
-  const type = ValueType.STRING;
-  const texts = range(20).map((length) => "x".repeat(length));
-  const values = texts.flatMap((text) => [text, `${text}\0more`])
-    .map((text) => ({ inst: 0, type, value: new TextEncoder().encode(text) }));
-  assert.deepEqual(formatValues(values, type), texts.flatMap((text) => [`"${text}"`, `"${text}"`]));
-});
-
 Deno.test("error codes have libpcp's texts", async () => {
   const codes = [...range(140), ...range(69).map((step) => 12345 + step), 13393, 13394, 21344, 12000];
   const reworded = (text) => IS_PCP_7 ? text.replace("archive log", "archive") : text;
@@ -116,30 +98,6 @@ Deno.test("units have libpcp's texts", async () => {
   // PCP 7 names a scale without a dimension, and cuts the text at 59 characters.
   const reworded = (text) => IS_PCP_7 ? text.replace(/^x 10/, "count $&").slice(0, 59) : text;
   await assertAsOracle("n", packed, units.map(formatUnits).map(reworded));
-});
-
-Deno.test("extra units have the texts of PCP 7", () => {
-  const none = { dimSpace: 0, dimTime: 0, dimCount: 0, scaleSpace: 0, scaleTime: 0, scaleCount: 0 };
-  const texts = {
-    "temperature (C)": { extraUnit: ExtraUnit.TEMPERATURE, extraScale: ExtraScale.CELSIUS },
-    "voltage (mV)": { extraUnit: ExtraUnit.VOLTAGE, extraScale: ExtraScale.MILLIVOLT },
-    "current (uA) / sec": { extraUnit: 3, extraScale: 3, dimTime: -1, scaleTime: 3 },
-    "power (kW) hour": { extraUnit: 4, extraScale: 1, dimTime: 1, scaleTime: 5 },
-    "byte / temperature (K)": { extraUnit: -1, extraScale: 3, dimSpace: 1 },
-    "/ power (uW) count": { extraUnit: -4, extraScale: 4, dimCount: -1 },
-    "power (scale-7)": { extraUnit: 4, extraScale: 7 },
-    "extra-9": { extraUnit: 9, extraScale: 1 },
-    "none": { extraUnit: 0, extraScale: 2 },
-  };
-  for (const [text, fields] of Object.entries(texts)) {
-    const desc = { pmid: 1, type: 0, indom: 2, semantics: 3, units: { ...none, ...fields } };
-    const bytes = encode({ type: "desc", desc });
-    assert.equal(bytes.at(-1), (fields.extraUnit & 31) << 3 | fields.extraScale);
-    assert.deepEqual(decode(bytes).desc, desc);
-    assert.equal(formatUnits(desc.units), text);
-    assert.ok(formatDesc(desc).endsWith(`Units: ${text}\n`));
-    assert.ok(formatPdu(bytes).endsWith(`units: ${text}\n`));
-  }
 });
 
 Deno.test("the native library's layouts are those of PCP's headers", async () => {

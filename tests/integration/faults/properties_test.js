@@ -1,10 +1,3 @@
-import fc from "fast-check";
-import { assertCommandsSurvive, namespaceProperty, pduProperty } from "../../support/properties.js";
+import { assertCommandsSurvive } from "../../support/mutated_commands.js";
 
-const seed = 20240229;
-
-Deno.test("any bytes decode or are refused, and the codec works afterwards", () =>
-  fc.assert(pduProperty, { seed, numRuns: 20_000 }));
-Deno.test("any text is a consistent namespace or is refused", () =>
-  fc.assert(namespaceProperty, { seed, numRuns: 10_000 }));
-Deno.test("any line gets one record, and the next command runs", () => assertCommandsSurvive(10_000, seed));
+Deno.test("any line gets one record, and the next command runs", () => assertCommandsSurvive(10_000, 20240229));

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { AgentError, defineAgent, ErrorCode, ExtraScale, ExtraUnit, serve, ValueType } from "../../../src/agent/mod.ts";
-import { encode, formatUnits, makePmid, PduDecoder } from "../../../src/codec/mod.ts";
+import { AgentError, defineAgent, ErrorCode, ExtraScale, ExtraUnit, serve, ValueType } from "../../src/agent/mod.ts";
+import { encode, formatUnits, makePmid, PduDecoder } from "../../src/codec/mod.ts";
 
 const METRIC = { name: "a.b", item: 0, type: ValueType.U32, value: () => 1 };
 const agentOf = (...changes) =>
