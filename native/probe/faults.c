@@ -39,9 +39,9 @@ void report_fault(struct fault fault) {
   publish_site(freeing_site);
   if (!begin_line()) return;
   add_to_line("{\"kind\":\"fault\",\"rule\":\"%s\",\"access\":\"%s\",", fault.rule, fault.access);
-  add_to_line("\"size\":%u,\"offset\":%ld,\"loan\":\"%s\",", block->size, fault.offset, block->purpose ? purposes[block->purpose] : "");
+  add_to_line("\"size\":%u,\"offset\":%ld,\"purpose\":\"%s\",", block->size, fault.offset, block->purpose ? purposes[block->purpose] : "");
   add_to_line("\"site\":%u,\"origin\":%u,\"freeing\":%u,", fault.site, block->site, freeing_site);
-  add_to_line("\"mayBeOld\":%d,\"birth\":{", fault.site == 0 && may_be_old);
+  add_to_line("\"mayBeOld\":%d,\"allocatedIn\":{", fault.site == 0 && may_be_old);
   add_context(block->allocated_in);
   add_to_line("},");
   add_context(current_context);

@@ -1,4 +1,5 @@
 #include "threads.h"
+#include "../system/ancestry.h"
 #include "libdw.h"
 #include <dirent.h>
 #include <errno.h>
@@ -10,6 +11,7 @@
 #include <sys/ptrace.h>
 #include <sys/user.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 #define MAX_FRAMES 256
 #define MAX_THREADS 64
@@ -62,6 +64,8 @@ static void print_thread(dwfl *modules, pid_t thread) {
 }
 
 void print_threads(pid_t pid) {
+  /* The debugger is our parent, and may trace only what it has started. */
+  if (!is_descendant(pid, getppid())) return;
   dwfl *modules = begin_modules();
   if (!modules || libdw.dwfl_linux_proc_report(modules, pid) != 0) return;
   libdw.dwfl_report_end(modules, NULL, NULL);

@@ -124,8 +124,8 @@ export class AgentLog {
   }
 
   /** As `follow`, for the exceptions that a Python agent did not catch. */
-  followExceptions(): () => UncaughtException[] {
-    const cursor = this.#cursorAtEnd();
+  followExceptions(isFromStart: boolean): () => UncaughtException[] {
+    const cursor = isFromStart ? { offset: 0, printedLength: 0 } : this.#cursorAtEnd();
     return (): UncaughtException[] => {
       const text = this.#textAfter(cursor);
       return text === "" ? [] : uncaughtExceptionsIn(text);

@@ -32,6 +32,7 @@ export function gatherEvidence({ name, pid, ending, log, file, reporter }: Ended
     ending,
     ...stack.frames.length === 0 && loggedFrames.length > 0 ? stackOfFrames(loggedFrames) : stack,
     sanitizerReport,
+    exception: hasFailed ? log.followExceptions(true)().findLast((each) => !each.isInBackground) : undefined,
     logPath: log.path,
     log: isBySanitizer && sanitizerReport.length > 0 ? sanitizerReport : log.tail(),
   };

@@ -4,6 +4,7 @@ import { describeEnding, type Ending } from "../system/child.ts";
 import { describeRequest } from "../transports/requests.ts";
 import { sourceLines } from "./source_lines.ts";
 import type { Stack } from "./stack.ts";
+import type { UncaughtException } from "./uncaught_exceptions.ts";
 
 export interface PastExchange {
   request: Uint8Array;
@@ -34,6 +35,8 @@ export interface PostMortem extends Evidence {
 export interface Remains extends Evidence {
   /** Missing while it runs, and for an agent that is not our child. */
   ending?: Ending;
+  /** The last that a Python agent which has failed did not catch. */
+  exception?: UncaughtException;
   /** For a replay: that of the agent that was recorded. */
   original?: PostMortem;
 }
@@ -56,7 +59,7 @@ export function causeOfEnd({ ending }: Remains): string {
 export function examine(death: Circumstances, namespace: Namespace): PostMortem {
   const { agent, pid, remains, inFlight, history, dynamicNames } = death;
   const nameOf = (pmid: number): string | undefined => namespace.namesOf(pmid)[0] ?? dynamicNames?.get(pmid);
-  const { ending, original, ...evidence } = remains;
+  const { ending, original, exception: _, ...evidence } = remains;
   return original ?? {
     agent,
     pid,

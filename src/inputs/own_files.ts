@@ -1,4 +1,4 @@
-// The files that an interpreter and PCP read for themselves, which are not the agent's input.
+// The files that an interpreter, a TLS library and PCP read for themselves, which are not the agent's input.
 import { bytesToText } from "../codec/text.ts";
 import { baseName, folderOf, namesIn } from "../system/files.ts";
 import { type Note, NoteKind } from "../probe/inputs/journal.ts";
@@ -11,6 +11,7 @@ const LIBRARY =
 /** How Python's ctypes finds PCP's libraries. */
 const LIBRARY_SEARCH = /^(\S*\/)?(ldconfig -p|g?cc -Wl,-t |objdump -p |ld -t )/;
 const RUNTIME = /^\/dev\/(null|u?random|tty)$|^\/proc\/self\/(fd|exe)$|\/openssl\.cnf$|\/pcp\.(conf|env)$/;
+const TLS_SETTINGS = /^\/(etc|usr\/(local\/)?(lib|share))\/(ssl|pki|crypto-policies|gnutls|ca-certificates)(\/|$)/;
 
 function foldersIn(variable: string): string[] {
   return (Deno.env.get(variable) ?? "").split(":").filter(Boolean).map((folder: string): string => plainPath(folder));
@@ -63,7 +64,7 @@ export class OwnFiles {
 
   #isOwn({ kind, name, isByPcp, isEarly }: Note): boolean {
     if (kind >= NoteKind.PROGRAM) return this.#isInterpreted && isEarly && LIBRARY_SEARCH.test(name);
-    if (isByPcp || RUNTIME.test(name)) return true;
+    if (isByPcp || RUNTIME.test(name) || TLS_SETTINGS.test(name)) return true;
     if (!this.#isInterpreted) return false;
     if (kind === NoteKind.LOOK && (isEarly || baseName(name) === "help")) return true;
     if (name === this.#script || this.#searched.has(name)) return true;

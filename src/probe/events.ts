@@ -5,12 +5,12 @@ export const START_TAG = 0;
 export const NO_PMID = 0xffffffff;
 
 /** When something happened: in the request with this tag (negative in another thread), and for which metric. */
-export interface Occasion {
+export interface RequestContext {
   tag: number;
   pmid: number;
 }
 
-export interface MemoryFault extends Occasion {
+export interface MemoryFault extends RequestContext {
   kind: "fault";
   rule: "memory-overrun" | "use-after-free" | "double-free" | "invalid-free";
   /**
@@ -20,19 +20,19 @@ export interface MemoryFault extends Occasion {
   access: "read" | "write" | "access" | "free" | "value" | "stack" | "pointer";
   size: number;
   offset: number;
-  /** What the block is, if we lent it to a DSO. */
-  loan: string;
+  /** What the block holds, if it is a buffer that the host passed to a DSO. */
+  purpose: string;
   /** 0 for damage that was found afterwards. */
   site: number;
   origin: number;
   freeing: number;
   /** Whether an earlier request may have done the damage. */
   mayBeOld: 0 | 1;
-  birth: Occasion;
+  allocatedIn: RequestContext;
 }
 
 /** A fetch callback wrote this many bytes of its pmAtomValue, which does not suit the type. */
-export interface WrongMember extends Occasion {
+export interface WrongMember extends RequestContext {
   kind: "member";
   type: number;
   written: number;
@@ -42,11 +42,11 @@ export interface WrongMember extends Occasion {
 export type ProbeEvent =
   | MemoryFault
   | WrongMember
-  | Occasion & { kind: "signal"; signal: number }
-  | Occasion & { kind: "directory"; path: string };
+  | RequestContext & { kind: "signal"; signal: number }
+  | RequestContext & { kind: "directory"; path: string };
 
-/** The live blocks that came from one place on one occasion. */
-export interface Blocks extends Occasion {
+/** The live blocks that came from one site in one request and metric. */
+export interface Blocks extends RequestContext {
   kind: "blocks";
   site: number;
   /** They belong to libpcp_pmda's table of instances, which keeps the departed on purpose. */
@@ -64,7 +64,7 @@ export interface OpenDescriptor {
 }
 
 /** An allocation by the agent's own code, while one is due to fail. */
-export interface Allocation extends Occasion {
+export interface Allocation extends RequestContext {
   /** What `failAllocation` takes to fail it. */
   number: number;
   size: number;
@@ -72,7 +72,7 @@ export interface Allocation extends Occasion {
 }
 
 /** libpcp_pmda's cache would not add this instance, as when another has the same first word or the same key. */
-export interface RefusedName extends Occasion {
+export interface RefusedName extends RequestContext {
   kind: "refused-name";
   indom: number;
   name: string;

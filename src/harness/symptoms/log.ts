@@ -1,15 +1,14 @@
-// What an agent's log gives away.
+// The symptoms that show in an agent's log.
+import type { AgentLog } from "../../diagnosis/agent_log.ts";
 import { isFatalReport, sanitizerReportIn, withSourcePlaces } from "../../diagnosis/sanitizer_report.ts";
-import { type Frame, isOwnCode } from "../../diagnosis/symbols.ts";
+import { frameText, isOwnCode } from "../../diagnosis/symbols.ts";
+import { type UncaughtException, uncaughtExceptionsIn } from "../../diagnosis/uncaught_exceptions.ts";
 import { quote } from "../../output/escape.ts";
 import { baseName } from "../../system/files.ts";
 import type { Symptom } from "./symptom.ts";
 
+const NAMED_FRAMES = 3;
 const TRACEBACK = /Traceback \(most recent call last\):/;
-const SCRIPT_FRAME = /^\s+File "(.+)", line (\d+)(?:, in (.+))?/;
-/** All that Python prints when the call of a callback fails, before any of its lines has run. */
-const BARE_EXCEPTION = /^[A-Z]\w*(Error|Exception): /;
-const IN_THREAD = /^Exception in thread /;
 /** libpcp's own lines about the log. */
 const FORMALITY = /^Log (for .* started|finished) /;
 const STAMP = /^\[[^\]]*\d\d:\d\d:\d\d[^\]]*\] \S+\(\d+\) /;
@@ -18,20 +17,12 @@ const COMPLAINT = /\b(error|critical|fatal|usage|cannot|can't|failed)\b/i;
 /** One `except`, or one argument, mends a whole function for all of a family. */
 const EXCEPTION_FAMILIES = [/^(OS|IO|FileNotFound|Permission|IsADirectory)Error/, /^Unicode/];
 
-/** Innermost first. */
-function framesIn(lines: string[]): Frame[] {
-  const matches = lines.map((line: string) => SCRIPT_FRAME.exec(line)).filter((match) => match !== null);
-  return matches.reverse().map(([, file, line, name = "?"]): Frame => {
-    return { function: name, file, line: Number(line), module: file, offset: 0, isInlined: false };
-  });
-}
-
 /** The agent's own line that let the exception through, however deep in a library it was raised. */
-function originOf(exception: string, frames: Frame[]): Pick<Symptom, "cause" | "place"> {
+function originOf({ type, frames }: UncaughtException): Pick<Symptom, "cause" | "place"> {
   const { function: name = "??", file = "", line } = frames.find(isOwnCode) ?? frames[0] ?? {};
-  const family = EXCEPTION_FAMILIES.findIndex((pattern: RegExp): boolean => pattern.test(exception));
+  const family = EXCEPTION_FAMILIES.findIndex((pattern: RegExp): boolean => pattern.test(type));
   const place = `${name} (${baseName(file)}${family < 0 ? `:${line}` : ""})`;
-  return { place, cause: `traceback ${frames.length > 0 ? family : exception.split(":")[0]} ${place}` };
+  return { place, cause: `traceback ${frames.length > 0 ? family : type} ${place}` };
 }
 
 /** "; its log says ...", or nothing. */
@@ -51,40 +42,54 @@ export function sanitizerHeadline([first]: string[]): string {
   );
 }
 
-function tracebackIn(log: string[], hasFailed: boolean): Symptom | undefined {
-  const header = log.findIndex((line: string): boolean => TRACEBACK.test(line));
-  const start = header >= 0 || !hasFailed ? header : log.findIndex((line): boolean => BARE_EXCEPTION.test(line));
-  if (start < 0) return undefined;
-  const found = header < 0 ? start : log.findIndex((line, index): boolean => index > start && /^\S/.test(line));
-  const lines = log.slice(start, found < 0 ? undefined : found + 1);
-  const exception = lines.at(-1)!;
-  const frames = framesIn(lines);
-  const where = frames.slice(0, 3).map((frame) => `${frame.function} (${baseName(frame.file!)}:${frame.line})`).join(
-    " < ",
-  );
+/** The lines in which Python printed the exception, unless a hook of the agent's has put it in other words. */
+function tracebackOf({ type }: UncaughtException, log: string[]): string[] {
+  const end = log.findLastIndex((line: string): boolean => /^[\w.]*/.exec(line)![0].endsWith(type));
+  const start = log.findLastIndex((line: string, index: number): boolean => index < end && TRACEBACK.test(line));
+  return end < 0 ? log : log.slice(start < 0 ? end : start, end + 1);
+}
+
+/** `log` has the lines that came with it. */
+export function symptomOfException(exception: UncaughtException, log: string[]): Symptom {
+  const { type, message, frames, isInBackground } = exception;
+  const headline = message === "" ? type : `${type}: ${message.split("\n")[0]}`;
+  const where = frames.slice(0, NAMED_FRAMES).map(frameText).join(" < ");
   return {
     rule: "traceback",
-    seen: `it raised ${quote(exception)}${where && ` in ${where}`}`,
+    seen: `it raised ${quote(headline)}${where && ` in ${where}`}`,
     where,
-    ...originOf(exception, frames),
-    log: lines,
-    isInBackground: IN_THREAD.test(log[start - 1] ?? ""),
+    ...originOf(exception),
+    log: tracebackOf(exception, log),
+    isInBackground,
   };
 }
 
-function survivedReportIn(log: string[]): Symptom | undefined {
-  const report = sanitizerReportIn(log);
+/** Nothing unless there is a report, of the kind after which an agent goes on. */
+export function symptomOfSanitizerWarning(report: string[]): Symptom | undefined {
   if (report.length === 0 || isFatalReport(report)) return undefined;
-  const cause = `sanitizer ${report[0].split(": ")[0]}`;
   return {
     rule: "sanitizer",
     seen: `it logged ${sanitizerHeadline(report)}`,
-    cause,
+    cause: `sanitizer ${report[0].split(": ")[0]}`,
     log: withSourcePlaces(report),
   };
 }
 
-/** `hasFailed` says whether the request, or any of its metrics, got an error. */
-export function symptomsInLog(log: string[], hasFailed: boolean): Symptom[] {
-  return [tracebackIn(log, hasFailed), survivedReportIn(log)].filter((each) => each !== undefined);
+/** Returns a function to call with each request's lines of the log. It gives one symptom for each cause. */
+export function followLogSymptoms(log: AgentLog, isFromStart: boolean): (lines: string[]) => Symptom[] {
+  const newExceptions = log.followExceptions(isFromStart);
+  return (lines: string[]): Symptom[] => {
+    const exceptions = newExceptions();
+    if (lines.length === 0 && exceptions.length === 0) return [];
+    const distinct = new Map(exceptions.reverse().map((exception) => [originOf(exception).cause, exception]));
+    const raised = [...distinct.values()].map((exception): Symptom => symptomOfException(exception, lines));
+    const warning = symptomOfSanitizerWarning(log.sanitizerReportIn(lines));
+    return warning ? [...raised, warning] : raised;
+  };
+}
+
+/** Judges by the text alone. Only until `followLogSymptoms` has taken its place. */
+export function symptomsInLog(log: string[], _hasFailed: boolean): Symptom[] {
+  const raised = uncaughtExceptionsIn(log.join("\n")).map((exception) => symptomOfException(exception, log));
+  return [...raised, symptomOfSanitizerWarning(sanitizerReportIn(log))].filter((each) => each !== undefined);
 }

@@ -17,7 +17,7 @@ const PMCD_SIGNALS: readonly string[] = ["HUP", "INT", "TERM", "CHLD", "PIPE", "
 );
 const VERBS = { read: "read", write: "wrote", access: "touched" } as const;
 
-function deedText({ rule, access, offset, size }: MemoryFault, block: string): string {
+function accessText({ rule, access, offset, size }: MemoryFault, block: string): string {
   if (rule === "double-free") return `freed ${block} again`;
   if (access === "free") return `freed a pointer ${plural(offset, "byte")} into ${block}`;
   if (access === "value") return `gave ${block} as a value after freeing it`;
@@ -39,30 +39,30 @@ function isStray({ rule, offset, size, site }: MemoryFault, [allocator]: Frame[]
 
 function faultSymptom(fault: MemoryFault, probe: HeapProbe): Symptom | undefined {
   const stacks = probe.stacksOf([fault.site, fault.origin, fault.freeing]);
-  const [deed, origin, freeing] = stacks;
+  const [access, origin, freeing] = stacks;
   // PCP's libraries have faults of their own. Damage that is found afterwards may be anyone's.
   if (fault.site !== 0 && stacks.every((stack: Frame[]): boolean => ownFrames(stack).length === 0)) return undefined;
   const size = plural(fault.size, "byte");
-  const block = fault.loan ? `the ${fault.loan} that it was given (${size})` : `a block of ${size}`;
+  const block = fault.purpose ? `the ${fault.purpose} that it was given (${size})` : `a block of ${size}`;
   const history = [
-    ...fault.loan || origin.length === 0 ? [] : [`allocated${inPlace(origin)}`],
-    ...fault.loan || freeing.length === 0 ? [] : [`freed${inPlace(freeing)}`],
+    ...fault.purpose || origin.length === 0 ? [] : [`allocated${inPlace(origin)}`],
+    ...fault.purpose || freeing.length === 0 ? [] : [`freed${inPlace(freeing)}`],
   ];
-  const place = (fault.loan ? placeKey(deed) : originKey(origin)) || undefined;
+  const place = (fault.purpose ? placeKey(access) : originKey(origin)) || undefined;
   return {
     rule: fault.rule,
-    seen: `the agent ${deedText(fault, block)}${inPlace(deed)}${
+    seen: `the agent ${accessText(fault, block)}${inPlace(access)}${
       history.length > 0 ? `; the block was ${history.join(", and ")}` : ""
     }`,
     cause: `${fault.rule} ${place ?? fault.pmid}`,
     place,
-    where: placeText(deed),
-    accessedAt: fault.site === 0 ? undefined : placeKey(deed),
+    where: placeText(access),
+    accessedAt: fault.site === 0 ? undefined : placeKey(access),
     isStray: isStray(fault, origin),
     garblesValue: fault.access === "stack" || fault.access === "value",
-    backtrace: linesOf(deed),
-    allocated: fault.loan ? undefined : linesOf(origin),
-    freed: fault.loan ? undefined : linesOf(freeing),
+    backtrace: linesOf(access),
+    allocated: fault.purpose ? undefined : linesOf(origin),
+    freed: fault.purpose ? undefined : linesOf(freeing),
   };
 }
 
