@@ -28,7 +28,7 @@ export function digitCount(value: u64): i32 {
 
 /** The digits of a number below 10^8, one in each byte, with the first in the lowest. */
 function eightDigits(value: u32): u64 {
-  // Each product and shift is a division, which the engine's first compiler would not spare us.
+  // Each product and shift stands for a division, which V8's baseline compiler would not optimise.
   const upper = (<u64> value * 3518437209) >> 45;
   const halves = upper | (value - upper * 10000) << 32;
   const hundreds = (halves * 10486) >> 20 & 0x0000007f0000007f;

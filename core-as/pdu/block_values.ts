@@ -9,7 +9,7 @@ import { blockLength, blockType, ValueType, WIRE_PADDING } from "./types";
 /** Where the next value goes in the list. Its block goes at the cursor. */
 let nextPlace: usize = 0;
 
-/** Checks that they are whole. Returns how many are. */
+/** Returns how many of the values lie wholly within the input. */
 export function skipValuesWithBlocks(values: i32): i32 {
   let at = position;
   let done = 0;

@@ -15,7 +15,7 @@ export function digestOf(paths: string[], settings: string = ""): string {
   return hash.digest("hex").slice(0, 16);
 }
 
-/** What is left out reaches the steps that it concerns as their inputs. */
+/** The digest of the build's scripts, but for those that are inputs of particular steps. */
 function digestOfRecipes(): string {
   const scripts = filesUnder(`${ROOT}/scripts/build`).filter((file): boolean =>
     !/\/(parts\.ts|program\/.*)$/.test(file)

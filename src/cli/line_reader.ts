@@ -7,7 +7,7 @@ import { throwIfSignalled } from "../system/signals.ts";
 import { readableEncodingOf } from "../system/text_file.ts";
 
 export const MAX_LINE_BYTES = 16 << 20;
-/** Input with no line end in this much has none at all, like /dev/zero. */
+/** After this much without a line end we give up on the input, which may be endless, like /dev/zero. */
 const MAX_SKIPPED_BYTES = 1 << 30;
 const CHUNK_BYTES = 1 << 16;
 export const LONGEST_MARK = 4;

@@ -7,7 +7,7 @@ import { fileInput, type Input } from "./inputs.ts";
 const RC_FILE = ".dbpmdarc";
 const WORLD_WRITABLE = 0o002;
 
-/** Judges the file that was opened, as the name may have come to mean another. */
+/** Checks the open descriptor, since the path may have been replaced after it was opened. */
 function reasonToDistrust(fd: number, invokingUser: number | null): string | undefined {
   const info = Deno.statSync(`/proc/self/fd/${fd}`);
   const link = Deno.lstatSync(RC_FILE);

@@ -25,7 +25,7 @@ const JUNIT_REPORT: OutputKind = {
 
 export class Run {
   readonly #session: Session;
-  /** The last is being read. */
+  /** A stack: commands come from the last one. */
   readonly #inputs: Input[] = [];
   readonly #sourced = new WeakSet<Input>();
   /** The prompt at a terminal, to which Ctrl-C returns. */
@@ -96,7 +96,7 @@ export class Run {
     if (command.length > 0) this.#inputs.push(commandInput(command, session));
     const rc = norc ? undefined : rcInput(session, invokingUser);
     if (rc) this.#inputs.push(rc);
-    // It stands if we are killed. A pipe could not take it back.
+    // A failing report stays if we are killed. A stream gets only the final one, as it cannot be rewritten.
     if (junit !== undefined && !isStream(junit)) this.#writeReport("dbpmda did not reach the end of its commands");
   }
 

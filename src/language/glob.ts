@@ -16,7 +16,7 @@ function fixedPart(part: string): string {
 export function globPattern(glob: string): RegExp {
   const [first, ...rest] = glob.split(/\*+/).map(fixedPart);
   const last = rest.pop();
-  // Each middle part is held to its first place, so that many stars cannot make the search slow.
+  // A lookahead and a backreference match each middle part without backtracking, which many stars would make slow.
   const middle = rest.map((part: string, index: number): string => `(?=(.*?${part}))(?:\\${index + 1})`).join("");
   return new RegExp(`^${first}${middle}${last === undefined ? "" : `.*${last}`}(?:\\.|$)`, "su");
 }

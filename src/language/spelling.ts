@@ -20,7 +20,7 @@ function editDistance(from: string, to: string): number {
 
 export function didYouMean(word: string, known: readonly string[]): string[] {
   const wanted = word.toLowerCase();
-  // Any two letters are one change apart.
+  // A word of one letter gets no suggestion, as it is one change from every other.
   const limit = Math.min(3, Math.ceil(word.length / 3), word.length - 1);
   const distanceTo = (name: string): number => {
     if (name.endsWith(`.${wanted}`)) return 1;

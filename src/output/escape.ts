@@ -1,4 +1,4 @@
-// Text from agents and users stays text.
+// Escapes text from agents and users, so that no terminal or XML parser acts on it.
 
 /** Controls, the marks that reorder text, and bytes that are not UTF-8. */
 const UNSAFE = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]/gu;

@@ -16,7 +16,7 @@ export class HeldOutput {
     const taken = this.#text.slice(0, end);
     this.#text = this.#text.slice(end);
     this.#hasGrown = false;
-    // The trip through bytes mends a character that came in two parts.
+    // Encoding and decoding again joins a UTF-8 character that was split between two reads.
     return taken === "" ? [] : bytesToText(textToBytes(taken)).replace(/\n$/, "").split("\n");
   }
 }

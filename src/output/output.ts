@@ -7,7 +7,7 @@ import { escapeControls } from "./escape.ts";
 
 const BUFFER_BYTES = 1 << 16;
 const NEWLINE = 0x0a;
-/** Worth a write of its own. */
+/** Output of this size is written at once, and not copied into the buffer. */
 const LONG_SPAN_BYTES = 1 << 14;
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 } as const;
 export const CLEAR_LINE = "\r\x1b[K";
@@ -91,7 +91,7 @@ export class Output {
     this.line(text);
   }
 
-  /** A span that splits no character. */
+  /** Writes part of `memory`, which must start and end between characters. */
   bytes(memory: Uint8Array, start: number, length: number): void {
     if (this.isTerminal || this.isJson) return this.write(bytesToText(memory, start, start + length));
     if (length >= LONG_SPAN_BYTES || this.#length + length > BUFFER_BYTES) this.flush();

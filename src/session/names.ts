@@ -44,7 +44,7 @@ export class Names {
     return this.#derived ??= new DerivedMetrics();
   }
 
-  /** As in the C tool, the one that was last asked for, even in vain. */
+  /** As in the C tool, the namespace file that was last named, even if it failed to load. */
   get file(): string | undefined {
     return this.#file;
   }

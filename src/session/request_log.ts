@@ -26,7 +26,7 @@ export class RequestLog {
   #last: string[] = [];
   #hasLastFailed = false;
 
-  /** A refusal is not blamed yet: commands ask many questions whose refusal is no news. */
+  /** Lines logged with an error reply are only kept for now, since commands expect and handle many such replies. */
   note(lines: string[], outcome: Uint8Array | Error | undefined): void {
     const verdict = lines.length > 0 ? verdictOn(outcome) : "sound";
     this.#last = lines;

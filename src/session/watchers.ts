@@ -9,7 +9,7 @@ import { CommandError } from "./errors.ts";
 
 const MAX_BYTES_AT_ONCE = 1 << 20;
 const NEWLINE = 0x0a;
-/** Long enough for a window that was asked for last to get going. */
+/** At the end of a run, how long a window that has just been opened gets to start. */
 const WINDOW_GRACE_MS = 200;
 
 interface Watcher {

@@ -5,9 +5,9 @@ import { namesIn } from "./files.ts";
 const FOLDER = import.meta.dirname!;
 
 export interface BundledFile {
-  /** As a child must spell it. */
+  /** The path by which a child opens it. */
   path: string;
-  /** What the child must inherit for that. */
+  /** The descriptors that the child must inherit for that path to work. */
   descriptors: number[];
 }
 

@@ -16,7 +16,7 @@ export function readableEncodingOf(bytes: Uint8Array): FileEncoding {
   return encoding;
 }
 
-/** Text that was pasted brings them along, and they would make a setting's name or value another. */
+/** Turns invisible characters at the ends of a line into spaces, so that they become no part of a name or a value. */
 function withPlainMargins(text: string): string {
   if (text.search(UNSEEN) < 0) return text;
   return text.replace(MARGIN, (margin: string): string => {

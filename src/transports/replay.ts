@@ -42,7 +42,7 @@ function hasEndedIn({ failure }: RecordedExchange): boolean {
   return failure !== undefined && new AgentFailure(failure.kind as FailureKind, "").isAgentGone;
 }
 
-/** For a death that no request ran into: whether it came once this exchange was over. */
+/** Whether the agent died after this exchange, with no request in flight. */
 function diedAfter({ exchanges, postMortem }: RecordedAgent, exchange: RecordedExchange | undefined): boolean {
   if (postMortem?.inFlight === "start-up") return true;
   return exchange === exchanges.at(-1) && postMortem?.inFlight !== "close";
@@ -51,7 +51,7 @@ function diedAfter({ exchanges, postMortem }: RecordedAgent, exchange: RecordedE
 export class Replay implements Transport {
   /** That of the recorded agent that answered last. */
   info: AgentInfo;
-  /** A recorded agent's, from when the replay comes to its end until it is taken. */
+  /** Set when the replay reaches the death of the recorded agent, and cleared by `takePostMortem`. */
   postMortem: RecordedAgent["postMortem"];
   readonly #ended = new Set<RecordedAgent>();
   #agent: RecordedAgent | undefined;

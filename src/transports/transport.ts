@@ -85,11 +85,11 @@ export interface Transport {
   /** After "not ready": waits for the agent to say that it is, and then for a reply that it may still give. */
   awaitReady?(seconds: number, isReplyLikely: boolean): Recovery;
   setDebug?(options: readonly string[]): void;
-  /** `farewells` are requests that end the clients. They are not worth a wait or an error. */
+  /** `farewells` are requests that end the clients. They are sent without waiting, and a failure is ignored. */
   close(farewells: Uint8Array[]): Farewell | void;
 }
 
-/** Whoever opens an agent: their settings, and where events go that are not replies. */
+/** The caller's settings for an open agent, and its callbacks for all events but replies. */
 export interface Supervisor {
   /** Infinity for none. */
   readonly timeoutSeconds: number;

@@ -48,7 +48,7 @@ async function modulesInOrder(): Promise<string[]> {
   return [...ordered];
 }
 
-/** Only named imports can wait: the others are for all of a module's names, or for its effects. */
+/** Whether the import can be lazy. Only named ones can: the others need all of a module's names, or its effects. */
 function canWait({ kind, importer, path }: OnResolveArgs): boolean {
   if (kind !== "import-statement") return false;
   const statements = Deno.readTextFileSync(importer).matchAll(/(\S)\s*(?:from\s*)?"(\.[^"]*)"/g);

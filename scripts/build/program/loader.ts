@@ -46,7 +46,7 @@ function load(id: string): Exports {
   return loaded.get(id)!;
 }
 
-/** The proxy is only the prototype, so it is out of the way once it has filled the object in. */
+/** An object that loads the module when an export is first read. From then on it is a plain object, with no proxy. */
 function standInFor(id: string): Exports {
   const fillIn = (_: Exports, name: string): unknown => {
     Object.defineProperties(standIn, Object.getOwnPropertyDescriptors(load(id)));

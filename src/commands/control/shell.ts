@@ -5,7 +5,7 @@ import { SLICE_MS, STDIN, STDOUT } from "../../system/descriptors.ts";
 import { Signal, Signalled, throwIfSignalled } from "../../system/signals.ts";
 import { type Command, defineCommand } from "../command.ts";
 
-/** The terminal sends these to the command too, and it is the command's to say what they mean. */
+/** The terminal sends these signals to the command too, so we leave them to it. */
 function ignoreKeyboardSignals(): void {
   try {
     throwIfSignalled();

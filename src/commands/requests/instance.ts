@@ -15,7 +15,7 @@ interface InstanceAnswer extends InstanceQuestion {
   instances: Instance[];
 }
 
-/** A lookup's reply holds only the half that was not given. */
+/** The reply to a lookup by name has only the number, and the reverse. */
 function instanceLine({ inst, name }: Instance, index: number, { length }: Instance[]): string {
   return numbered(index) + (length > 1 || inst !== NO_INSTANCE ? ` inst: ${inst}` : "") +
     (length > 1 || name ? ` name: "${name}"` : "");

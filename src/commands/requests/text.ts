@@ -15,7 +15,7 @@ interface TextQuestion {
 
 interface Texts extends TextQuestion {
   oneLine: string | null;
-  /** Or why there is none: a record has room to say that there is a one-line text and no long one. */
+  /** The long text, or the error that came in its place. JSON still gives the one-line text then. */
   help: string | Error;
 }
 

@@ -13,7 +13,7 @@ import { AgentFailure } from "../../transports/failure.ts";
 const SHOWN_CHILDREN = 20;
 const ASIDE: Interception = { timeoutSeconds: 1, isMuted: true, strayOutput(): void {} };
 
-/** A question that the user did not ask: it must be quick, and its failure is not worth a word. */
+/** Sends requests for a hint or a completion, with a short timeout and no output. Any failure gives an empty list. */
 export function askAside<Item>(session: Session, question: () => Item[]): Item[] {
   const { connection } = session.agent;
   connection?.checkPulse();

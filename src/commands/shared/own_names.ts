@@ -21,7 +21,7 @@ export function likelyLeaves(session: Session): Leaf[] {
   return leaves.filter(({ pmid }): boolean => owningDomain(pmid) === domain);
 }
 
-/** An agent that is not ready has not said that it lacks a name. */
+/** "Not ready" is no evidence that the agent lacks a name. */
 function ifKnown<Answer>(question: () => Answer): Answer | undefined {
   try {
     return question();

@@ -50,7 +50,7 @@ export class DerivedMetrics {
     return this.#names.get(pmid);
   }
 
-  /** What may have kept a name from being defined. */
+  /** The errors in the files of derived metrics that may explain why `name` is unknown. */
   problemsWith(name: string): readonly string[] {
     const own = this.#syntaxProblems.get(name);
     return own === undefined ? this.#fileProblems : [own];

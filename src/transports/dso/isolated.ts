@@ -1,4 +1,4 @@
-// A DSO agent in a small host process, where it can crash without taking us along.
+// A DSO agent in a small host process, so that its crash does not end dbpmda.
 import { sharedCore } from "../../codec/core.ts";
 import type { PduType } from "../../codec/pdu.ts";
 import { pduOfRecord, recordOf } from "../../codec/record_form.ts";

@@ -27,9 +27,9 @@ function memoryIfAllowed(): SharedMemory | undefined {
 export class Lane {
   readonly #memory = memoryIfAllowed();
   readonly #whole = new Uint8Array(this.#memory?.view(0, LANE_BYTES) ?? new ArrayBuffer(0));
-  /** Begins with the last reply. */
+  /** The shared bytes, which start with the last reply's record. */
   readonly record: Uint8Array = this.#whole.subarray(RECORD_OFFSET);
-  /** How many have gone to the host, by either way. */
+  /** The number of messages sent to the host, by lane or by pipe. */
   #messages = 0;
   #isClosed = this.#memory === undefined;
 

@@ -12,7 +12,7 @@ import { type Portrait, Portraitist, type Sketch } from "./portrait.ts";
 import { type Limits, TextView } from "./text_view.ts";
 
 const NO_LIMITS: Limits = { columns: Infinity, lines: Infinity, values: Infinity };
-/** On a terminal with fewer rows than this, a little scrolling is better than a cut. */
+/** A listing may take this many rows even on a smaller terminal. */
 const LEAST_LISTED = 40;
 const PORTRAYED_LINES = 100;
 const SHOWN_VALUES = { ofOneMetric: 40, ofSeveral: 10 };

@@ -165,7 +165,7 @@ export class TextView {
     this.#out.line(singleLine(name), "bold");
     this.#lines++;
     if (oneLine) this.#paragraph(singleLine(oneLine), INDENT);
-    // Many agents give the one line again when they have no more to say.
+    // Many agents repeat the one-line text as the long one, and it is shown once.
     if (help && help.trim() !== oneLine?.trim()) this.#help(help);
     this.#paragraph(descText(pmid, desc), INDENT);
     if (labels.length > 0) this.#paragraph(`labels ${labelsText(labels)}`, INDENT);
