@@ -89,7 +89,10 @@ export class Surroundings {
       libraries: preloadOrder(runtimes, library.path),
       environment: Object.assign({}, this.#environment, ...variables),
       descriptors: [library, ...this.#instruments].flatMap(({ descriptors }): number[] => descriptors),
-      attend: (started: number): boolean => this.#console?.attend(started) ?? false,
+      attend: (started: number): boolean => {
+        for (const instrument of this.#instruments) instrument.whileWaiting?.();
+        return this.#console?.attend(started) ?? false;
+      },
       ...common,
     };
   }

@@ -50,3 +50,9 @@ export function fileOpenAs(pid: Process, fd: number | string): string | undefine
     return undefined;
   }
 }
+
+/** Whether one of its threads is running, or waits only for a processor or a disk. */
+export function isComputing(pid: Process): boolean {
+  const isBusy = (thread: string): boolean => /\) [RD] [^)]*$/.test(textOf(pid, `task/${thread}/stat`) ?? "");
+  return namesIn(`/proc/${pid}/task`).some(isBusy);
+}
