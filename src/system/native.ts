@@ -1,6 +1,6 @@
 // The native library's functions. The runtime takes 0.5 ms to compile a fast way into one, and a call without that
 // takes 3 microseconds longer. So a function is called the slow way until compiling would have paid. In the benchmark,
-// compiling all at once makes the start 12% slower, and never compiling makes 20,000 fetches from a DSO 50% slower.
+// compiling all at once makes the start a tenth slower, and never compiling makes 20,000 fetches from a DSO 50% slower.
 import { textToBytes } from "../codec/text.ts";
 
 const CALLS_BEFORE_COMPILING = 100;

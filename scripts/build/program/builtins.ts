@@ -2,8 +2,8 @@
 import type { Plugin } from "esbuild";
 
 /**
- * All that commander needs of node:events in order to parse. A bare start of the runtime takes 27 ms of processor time;
- * importing node:events makes that 36 ms, and asking `process` for it 55 ms.
+ * All that commander needs of node:events in order to parse. Importing the real one makes the benchmark's start a tenth
+ * slower, and asking `process` for it 80% slower.
  */
 const EVENT_EMITTER = `exports.EventEmitter = class {
   #listeners = new Map();
