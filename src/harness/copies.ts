@@ -19,10 +19,13 @@ import type { Scenario } from "./scenario.ts";
 import { symptomOf, symptomOfDeath } from "./symptoms/failures.ts";
 import type { Symptom } from "./symptoms/symptom.ts";
 import { safeSecondsOf, Watchdog } from "./watchdog.ts";
+import { timedOut } from "../transports/channel.ts";
 
 /** An agent that starts too slowly for pmcd is still worth checking. */
 export const START_SECONDS = { dso: 30, daemon: 15 };
 const KEPT_CHARACTERS = 4096;
+/** Two waits that are looked at begin at least a tenth of a second apart. */
+const SAME_START_SECONDS = 0.05;
 
 export interface Conditions extends Partial<Omit<Scenario, "steps">> {
   /** How closely the heap probe watches. Left out, the copy runs without it. */
@@ -107,6 +110,26 @@ function requireHandshake(agent: Connection): void {
   throw new StartFailure(symptom.seen, symptom);
 }
 
+/**
+ * While a copy waits for a damaged server, its clock runs fast, so that its own timeouts cost little. The function is
+ * for each look during a wait that has lasted `seconds`, and returns how much has been skipped in that wait.
+ */
+function skipper(clock: Clock, inputs: CopyInputs | undefined): (pid: number | undefined, seconds: number) => number {
+  let skipped = 0;
+  let lastLook = { at: 0, seconds: 0 };
+  return (pid, seconds): number => {
+    const at = performance.now() / 1000;
+    const isSameWait = Math.abs(at - seconds - (lastLook.at - lastLook.seconds)) < SAME_START_SECONDS;
+    const before = isSameWait ? skipped : 0;
+    const step = inputs?.network?.whileWaiting(pid) ?? 0;
+    clock.advance(step);
+    lastLook = { at, seconds };
+    skipped = before + step;
+    // The agent has yet to act on this step.
+    return before;
+  };
+}
+
 export class Copies implements RunSource, Disposable {
   readonly givesCopies = true;
   heap: HeapState | undefined;
@@ -134,15 +157,20 @@ export class Copies implements RunSource, Disposable {
     const needsInputs = isFed !== false || feeds.length > 0;
     const inputs = conditions.inputs ?? (needsInputs ? this.#borrowInputs(isFed === "exactly", releases) : undefined);
     inputs?.reset();
-    for (const { input, damage } of start) inputs!.supply(input, supplyOf(damage));
+    if (start.length > 0) inputs!.supplyOnly(start.map(({ input, damage }) => [input, supplyOf(damage)]));
     const sandbox = conditions.sandbox ?? new Sandbox();
     if (!conditions.sandbox) releases.push((): void => sandbox.close());
     const probe = care === undefined || target.kind === "demo" ? undefined : new HeapProbe(care);
     const clock = new Clock();
     const watchdog = new Watchdog(startSeconds, isFed !== false);
-    const supervision = new CopySupervisor((awaited, pid, seconds): void => {
+    const skip = skipper(clock, inputs);
+    const supervision: CopySupervisor = new CopySupervisor((awaited, pid, seconds): void => {
       this.whileWaiting();
-      watchdog.inspect(awaited, pid, seconds);
+      const skipped = skip(pid, seconds);
+      if (skipped > 0 && seconds + skipped >= supervision.timeoutSeconds) {
+        throw timedOut(awaited, supervision.timeoutSeconds);
+      }
+      watchdog.inspect(awaited, pid, seconds + skipped);
     });
     const instruments = [sandbox.instrument(), clock, ...inputs?.instruments() ?? [], ...probe ? [probe] : []];
     const { connection: agent } = openAgent(target, supervision, instruments);

@@ -1,4 +1,4 @@
-import type { Answer } from "../probe/inputs/feed_table.ts";
+import type { FeedEntry } from "../inputs/input.ts";
 import type { Target } from "../transports/transport.ts";
 import type { Commands } from "./commands.ts";
 import type { Attribute } from "./requests.ts";
@@ -8,7 +8,7 @@ export interface LaunchSpec {
   target: Target;
   domain?: number;
   /** What every copy reads in the place of the real input. */
-  feeds: Answer[];
+  feeds: FeedEntry[];
   /** Those that the user gave. Without any, an agent that asks for them gets what pmcd would send. */
   attributes: readonly Attribute[];
   /** Infinity for none. */

@@ -1,29 +1,41 @@
 // Finds out what an agent offers, what it reads, and for which metrics.
 import { ErrorCode, NO_INDOM } from "../codec/constants.ts";
 import { clusterOf } from "../codec/identifiers.ts";
+import type { NetworkRecording } from "../inputs/server/recording.ts";
 import { type Metric, takeInventory } from "../connection/inventory.ts";
 import { onlyInstances } from "../connection/profile.ts";
 import { CopyInputs } from "../inputs/copy_inputs.ts";
+import type { FeedEntry } from "../inputs/input.ts";
+import { helperAnswers } from "../inputs/server/helpers.ts";
 import { type Source, Sources } from "../inputs/sources.ts";
 import { singleLine } from "../output/escape.ts";
 import type { Namespace } from "../pmns/namespace.ts";
 import { listText } from "../system/lists.ts";
-import { type AgentModel, emptyInventory, LARGE_DOMAIN } from "./agent_model.ts";
+import { type AgentModel, type Described, emptyInventory, LARGE_DOMAIN } from "./agent_model.ts";
 import type { AgentRun } from "./agent_run.ts";
 import { Copies } from "./copies.ts";
 import type { LaunchSpec } from "./launch_spec.ts";
 import { startEntered } from "./probe_entry.ts";
+import type { Reading } from "./reading.ts";
+import { quickSecondsAfter } from "./reproducer.ts";
 import {
   descRequest,
   instanceRequest,
   labelRequest,
   lookupsThrough,
   type Request,
+  traverseRequest,
   undecodedFetchRequest,
 } from "./requests.ts";
+import { type ServerStudy, Student } from "./servers/study.ts";
+import { ServerWatch } from "./servers/watch.ts";
 
 const OTHER_READERS_MS = 15_000;
 const REQUEST_SECONDS = 15;
+/** The longer wait is only for an agent that has not asked a server by then. */
+const TIMER_SECONDS = [61, 601];
+/** For a request to a copy whose servers are recorded. */
+const STUDY_SECONDS = 2;
 const SMALL_GROUP = 6;
 const KEPT_INSTANCES = 20;
 const NAMED_FAILURES = 3;
@@ -38,13 +50,7 @@ export interface SurveyOptions {
   progress(subject: string): void;
 }
 
-export interface Reading {
-  source: Source;
-  isAtStart: boolean;
-  metrics: Metric[];
-  /** Whether a running agent reads it again. */
-  isRepeated: boolean;
-}
+export type { Reading };
 
 export interface Survey {
   /** It has the first few instances of each domain. */
@@ -55,6 +61,12 @@ export interface Survey {
   valued: Set<number>;
   /** By name. */
   readings: Reading[];
+  /** What its servers said. */
+  recording: NetworkRecording;
+  /** By address. */
+  studies: Map<string, ServerStudy>;
+  /** To follow the user's feeds: with these a copy gets the recording, and can reach nothing that is not in it. */
+  networkFeeds: FeedEntry[];
   notes: string[];
   /** `AgentFlag` bits. */
   flags: number;
@@ -64,7 +76,7 @@ export interface Survey {
   slowestSeconds: number;
 }
 
-class Surveyor implements Disposable {
+export class Surveyor implements Disposable {
   readonly #copies: Copies;
   readonly #inputs: CopyInputs;
   readonly #sources = new Sources();
@@ -73,16 +85,18 @@ class Surveyor implements Disposable {
   readonly #readers = new Map<Source, Set<Metric>>();
   readonly #failures = new Set<string>();
   readonly #notes = new Set<string>();
-  readonly #survey: Omit<Survey, "readings" | "notes">;
+  readonly #survey: Omit<Survey, "readings" | "notes" | "recording" | "studies" | "networkFeeds">;
+  readonly #servers: ServerWatch;
   #run: AgentRun | undefined;
   #stalls = 0;
 
-  constructor(spec: LaunchSpec, private readonly options: SurveyOptions) {
+  constructor(private readonly spec: LaunchSpec, private readonly options: SurveyOptions) {
     const timeoutSeconds = Number.isFinite(spec.timeoutSeconds) ? spec.timeoutSeconds : REQUEST_SECONDS;
     const isDso = spec.target.kind === "dso";
     const model = { isDso, inventory: emptyInventory(), described: new Map(), listings: new Map() };
     this.#copies = new Copies({ ...spec, timeoutSeconds });
     this.#inputs = new CopyInputs(spec.feeds, { keepsJournal: true });
+    this.#servers = new ServerWatch(this.#inputs.network!);
     this.#survey = { model, broken: new Set(), valued: new Set(), flags: 0, slowestSeconds: 0 };
   }
 
@@ -99,6 +113,7 @@ class Surveyor implements Disposable {
   }
 
   #noteStartUpReads(): void {
+    this.#servers.credit("start");
     for (const source of this.#newlyRead()) if (!this.#readers.has(source)) this.#atStart.add(source);
   }
 
@@ -112,6 +127,7 @@ class Surveyor implements Disposable {
     this.#discard();
     this.#run = startEntered(this.#copies, this.#inputs);
     for (const source of this.#newlyRead()) this.#atStart.add(source);
+    this.#servers.credit("start");
     if (!this.#run) return void this.#notes.add("a copy of the agent did not start");
     this.#survey.flags = this.#run.agent.info.flags ?? 0;
     this.#survey.startSeconds = this.#run.agent.startSeconds;
@@ -134,6 +150,7 @@ class Surveyor implements Disposable {
     const sets = this.#ask(undecodedFetchRequest(metrics))?.sets ?? [];
     for (const { pmid, count } of sets) if (count > 0) this.#survey.valued.add(pmid);
     if (!this.#isRunning && metrics.length === 1) this.#survey.broken.add(metrics[0].pmid);
+    this.#servers.credit(metrics);
     return this.#newlyRead();
   }
 
@@ -221,8 +238,12 @@ class Surveyor implements Disposable {
     for (const cluster of this.#clusters) this.#findReadersIn(cluster, deadline);
   }
 
-  fetchTogether(): void {
+  fetchOnce(): void {
     if (this.#metrics.length > 0) this.#credit(this.#fetch(this.#metrics), this.#metrics);
+  }
+
+  fetchTogether(): void {
+    this.fetchOnce();
     if (!this.#isRunning) this.fetchEach();
   }
 
@@ -245,10 +266,52 @@ class Surveyor implements Disposable {
       const profile = onlyInstances(indom, instances.map(({ inst }): number => inst));
       if (listed) this.#ask({ ...labelRequest("INSTANCES", indom), ...listed.length > LARGE_DOMAIN && { profile } });
       this.#credit(this.#newlyRead().difference(fetched), members);
+      this.#servers.credit(members);
     }
   }
 
-  get result(): Survey {
+  get #soundMetrics(): Described[] {
+    const { model, broken } = this.#survey;
+    return [...model.described.values()].filter(({ pmid }): boolean => !broken.has(pmid));
+  }
+
+  /** An agent may ask its server on a timer, or keep a reply for a while. */
+  awaitTimers(): void {
+    for (const seconds of this.#isRunning ? TIMER_SECONDS : []) {
+      this.#run!.wait(seconds);
+      this.#servers.credit([]);
+      if (!this.#servers.hasSeenAny) continue;
+      const sets = this.#soundMetrics.length > 0 ? this.#ask(undecodedFetchRequest(this.#soundMetrics))?.sets : [];
+      for (const { pmid, count } of sets ?? []) if (count > 0) this.#survey.valued.add(pmid);
+      if (this.#isRunning) this.#run!.wait(0);
+      return this.#servers.credit([]);
+    }
+  }
+
+  /** Whether the agent has tried to reach a server, or listens. */
+  get usesNetwork(): boolean {
+    return this.#servers.hasSeenAny || this.#inputs.network!.relay.recording().listeners.length > 0;
+  }
+
+  /** It marks in `recording` what cannot be replayed. */
+  #study(recording: NetworkRecording, findsDependents: boolean): Map<string, ServerStudy> {
+    if (recording.servers.length === 0) return new Map();
+    const { model, valued, slowestSeconds } = this.#survey;
+    const tops = model.inventory.subtrees.filter((top: string): boolean => top !== "");
+    const preamble = model.inventory.metrics.some(({ isDynamic }) => isDynamic) ? tops.map(traverseRequest) : [];
+    const spec = { ...this.spec, timeoutSeconds: Math.max(STUDY_SECONDS, quickSecondsAfter(slowestSeconds)) };
+    this.#discard();
+    this.options.progress("its servers");
+    using student = new Student(spec, recording, { model, metrics: this.#soundMetrics, valued, preamble });
+    student.verify();
+    if (findsDependents) student.findDependents();
+    return student.studies;
+  }
+
+  /** Without `findsDependents`, a server's metrics are those for which it was asked. */
+  finish(findsDependents: boolean): Survey {
+    const recording = this.#inputs.network!.relay.recording();
+    const studies = this.#study(recording, findsDependents);
     const readings = this.#sources.all.map((source: Source): Reading => ({
       source,
       isAtStart: this.#atStart.has(source),
@@ -261,7 +324,9 @@ class Surveyor implements Disposable {
     if (this.#inputs.board.hasLostNotes) {
       notes.push("the agent read more for one request than can be kept; name fewer metrics");
     }
-    return { ...this.#survey, readings, notes };
+    readings.push(...this.#servers.readings(recording, studies, this.#metrics));
+    const networkFeeds = [{ recording }, ...helperAnswers(this.#sources.all)];
+    return { ...this.#survey, readings, notes, recording, studies, networkFeeds };
   }
 
   [Symbol.dispose](): void {
@@ -277,7 +342,8 @@ export function surveyEach(spec: LaunchSpec, options: SurveyOptions, isThorough:
   surveyor.fetchEach();
   if (isThorough) surveyor.findOtherReaders();
   surveyor.listInstances();
-  return surveyor.result;
+  surveyor.awaitTimers();
+  return surveyor.finish(true);
 }
 
 /** Fetches them all at once, so that what is read belongs to one moment. */
@@ -286,5 +352,6 @@ export function surveyWhole(spec: LaunchSpec, options: SurveyOptions): Survey {
   surveyor.takeInventory();
   surveyor.listInstances();
   surveyor.fetchTogether();
-  return surveyor.result;
+  surveyor.awaitTimers();
+  return surveyor.finish(false);
 }

@@ -1,16 +1,15 @@
 import { commandWord } from "../language/quoting.ts";
 import { ErrorNumber } from "../probe/inputs/errors.ts";
 import { Aspect } from "../probe/inputs/feed_table.ts";
-import { plainPath } from "../probe/inputs/paths.ts";
 import { type Damage, failure } from "./damage/damage.ts";
 import type { InputKind } from "./input.ts";
+import { localAnswer, localOperands } from "./local.ts";
 
 /** A file or a folder. */
 export const FILE_INPUT: InputKind = {
   noun: "path",
-  aspect: Aspect.PATH,
-  supplies: ["read-error", "entries"],
-  fullName: (typed: string): string => plainPath(typed),
-  operands: (name: string): string => commandWord(name),
+  entryFor: ({ name }, supply) => localAnswer(Aspect.PATH, name, supply),
+  operands: ({ name }, supply): string => `${commandWord(name)} ${localOperands(supply)}`,
+  absences: [failure("missing", ErrorNumber.ENOENT), failure("forbidden", ErrorNumber.EACCES)],
   failures: (): Damage[] => [failure("failedRead", ErrorNumber.EIO, "read-error")],
 };

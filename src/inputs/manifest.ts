@@ -1,14 +1,17 @@
 // What a capture knows that a tree of files cannot say. docs/inputs.md has the format.
 import { textToBytes } from "../codec/text.ts";
-import { decodeTextFile } from "../system/text_file.ts";
 import { errnoOf, InputError } from "../probe/inputs/errors.ts";
 import { type Answer, AnswerKind, Aspect } from "../probe/inputs/feed_table.ts";
 import { type Listing, listingBytes } from "../probe/inputs/listing.ts";
+import { decodeTextFile } from "../system/text_file.ts";
+import type { FeedEntry } from "./input.ts";
+import { feedOfFact, type NetworkFact } from "./server/captured.ts";
 
 export const OWN_FOLDER = ".dbpmda";
 export const MANIFEST_NAME = `${OWN_FOLDER}/capture.json`;
 const FORMAT = "dbpmda-capture";
-const VERSION = 1;
+/** A capture has the lowest that can say it all, so that an older dbpmda opens it if it can. */
+const VERSIONS = { plain: 1, withServers: 2 };
 /** By `d_type`, the letters of find(1). */
 const TYPE_LETTERS = "Upc.d.b.f.l.s";
 const MAX_STATUS = 255;
@@ -27,13 +30,18 @@ export interface Fact {
   status?: number;
 }
 
+function isNetworkFact(fact: Fact | NetworkFact): fact is NetworkFact {
+  return fact.kind === "server" || fact.kind === "host";
+}
+
 export function entriesOf(listing: Listing): string[] {
   return [...listing].map(([name, type]): string => `${TYPE_LETTERS[type] ?? "U"} ${name}`);
 }
 
-export function manifestBytes(facts: readonly Fact[]): Uint8Array {
-  const lines = facts.map((fact: Fact): string => `  ${JSON.stringify(fact)}`);
-  return textToBytes(`{"format":"${FORMAT}","version":${VERSION},"facts":[\n${lines.join(",\n")}\n]}\n`);
+export function manifestBytes(facts: readonly (Fact | NetworkFact)[]): Uint8Array {
+  const version = facts.some(isNetworkFact) ? VERSIONS.withServers : VERSIONS.plain;
+  const lines = facts.map((fact): string => `  ${JSON.stringify(fact)}`);
+  return textToBytes(`{"format":"${FORMAT}","version":${version},"facts":[\n${lines.join(",\n")}\n]}\n`);
 }
 
 function isName(text: unknown): text is string {
@@ -86,28 +94,35 @@ function contentOf(fact: Fact, files: Map<string, Uint8Array>): Omit<Answer, "as
   }
 }
 
-function factsIn(bytes: Uint8Array): Fact[] {
+function factsIn(bytes: Uint8Array): (Fact | NetworkFact)[] {
   let manifest: { format?: unknown; version?: unknown; facts?: unknown } | null;
   try {
     manifest = JSON.parse(decodeTextFile(bytes));
   } catch (error) {
     throw new InputError(`its ${MANIFEST_NAME} is damaged: ${(error as Error).message}`);
   }
-  if (manifest?.format === FORMAT && manifest.version !== VERSION) {
+  if (manifest?.format === FORMAT && !Object.values<unknown>(VERSIONS).includes(manifest.version)) {
     throw new InputError(
-      `it is a capture of version ${JSON.stringify(manifest.version)}, and this dbpmda reads version ${VERSION}`,
+      `it is a capture of version ${JSON.stringify(manifest.version)}, and this dbpmda reads versions 1 and 2`,
     );
   }
   if (manifest?.format === FORMAT && Array.isArray(manifest.facts)) return manifest.facts;
   throw new InputError(`its ${MANIFEST_NAME} is not that of a capture`);
 }
 
+function entryOf(fact: Fact | NetworkFact, files: Map<string, Uint8Array>): FeedEntry | undefined {
+  if (!isName(fact?.name)) return undefined;
+  if (isNetworkFact(fact)) return feedOfFact(fact, files);
+  const isNamed = fact.kind === "program" || fact.name.startsWith("/");
+  const content = isNamed && Object.hasOwn(ASPECTS, fact.kind) ? contentOf(fact, files) : undefined;
+  return content && { aspect: ASPECTS[fact.kind], name: fact.name, ...content };
+}
+
 /** `files` has the archive's members, by absolute name. */
-export function answersOfManifest(bytes: Uint8Array, files: Map<string, Uint8Array>): Answer[] {
-  return factsIn(bytes).map((fact: Fact, index: number): Answer => {
-    const isNamed = isName(fact?.name) && (fact.kind === "program" || fact.name.startsWith("/"));
-    const content = isNamed && Object.hasOwn(ASPECTS, fact.kind) && contentOf(fact, files);
-    if (!content) throw new InputError(`fact ${index + 1} of its ${MANIFEST_NAME} is damaged`);
-    return { aspect: ASPECTS[fact.kind], name: fact.name, ...content };
+export function answersOfManifest(bytes: Uint8Array, files: Map<string, Uint8Array>): FeedEntry[] {
+  return factsIn(bytes).map((fact, index: number): FeedEntry => {
+    const entry = entryOf(fact, files);
+    if (!entry) throw new InputError(`fact ${index + 1} of its ${MANIFEST_NAME} is damaged`);
+    return entry;
   });
 }

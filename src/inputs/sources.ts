@@ -6,13 +6,16 @@ import { MAX_FILE_BYTES } from "../probe/inputs/limits.ts";
 import { type Listing, listingIn } from "../probe/inputs/listing.ts";
 import type { Input } from "./input.ts";
 import { OwnFiles } from "./own_files.ts";
+import type { Octets } from "./server/octets.ts";
+import type { RecordedServer } from "./server/recording.ts";
+import type { ReplyPlace } from "./server/reply.ts";
 
 const FILE_TYPE_BITS = 0o170000;
 const FOLDER_TYPE = 0o040000;
 
 export interface Source {
-  kind: "file" | "folder" | "program" | "link" | "real-path";
-  /** An absolute path, or a command line. */
+  kind: "file" | "folder" | "program" | "link" | "real-path" | "server" | "reply" | "listener";
+  /** An absolute path, a command line, or an address. */
   name: string;
   /** The loader's, the interpreter's or PCP's. */
   isOwn: boolean;
@@ -28,10 +31,16 @@ export interface Source {
   mode?: number;
   /** Unknown for a program that was still running. */
   status?: number;
+  server?: RecordedServer;
+  /** For one of a server's replies, whose content is its text. */
+  reply?: ReplyPlace;
+  request?: Octets;
 }
 
 /** What a feed calls it. */
-export function inputOf({ kind, name }: Source): Input {
+export function inputOf({ kind, name, reply }: Source): Input {
+  if (kind === "server" || kind === "reply") return { kind: "server", name, reply };
+  if (kind === "listener") return { kind: "datagram", name };
   return { kind: kind === "program" ? kind : "file", name };
 }
 

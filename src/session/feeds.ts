@@ -1,14 +1,16 @@
 // What the user has put in the place of the agent's input. It lasts from one agent to the next.
-import type { Input } from "../inputs/input.ts";
-import { inputKey } from "../inputs/kinds.ts";
+import { isAnswer, isNetworkFeed } from "../inputs/feed.ts";
+import type { FeedEntry, Input } from "../inputs/input.ts";
+import { Relay } from "../inputs/server/relay.ts";
 import { InputBoard } from "../probe/inputs/board.ts";
-import type { Answer } from "../probe/inputs/feed_table.ts";
 import { statOf } from "../system/files.ts";
 import type { Instrument } from "../transports/instrument.ts";
 
 export interface Feed {
   /** None for a capture, or another tree that stands for the root. */
   input?: Input;
+  /** A later feed with the same replaces it. */
+  key: string;
   /** The command that makes it. */
   command: string;
   /** The user's file or folder. */
@@ -16,12 +18,12 @@ export interface Feed {
   /** Whether a change to that file reaches the agent. */
   isLive?: boolean;
   /** Throws an InputError. */
-  load(): Answer[];
+  load(): FeedEntry[];
 }
 
 interface LoadedFeed {
   feed: Feed;
-  answers: Answer[];
+  entries: FeedEntry[];
   version: string | undefined;
 }
 
@@ -30,58 +32,79 @@ function versionOf({ file, isLive }: Feed): string | undefined {
   return info && `${info.ino} ${info.size} ${info.mtime?.getTime()} ${info.ctime?.getTime()}`;
 }
 
-function keyOfFeed({ input, command }: Feed): string {
-  return input ? inputKey(input) : command;
+function loaded(feed: Feed): LoadedFeed {
+  return { feed, version: versionOf(feed), entries: feed.load() };
 }
 
-function loaded(feed: Feed): LoadedFeed {
-  return { feed, version: versionOf(feed), answers: feed.load() };
+function entriesOf(feeds: readonly LoadedFeed[]): FeedEntry[] {
+  return feeds.flatMap(({ entries }): FeedEntry[] => entries);
 }
 
 export class Feeds {
   /** In the order given: a later feed hides an earlier one. */
   #feeds: readonly LoadedFeed[] = [];
   #board: InputBoard | undefined;
+  /** An agent's connections go through it only once a feed has been for the network. */
+  #relay: Relay | undefined;
+  #wasRelayGiven = false;
 
   get all(): Feed[] {
     return this.#feeds.map(({ feed }): Feed => feed);
   }
 
-  get answers(): Answer[] {
-    return this.#feeds.flatMap(({ answers }): Answer[] => answers);
+  get answers(): FeedEntry[] {
+    return entriesOf(this.#feeds);
   }
 
   get board(): InputBoard {
     return this.#board ??= new InputBoard();
   }
 
+  #instrumentsFor(feeds: readonly LoadedFeed[]): Instrument[] {
+    this.#wasRelayGiven = entriesOf(feeds).some(isNetworkFeed);
+    if (!this.#wasRelayGiven) return feeds.length > 0 ? [this.board.instrument] : [];
+    const relay = this.#relay ??= new Relay({ isForCopies: false });
+    const [ofBoard, ofRelay] = [this.board.instrument, relay.instrument];
+    return [{
+      environment: { ...ofBoard.environment, ...ofRelay.environment },
+      descriptors: [...ofBoard.descriptors, ...ofRelay.descriptors],
+      whileWaiting: (): void => void relay.prompt(),
+      close(): void {},
+    }];
+  }
+
   /** For an agent that is about to start. Without feeds there are none, and it runs without the probe. */
   instruments(): Instrument[] {
     this.refresh();
-    return this.#feeds.length > 0 ? [this.board.instrument] : [];
+    return this.#instrumentsFor(this.#feeds);
   }
 
   #replace(feeds: readonly LoadedFeed[]): void {
-    this.#board?.feed(feeds.flatMap(({ answers }): Answer[] => answers));
+    const entries = entriesOf(feeds);
+    const networkFeeds = entries.filter(isNetworkFeed);
+    this.board.feed(entries.filter(isAnswer));
+    if (networkFeeds.length > 0) this.#relay ??= new Relay({ isForCopies: false });
+    this.#relay?.feed(networkFeeds);
     this.#feeds = feeds;
   }
 
-  /** `prepare` runs once the feed is known to be sound, and before it takes effect. */
-  add(feed: Feed, prepare: (board: InputBoard) => void): void {
+  /**
+   * `prepare` runs once the feed is known to be sound, and before it takes effect. It is told whether the feed needs
+   * more than the last agent was given, and how to get the instruments for a restart.
+   */
+  add(feed: Feed, prepare: (needsMore: boolean, instruments: () => Instrument[]) => void): void {
     const added = loaded(feed);
-    prepare(this.board);
-    this.#replace([...this.#feeds.filter((each): boolean => keyOfFeed(each.feed) !== keyOfFeed(feed)), added]);
+    const feeds = [...this.#feeds.filter((each): boolean => each.feed.key !== feed.key), added];
+    prepare(!this.#wasRelayGiven && added.entries.some(isNetworkFeed), (): Instrument[] => this.#instrumentsFor(feeds));
+    this.#replace(feeds);
   }
 
-  /** Returns whether it was fed. */
-  remove(input: Input): boolean {
-    const count = this.#feeds.length;
-    this.#replace(this.#feeds.filter(({ feed }): boolean => keyOfFeed(feed) !== inputKey(input)));
-    return this.#feeds.length < count;
-  }
-
-  clear(): void {
-    this.#replace([]);
+  /** Returns whether there was one. */
+  remove(isMeant: (feed: Feed) => boolean): boolean {
+    const kept = this.#feeds.filter(({ feed }): boolean => !isMeant(feed));
+    if (kept.length === this.#feeds.length) return false;
+    this.#replace(kept);
+    return true;
   }
 
   /** Reads again the files that have changed. One that has gone keeps its last content. */

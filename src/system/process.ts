@@ -12,7 +12,7 @@ const rarely = nativeFunctions({
   sys_become_user: { parameters: ["buffer"], result: "i32" },
 });
 
-/** The first argument of another dbpmda that fuzzes for us. The ledger's descriptor and size follow. */
+/** The first argument of another dbpmda that works for us. The work's name follows, and its queue's descriptor and size. */
 export const WORKER_ARGUMENT = "--as-fuzz-worker";
 
 /** The same for one that relays between an agent and its servers. The descriptor on which the probe calls follows. */
@@ -28,7 +28,7 @@ export function takeHandover(): void {
 /** The command that starts another dbpmda. */
 export function ownCommand(): string[] {
   if (launcher >= 0) return [`/proc/self/fd/${launcher}`];
-  return Deno.build.standalone ? [Deno.execPath()] : [Deno.execPath(), "run", "--allow-all", Deno.mainModule];
+  return [Deno.execPath(), "run", "--allow-all", Deno.mainModule];
 }
 
 /** Takes the user's identity, group and supplementary groups. */

@@ -5,7 +5,7 @@ import { parseAddress, parseUrl } from "../../src/inputs/server/address.ts";
 import { DELIVERIES } from "../../src/inputs/server/faults/table.ts";
 import { contentOf, httpReply, parseMessage } from "../../src/inputs/server/http.ts";
 import { requestLabel, startsTls } from "../../src/inputs/server/recording.ts";
-import { Replay } from "../../src/inputs/server/replay.ts";
+import { ServerReplay } from "../../src/inputs/server/replay.ts";
 import { redactReply, redactRequest } from "../../src/inputs/server/secrets.ts";
 
 const get = (target, ...headers) => [`GET ${target} HTTP/1.1`, "Host: a", ...headers, "", ""].join("\r\n");
@@ -65,7 +65,7 @@ Deno.test("no secret is left in a request, and what is left does not depend on i
 });
 
 Deno.test("a reply is found by its request, in any order and in any pieces", () => {
-  const replay = new Replay([exchange("a\n", "1"), exchange("b\nc\n", "2"), exchange("since 100\n", "3")]);
+  const replay = new ServerReplay([exchange("a\n", "1"), exchange("b\nc\n", "2"), exchange("since 100\n", "3")]);
   const found = (input) => [replay.match(input)?.exchange.reply, replay.match(input)?.length];
   assert.deepEqual(found("b\nc\na\n"), ["2", 4]);
   assert.deepEqual(found("a\n"), ["1", 2]);
@@ -77,7 +77,7 @@ Deno.test("a reply is found by its request, in any order and in any pieces", () 
 Deno.test("a reply may depend on an earlier command, and on whether HTTP is authorized", () => {
   const authorized = redactRequest(get("/", "Authorization: Basic a"));
   const http = [exchange(get("/"), "401"), exchange(authorized, "200")];
-  const replay = new Replay([exchange("size\n", "1", "use a\n"), exchange("size\n", "2", "use b\n"), ...http]);
+  const replay = new ServerReplay([exchange("size\n", "1", "use a\n"), exchange("size\n", "2", "use b\n"), ...http]);
   assert.deepEqual(["use a\n", "use b\n"].map((context) => replay.exchangeFor("size\n", context).reply), ["1", "2"]);
   assert.deepEqual([get("/", "Date: today"), authorized].map((each) => replay.exchangeFor(each).reply), ["401", "200"]);
 });

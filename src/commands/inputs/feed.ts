@@ -1,12 +1,13 @@
 import { requireEntry } from "../../harness/probe_entry.ts";
 import { INPUT_KINDS } from "../../inputs/kinds.ts";
-import type { InputBoard } from "../../probe/inputs/board.ts";
 import { InputError } from "../../probe/inputs/errors.ts";
 import type { Feed } from "../../session/feeds.ts";
 import type { Session } from "../../session/session.ts";
+import type { Instrument } from "../../transports/instrument.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
 import { probedLaunchSpec } from "../shared/launch.ts";
-import { type FeedChange, readFeedChange } from "./read_feed.ts";
+import type { FeedChange } from "./feed_operands.ts";
+import { readFeedChange } from "./read_feed.ts";
 
 const LISTED_CHARACTERS = 200;
 
@@ -18,23 +19,27 @@ interface FeedListing {
 }
 
 /** Returns whether that took a restart. An agent that the probe cannot enter is left as it is. */
-function bringProbe(board: InputBoard, session: Session): boolean {
+function bringProbe(session: Session, needsMore: boolean, instruments: () => Instrument[]): boolean {
   const { agent, reporter, settings, supervisor } = session;
-  if (!agent.connection || agent.takesFeeds) return false;
-  requireEntry(probedLaunchSpec(session));
+  if (!agent.connection || (agent.takesFeeds && !needsMore)) return false;
+  const hadProbe = agent.takesFeeds;
+  if (!hadProbe) requireEntry(probedLaunchSpec(session));
   const quietly = { timeoutSeconds: settings.timeoutSeconds, handshakeSeconds: 30, strayOutput(): void {} };
-  supervisor.intercept(quietly, (): void => agent.restartForFeeds(board));
-  reporter.warn("The agent was restarted to let the probe in; later feeds need no restart");
+  supervisor.intercept(quietly, (): void => agent.restartForFeeds({ instrument: instruments()[0] }));
+  reporter.warn(
+    `The agent was restarted to ${
+      hadProbe ? "relay its connections" : "let the probe in"
+    }; later feeds need no restart`,
+  );
   return true;
 }
 
 function changeFeeds(change: FeedChange, session: Session): FeedListing {
   const { feeds } = session;
   let hasRestarted = false;
-  if (change.kind === "add") feeds.add(change.feed, (board) => hasRestarted = bringProbe(board, session));
-  else if (change.kind === "end" && !change.input) feeds.clear();
-  else if (change.kind === "end" && !feeds.remove(change.input!)) {
-    throw new InputError(`${change.input!.name} has no feed of its own`);
+  if (change.kind === "add") feeds.add(change.feed, (...needs) => hasRestarted = bringProbe(session, ...needs));
+  else if (change.kind === "end" && !feeds.remove(change.isMeant) && change.name !== undefined) {
+    throw new InputError(`${change.name} has no feed of its own`);
   }
   return { feeds: feeds.all, isWanted: change.kind === "list", hasRestarted };
 }
@@ -54,7 +59,7 @@ export const FEED_COMMAND: Command = defineCommand({
   name: "feed",
   isAdded: true,
   isTest: true,
-  summary: "Give the agent other files and program output to read",
+  summary: "Give the agent other files, program output and replies to read",
   usage: [
     "feed path file | folder",
     "feed path text string[*count] ...",
@@ -63,8 +68,13 @@ export const FEED_COMMAND: Command = defineCommand({
     "feed program command file [ status number ]",
     "feed program command text string ... [ status number ]",
     "feed program command status number | error errno",
+    "feed server address refuse | restart | pass",
+    "feed server address [ for request ] close | reset | stall | split | drip [ after bytes ]",
+    "feed server address [ for request ] file | text string ... [ close ]",
+    "feed http url file | text string ... [ status number ]",
+    "feed datagram [ address ] file | text string ...",
     "feed tarfile | folder",
-    "feed [ [ path | program command ] off ]",
+    "feed [ [ path | program command | server address | http url | datagram ] off ]",
   ],
   standsAlone: true,
   help: [
@@ -73,6 +83,9 @@ export const FEED_COMMAND: Command = defineCommand({
     "A path gets the content of a file, or text such as $'1 2\\n'; or opening it fails; or it opens and reading " +
     "fails; or it is a folder with these entries. A program is named by its command line as `sources` shows it, or " +
     "by its first word. It is not run, and the agent gets this output and exit status.",
+    "A server is named as `sources` shows it: HOST:PORT, udp:HOST:PORT or a Unix socket's path. It refuses, drops its " +
+    "connections once, fails after so many bytes of each reply, or replies with this content; `pass` ends a fault. " +
+    "`feed http` serves a page, with no server at all. `feed datagram` sends one to an agent that listens.",
     "With one operand, that is a file from `capture`, or any tar file or folder laid out by path. `feed` lists the " +
     "feeds, and `feed off` ends them.",
   ],
@@ -80,9 +93,14 @@ export const FEED_COMMAND: Command = defineCommand({
     "feed /proc/loadavg text $'9.5 2 1 1/99 7\\n'",
     "feed /proc/stat error ENOENT",
     "feed program lsblk disks.txt status 1",
+    "feed server 127.0.0.1:6379 stall",
+    "feed http http://localhost/status page.json status 200",
     "feed machine.tar",
   ],
-  completion: ["off|program|<path>", "<path> text|error|read-error|entries|off|<path>"],
+  completion: [
+    "off|program|server|http|datagram|<path>",
+    "<path> text|error|read-error|entries|refuse|restart|pass|close|reset|stall|split|drip|off|<path>",
+  ],
   read: readFeedChange,
   run: changeFeeds,
   plain: (listing, session): void => printFeeds(listing, session, Infinity),

@@ -2,35 +2,27 @@
 import { textToBytes } from "../../codec/text.ts";
 import { readArchive, readLimited } from "../../inputs/archive/archive.ts";
 import { answersOfTree } from "../../inputs/archive/tree.ts";
-import { answerFor, feedCommand, inputOperands } from "../../inputs/feed.ts";
-import type { Input, InputKind } from "../../inputs/input.ts";
-import { INPUT_KINDS } from "../../inputs/kinds.ts";
+import { answerFor, feedCommand } from "../../inputs/feed.ts";
+import type { FeedEntry, Input } from "../../inputs/input.ts";
+import { inputKey } from "../../inputs/kinds.ts";
 import type { Supply } from "../../inputs/supply.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { inRange } from "../../language/operands.ts";
-import { commandWord } from "../../language/quoting.ts";
+import { commandWord, quoteText } from "../../language/quoting.ts";
 import { didYouMean } from "../../language/spelling.ts";
-import { errnoNames, errnoOf, InputError } from "../../probe/inputs/errors.ts";
-import type { Answer } from "../../probe/inputs/feed_table.ts";
-import { MAX_FILE_BYTES, tooLarge } from "../../probe/inputs/limits.ts";
+import { errnoNames, errnoOf } from "../../probe/inputs/errors.ts";
+import { MAX_FILE_BYTES } from "../../probe/inputs/limits.ts";
+import { plainPath } from "../../probe/inputs/paths.ts";
 import type { Feed } from "../../session/feeds.ts";
-import { errorText, statOf } from "../../system/files.ts";
+import { statOf } from "../../system/files.ts";
+import { type FeedChange, naming, readName, readText, takeWord } from "./feed_operands.ts";
+import { readNetworkChange } from "./read_server_feed.ts";
 
 const MAX_STATUS = 255;
 const MAX_NAME_BYTES = 255;
 
-export type FeedChange = { kind: "list" } | { kind: "add"; feed: Feed } | { kind: "end"; input?: Input };
-
-/** A word of ours with nothing attached, so that a file may be called `text.txt` or `error~`. */
-function takeWord(args: Arguments, word: string): boolean {
-  return args.match(new RegExp(`${word}(?![^\\s#])`, "iy")) !== undefined;
-}
-
-function readName(args: Arguments): string {
-  const name = args.rawWord();
-  if (name === "" || name.includes("\0")) args.fail("A name cannot be empty or hold a NUL");
-  return name;
-}
+/** The words that each kind takes besides `text` and `error`. */
+const SUPPLY_WORDS: Partial<Record<Input["kind"], string[]>> = { file: ["read-error", "entries"], program: ["status"] };
 
 function readErrno(args: Arguments): number {
   const word = args.rawWord();
@@ -38,26 +30,13 @@ function readErrno(args: Arguments): number {
 }
 
 /** Only if this kind of input can be given that. */
-function takeSupplyWord(args: Arguments, { kind }: Input, word: InputKind["supplies"][number]): boolean {
-  return INPUT_KINDS[kind].supplies.includes(word) && takeWord(args, word);
+function takeSupplyWord(args: Arguments, { kind }: Input, word: string): boolean {
+  return SUPPLY_WORDS[kind]!.includes(word) && takeWord(args, word);
 }
 
 function readStatus(args: Arguments, input: Input): number | undefined {
   if (!takeSupplyWord(args, input, "status")) return undefined;
   return inRange(args, "Status", Number(args.require("number")), 0, MAX_STATUS);
-}
-
-/** Strings, each of which may be repeated: "a" "b"*3 is abbb. */
-function readText(args: Arguments): Uint8Array {
-  let text = "";
-  let length = 0;
-  for (let piece: string | undefined = args.require("string"); piece !== undefined; piece = args.take("string")) {
-    const count = Number(args.match(/\*\s*(\d{1,15})/y)?.[1] ?? 1);
-    length += textToBytes(piece).length * count;
-    if (length > MAX_FILE_BYTES) args.fail(tooLarge("The text", MAX_FILE_BYTES).message);
-    text += piece.repeat(count);
-  }
-  return textToBytes(text);
 }
 
 function readEntries(args: Arguments): string[] {
@@ -82,28 +61,21 @@ function readSupply(args: Arguments, input: Input): Supply | undefined {
   return takeSupplyWord(args, input, "entries") ? { kind: "entries", names: readEntries(args) } : undefined;
 }
 
-function naming(file: string, load: () => Answer[]): () => Answer[] {
-  return (): Answer[] => {
-    try {
-      return load();
-    } catch (error) {
-      throw new InputError(`cannot feed ${file}: ${errorText(error)}`);
-    }
-  };
-}
-
 function fileFeed(input: Input, file: string, status: number | undefined): Feed {
-  const command = `feed ${inputOperands(input)} ${commandWord(file)}${status ? ` status ${status}` : ""}`;
+  const place = input.kind === "program" ? `program ${quoteText(input.name)}` : commandWord(input.name);
+  const command = `feed ${place} ${commandWord(file)}${status ? ` status ${status}` : ""}`;
   const info = statOf(file);
-  const load = info?.isDirectory && INPUT_KINDS[input.kind].supplies.includes("entries")
-    ? (): Answer[] => answersOfTree(readArchive(file), input.name)
-    : (): Answer[] => [answerFor(input, { kind: "text", bytes: readLimited(file, MAX_FILE_BYTES), status })];
-  return { input, command, file, isLive: info?.isFile, load: naming(file, load) };
+  const load = info?.isDirectory && input.kind === "file"
+    ? (): FeedEntry[] => answersOfTree(readArchive(file), input.name)
+    : (): FeedEntry[] => [answerFor(input, { kind: "text", bytes: readLimited(file, MAX_FILE_BYTES), status })];
+  return { input, key: inputKey(input), command, file, isLive: info?.isFile, load: naming(file, load) };
 }
 
 function treeFeed(file: string): Feed {
+  const command = `feed ${commandWord(file)}`;
   return {
-    command: `feed ${commandWord(file)}`,
+    key: command,
+    command,
     file,
     load: naming(file, () => answersOfTree(readArchive(file), "/")),
   };
@@ -111,14 +83,16 @@ function treeFeed(file: string): Feed {
 
 export function readFeedChange(args: Arguments): FeedChange {
   if (args.atEnd()) return { kind: "list" };
-  if (takeWord(args, "off")) return { kind: "end" };
+  if (takeWord(args, "off")) return { kind: "end", isMeant: (): boolean => true };
+  const networkChange = readNetworkChange(args);
+  if (networkChange) return networkChange;
   const kind = takeWord(args, "program") ? "program" : "file";
   const name = readName(args);
   if (kind === "file" && args.atEnd()) return { kind: "add", feed: treeFeed(name) };
-  const input: Input = { kind, name: INPUT_KINDS[kind].fullName(name) };
-  if (takeWord(args, "off")) return { kind: "end", input };
+  const input: Input = { kind, name: kind === "file" ? plainPath(name) : name };
+  if (takeWord(args, "off")) return { kind: "end", name: input.name, isMeant: ({ key }) => key === inputKey(input) };
   const supply = readSupply(args, input);
   if (!supply) return { kind: "add", feed: fileFeed(input, readName(args), readStatus(args, input)) };
-  const load = (): Answer[] => [answerFor(input, supply)];
-  return { kind: "add", feed: { input, command: feedCommand(input, supply), load } };
+  const load = (): FeedEntry[] => [answerFor(input, supply)];
+  return { kind: "add", feed: { input, key: inputKey(input), command: feedCommand(input, supply), load } };
 }

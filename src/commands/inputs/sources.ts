@@ -1,13 +1,15 @@
-import { type Reading, type Survey, surveyEach } from "../../harness/survey.ts";
+import { type Survey, surveyEach } from "../../harness/survey.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { nameList } from "../../language/operands.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { Session } from "../../session/session.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
+import type { Reading } from "../../harness/reading.ts";
 import { probedLaunchSpec, surveyOptionsFor } from "../shared/launch.ts";
-import { kindOf, outcomeOf, sourceRecord } from "./source_views.ts";
+import { kindOf, outcomeOf, requestLines, sourceRecord } from "./source_views.ts";
 
 const SHOWN_METRICS = 3;
+const LISTED_REQUESTS = 100;
 
 interface SourcesWanted {
   names: string[];
@@ -28,21 +30,29 @@ function isWorthShowing({ source }: Reading): boolean {
 
 function findSources({ names, isAll }: SourcesWanted, session: Session): Survey {
   const survey = surveyEach(probedLaunchSpec(session), surveyOptionsFor(session, names), true);
-  return { ...survey, readings: isAll ? survey.readings : survey.readings.filter(isWorthShowing) };
+  return {
+    ...survey,
+    readings: survey.readings.filter((reading) =>
+      reading.source.kind !== "reply" && (isAll || isWorthShowing(reading))
+    ),
+  };
 }
 
 function readersOf({ isAtStart, metrics }: Reading, limit: number): string {
   const names = metrics.slice(0, limit).map(({ name }): string => singleLine(name)).join(", ");
   const more = metrics.length > limit ? ` and ${metrics.length - limit} more` : "";
   const readers = [...isAtStart ? ["at the start"] : [], ...metrics.length > 0 ? [`for ${names}${more}`] : []];
-  return readers.join(", and ");
+  return readers.join(", and ") || "for no metric";
 }
 
 function printSources({ readings, model: { inventory }, notes }: Survey, { out }: Session, limit: number): void {
   for (const reading of readings) {
     const { source } = reading;
-    out.write(`${kindOf(source).padEnd(8)}${singleLine(source.name)}: `);
+    out.write(`${kindOf(source).padEnd(7)} ${singleLine(source.name)}: `);
     out.line(outcomeOf(source), source.error === undefined ? undefined : "yellow");
+    for (const line of requestLines(source, Math.min(limit * SHOWN_METRICS, LISTED_REQUESTS))) {
+      out.line(`        ${line}`);
+    }
     out.line(`        ${readersOf(reading, limit)}`, "dim");
   }
   for (const note of notes) out.line(`note: ${note}`);
@@ -56,12 +66,12 @@ function readingRecord({ source, isAtStart, metrics }: Reading): Fields {
 export const SOURCES_COMMAND: Command = defineCommand({
   name: "sources",
   isAdded: true,
-  summary: "List the files, folders and programs that the agent reads",
+  summary: "List the files, folders, programs and servers that the agent reads",
   usage: ["sources [ --all ] [ name ... ]"],
   standsAlone: true,
   help: [
     "Starts a copy of the agent, fetches each metric at or below the names, and lists what it read at its start and " +
-    "for each metric, with sizes and failed opens.",
+    "for each metric, with sizes and failed opens. A server comes with the requests that it got.",
     "`--all` adds the files of the interpreter and of PCP's libraries, and paths that the agent only looked at.",
   ],
   examples: ["sources", "sources kernel.all.load"],

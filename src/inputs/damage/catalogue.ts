@@ -1,10 +1,10 @@
 // Which damage suits a source, and in what order it is tried.
 import { textToBytes } from "../../codec/text.ts";
-import { ErrorNumber } from "../../probe/inputs/errors.ts";
 import type { Random } from "../../system/random.ts";
 import type { Input } from "../input.ts";
 import { INPUT_KINDS } from "../kinds.ts";
-import { type Damage, type DamageKind, failure, type Part, type Row, rowsOf, textOfRow } from "./damage.ts";
+import { type Damage, type DamageKind, type Part, type Row, rowsOf, textOfRow } from "./damage.ts";
+import { jsonDamage } from "./json.ts";
 import { commonTextDamage, detailedTextDamage, randomTextDamage, strangeTexts } from "./text.ts";
 
 const LONGEST_ENTRY = 255;
@@ -46,26 +46,28 @@ function* folderDamage(rows: Row[]): Generator<Damage> {
 
 function* commonOnly({ kind, form, text }: HealthySource): Generator<Damage> {
   const rows = rowsOf(text);
-  yield failure("missing", ErrorNumber.ENOENT);
-  yield failure("forbidden", ErrorNumber.EACCES);
+  yield* INPUT_KINDS[kind].absences;
   if (form === "folder") yield* folderDamage(rows);
   if (form !== "text") return;
   yield { kind: "empty", size: 1, rows: [] };
   yield* INPUT_KINDS[kind].failures(rows);
+  yield* jsonDamage(text, "common");
   if (rows.length > 0) yield* commonTextDamage(rows);
   yield* strangeTexts();
 }
 
 function* everything(healthy: HealthySource): Generator<Damage> {
   yield* commonOnly(healthy);
-  if (healthy.form === "text" && healthy.text !== "") yield* detailedTextDamage(rowsOf(healthy.text));
+  if (!canDamageAtRandom(healthy)) return;
+  yield* jsonDamage(healthy.text, "all");
+  yield* detailedTextDamage(rowsOf(healthy.text));
 }
 
 /** The same for two damages that make the same text, and far cheaper than that text. */
 function keyOf({ kind, failure, rows, size, status }: Damage): string | undefined {
   const changes = rows.flatMap((row: Row, index: number) => {
     const text = textOfRow(row, 1);
-    return text === row.healthy ? [] : [index, text];
+    return text === row.healthy ? [] : [index, rows[index - 1]?.healthy.length, text];
   });
   const isWhole = rows.length > 0 && changes.length === 0 && kind !== "cutShort" && !status;
   return isWhole ? undefined : JSON.stringify([failure, status, size, rows.length, changes]);

@@ -25,6 +25,20 @@ export const DAMAGE_KINDS = {
   changingRows: "having rows that come and go",
   strange: "holding other text",
   oddEntry: "having an odd entry",
+  missingMember: "lacking a member",
+  nullMember: "having a member that is null",
+  otherType: "having a member of another type",
+  refused: "refusing",
+  restarted: "restarted",
+  closed: "closing before a reply",
+  cutReply: "closing within a reply",
+  reset: "resetting the connection",
+  stalled: "stalled",
+  dripping: "dripping",
+  split: "replying in pieces",
+  errorStatus: "giving an error status",
+  errorReply: "replying with an error",
+  htmlPage: "giving a page of HTML",
   changed: "changed",
 } as const;
 
@@ -60,6 +74,11 @@ export interface Damage {
   status?: number;
   /** Then each row is a name, and a newline. */
   isFolder?: boolean;
+  /** For a server as a whole, in place of any rows. */
+  supply?: Extract<Supply, { kind: "server" }>;
+  /** For a reply that is cut or split: an agent could hardly tell, or could not tell at all. */
+  isDoubtful?: boolean;
+  isUnseen?: boolean;
 }
 
 export function failure(kind: DamageKind, errno: number, stage: "error" | "read-error" = "error"): Damage {
@@ -107,7 +126,8 @@ export function textOfRow({ healthy, damaged }: Row, size: number): string {
   return damaged?.map((part: Part): string => textOfPart(part, size)).join("") ?? healthy;
 }
 
-export function supplyOf({ failure, rows, size, status, isFolder }: Damage): Supply {
+export function supplyOf({ failure, rows, size, status, isFolder, supply }: Damage): Supply {
+  if (supply) return supply;
   if (failure) return failure;
   const text = rows.map((row: Row): string => textOfRow(row, size)).join("");
   return isFolder ? { kind: "entries", names: text.split("\n").filter(Boolean) } : textSupply(text, status);

@@ -1,13 +1,15 @@
 // What dbpmda and its relay say to each other, as lines of JSON. Each command gets one answer.
 import type { Octets } from "./octets.ts";
-import type { Recording } from "./recording.ts";
+import type { NetworkRecording } from "./recording.ts";
 import type { NetworkFeed } from "./supply.ts";
 
 export interface RelaySetup {
   /** A copy's ports are its own. */
   isForCopies: boolean;
-  /** With one, no other address is reached and no other name looked up. Without, we make one. */
-  recording?: Recording;
+  /** Whether it makes a recording. */
+  isLearning?: boolean;
+  /** With one, no other address is reached and no other name is looked up. */
+  recording?: NetworkRecording;
 }
 
 /** Some feeds act once, such as a restart. One does so when its number is new. */
@@ -43,7 +45,7 @@ export interface Traffic {
   isBusy: boolean;
 }
 
-export interface Commands {
+export interface RelayCommands {
   setUp(setup: RelaySetup): void;
   /** In place of those so far. */
   feed(feeds: NumberedFeed[]): void;
@@ -51,7 +53,9 @@ export interface Commands {
   prompt(): Traffic;
   traffic(): Traffic;
   takeActivity(): Activity;
-  recording(): Recording;
+  recording(): NetworkRecording;
 }
 
-export type Command = { [Name in keyof Commands]: [Name, ...Parameters<Commands[Name]>] }[keyof Commands];
+export type RelayCommand = {
+  [Name in keyof RelayCommands]: [Name, ...Parameters<RelayCommands[Name]>];
+}[keyof RelayCommands];

@@ -7,7 +7,7 @@ const ACKNOWLEDGEMENT_BYTES = 32;
 // deno-lint-ignore no-control-regex
 const TLS_HELLO = /^\x16\x03[\0-\x04][^]{2}\x01/;
 
-export interface Exchange {
+export interface ServerExchange {
   /** Without its secrets. Empty for what a server says first. */
   request: Octets;
   /** The last that was seen. */
@@ -31,8 +31,10 @@ export interface RecordedServer {
   address: string;
   /** Why no connection was ever made, as an errno. */
   error?: number;
-  exchanges: Exchange[];
+  exchanges: ServerExchange[];
   obstacle?: Obstacle;
+  /** The shapes of requests that have another number in them each time. */
+  varying?: Octets[];
 }
 
 export interface RecordedHost {
@@ -42,7 +44,7 @@ export interface RecordedHost {
   addresses: string[];
 }
 
-export interface Recording {
+export interface NetworkRecording {
   servers: RecordedServer[];
   hosts: RecordedHost[];
   /** The names and numbers of other lookups, whose answers are not kept. */
@@ -51,12 +53,12 @@ export interface Recording {
   listeners: string[];
 }
 
-export function emptyRecording(): Recording {
+export function emptyRecording(): NetworkRecording {
   return { servers: [], hosts: [], queries: [], listeners: [] };
 }
 
 /** Whether the reply is a mere acknowledgement, which suggests that the request was made for its effect. */
-export function setsContext({ request, reply }: Pick<Exchange, "request" | "reply">): boolean {
+export function setsContext({ request, reply }: Pick<ServerExchange, "request" | "reply">): boolean {
   return request !== "" && reply.length <= ACKNOWLEDGEMENT_BYTES && /^(\d{3} )?\D*$/.test(reply);
 }
 

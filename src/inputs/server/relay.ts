@@ -6,8 +6,8 @@ import { ownCommand, RELAY_ARGUMENT } from "../../system/process.ts";
 import { messagePair } from "../../system/sockets.ts";
 import type { Instrument } from "../../transports/instrument.ts";
 import { JsonLines } from "./json_lines.ts";
-import type { Activity, Commands, NumberedFeed, RelaySetup, Traffic } from "./protocol.ts";
-import type { Recording } from "./recording.ts";
+import type { Activity, NumberedFeed, RelayCommands, RelaySetup, Traffic } from "./protocol.ts";
+import type { NetworkRecording } from "./recording.ts";
 import type { NetworkFeed } from "./supply.ts";
 
 /** It may serve one process after another, or several at once. */
@@ -40,19 +40,22 @@ export class Relay {
     this.#send("setUp", setup);
   }
 
-  #send<Name extends keyof Commands>(name: Name, ...operands: Parameters<Commands[Name]>): void {
+  #send<Name extends keyof RelayCommands>(name: Name, ...operands: Parameters<RelayCommands[Name]>): void {
     this.#lines.write([name, ...operands]);
     this.#owedAnswers++;
   }
 
-  #ask<Name extends keyof Commands>(name: Name, ...operands: Parameters<Commands[Name]>): ReturnType<Commands[Name]> {
+  #ask<Name extends keyof RelayCommands>(
+    name: Name,
+    ...operands: Parameters<RelayCommands[Name]>
+  ): ReturnType<RelayCommands[Name]> {
     this.#send(name, ...operands);
     while (true) {
       const answers = this.#lines.read(SLICE_MS);
       const ending = answers ? undefined : this.#child.ending(SLICE_MS);
       if (!answers) throw new InputError(`the relay for servers ${ending ? describeEnding(ending) : "has ended"}`);
       this.#owedAnswers -= answers.length;
-      if (this.#owedAnswers === 0) return answers.at(-1) as ReturnType<Commands[Name]>;
+      if (this.#owedAnswers === 0) return answers.at(-1) as ReturnType<RelayCommands[Name]>;
     }
   }
 
@@ -86,7 +89,7 @@ export class Relay {
   }
 
   /** All that has been said so far. */
-  recording(): Recording {
+  recording(): NetworkRecording {
     return this.#ask("recording");
   }
 

@@ -1,11 +1,11 @@
 // Finds the recorded reply to a request by the request's bytes, since copies ask in other orders.
 import { headerOf, parseMessage, requestLineOf } from "./http.ts";
 import { isText, type Octets } from "./octets.ts";
-import type { Exchange } from "./recording.ts";
+import type { ServerExchange } from "./recording.ts";
 import { redactRequest } from "./secrets.ts";
 
 export interface Match {
-  exchange: Exchange;
+  exchange: ServerExchange;
   /** How much of the input it answers. */
   length: number;
 }
@@ -20,17 +20,17 @@ export function keyOfRequest(request: Octets): Octets {
 }
 
 /** The same for requests that differ only in a number, such as the time. */
-function shapeOf(key: Octets): Octets {
+export function shapeOf(key: Octets): Octets {
   return key.replace(/\d+/g, "0");
 }
 
-export class Replay {
-  readonly #byKey: Map<Octets, Exchange[]>;
-  readonly #byShape: Map<Octets, Exchange[]>;
+export class ServerReplay {
+  readonly #byKey: Map<Octets, ServerExchange[]>;
+  readonly #byShape: Map<Octets, ServerExchange[]>;
   /** The longest first. */
   readonly #requests: Octets[];
 
-  constructor(exchanges: readonly Exchange[]) {
+  constructor(exchanges: readonly ServerExchange[]) {
     const texts = exchanges.filter(({ request }): boolean => isText(request));
     this.#byKey = Map.groupBy(exchanges, ({ request }): Octets => keyOfRequest(request));
     this.#byShape = Map.groupBy(texts, ({ request }): Octets => shapeOf(keyOfRequest(request)));
@@ -38,10 +38,10 @@ export class Replay {
   }
 
   /** `request` is whole, and redacted. */
-  exchangeFor(request: Octets, context?: Octets): Exchange | undefined {
+  exchangeFor(request: Octets, context?: Octets): ServerExchange | undefined {
     const key = keyOfRequest(request);
     const candidates = this.#byKey.get(key) ?? this.#byShape.get(shapeOf(key));
-    return candidates?.findLast((each: Exchange): boolean => each.context === context) ?? candidates?.at(-1);
+    return candidates?.findLast((each: ServerExchange): boolean => each.context === context) ?? candidates?.at(-1);
   }
 
   /** Whether `input` is only the start of a recorded request. */

@@ -84,7 +84,7 @@ Deno.test("a damaged archive is refused with its cause", async () => {
     gzip: [Uint8Array.of(0x1f, 0x8b, 8, 0), /cannot be uncompressed/],
     xz: [Uint8Array.of(0xfd, 0x37, 0x7a, 0x58), /compressed with xz/],
     json: [manifest("{"), /capture.json is damaged/],
-    newer: [manifest('{"format":"dbpmda-capture","version":2}'), /version 2/],
+    newer: [manifest('{"format":"dbpmda-capture","version":3}'), /version 3/],
     fact: [manifest('{"format":"dbpmda-capture","version":1,"facts":[{"kind":"folder","name":"/a"}]}'), /fact 1 /],
   };
   const cwd = scratch(Object.fromEntries(Object.entries(cases).map(([name, [content]]) => [name, content])));

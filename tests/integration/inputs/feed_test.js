@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { feedCommand, textSupply } from "../../../src/inputs/feed.ts";
+import { feedCommand } from "../../../src/inputs/feed.ts";
+import { textSupply } from "../../../src/inputs/supply.ts";
 import { BINARY, dbpmda, outputOf, realAgent, records, scratch, start } from "../../support/run.js";
 import { AGENTS, fetch, machine, run, valuesOf } from "./ways.js";
 
@@ -110,7 +111,7 @@ Deno.test("a folder stands in for a folder, and `system` gets a status", async (
 
 Deno.test("the listing of feeds reads back, with any bytes", async () => {
   const text = `a"'\\\0\udcff \n${"9".repeat(500)}\n${"row\n".repeat(50)}end`;
-  const commands = [feedCommand({ isProgram: false, name: "/a b" }, textSupply(text)), "feed program 'ss -a' status 1"];
+  const commands = [feedCommand({ kind: "file", name: "/a b" }, textSupply(text)), "feed program 'ss -a' status 1"];
   assert.ok(commands[0].length < 100, commands[0]);
   const { output } = await dbpmda([...commands, "feed"]);
   assert.equal(output, `${commands[0]}\nfeed program "ss -a" text "" status 1\n`);

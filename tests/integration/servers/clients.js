@@ -2,7 +2,9 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { createServer } from "node:net";
-import { scratch, TOOLS } from "../../support/run.js";
+import { createServer as createTlsServer } from "node:tls";
+import { installed, unpackDebian } from "../../../scripts/debian.ts";
+import { outputOf, scratch, TOOLS } from "../../support/run.js";
 
 const FOLDER = Deno.realPathSync(`${TOOLS}/clients`);
 const compiled = (open) => ({ open, flags: ["-n", `${FOLDER}/root`] });
@@ -45,6 +47,17 @@ export async function streamServer({ isUnix = false, reply = replyTo, greeting, 
     if (server.listening) await once(server.close(), "close");
   };
   return Object.assign(seen, { address, name: address, close, [Symbol.asyncDispose]: close });
+}
+
+export async function tlsServer() {
+  const cwd = scratch();
+  const key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-384", "-nodes", "-keyout", "key.pem"];
+  const openssl = installed("openssl") ?? `${unpackDebian("openssl", ["openssl"])}/usr/bin/openssl`;
+  await outputOf([openssl, "req", "-x509", ...key, "-subj", "/CN=localhost", "-out", "certificate.pem"], { cwd });
+  const [cert, keyText] = ["certificate.pem", "key.pem"].map((name) => Deno.readTextFileSync(`${cwd}/${name}`));
+  return streamServer({
+    create: (serve) => createTlsServer({ cert, key: keyText }, serve).on("tlsClientError", () => {}),
+  });
 }
 
 export async function udpServer(port = 0) {

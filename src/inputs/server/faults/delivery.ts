@@ -1,7 +1,7 @@
 // The interface of each kind of fault: it looks at how far a reply has got, and says what happens next.
 import type { Fault } from "../supply.ts";
 
-export interface Progress {
+export interface ReplyProgress {
   sent: number;
   /** Of the reply, as far as the server has given it. */
   length: number;
@@ -19,11 +19,11 @@ export type Action =
   | { kind: "close" | "reset" };
 
 /** It keeps no state, so that a feed that comes or goes holds at once. */
-export type Delivery = (fault: Fault, progress: Progress) => Action;
+export type Delivery = (fault: Fault, progress: ReplyProgress) => Action;
 
 export const SEND_ALL: Action = { kind: "send", count: Infinity };
 
 /** Nothing once the bytes that a fault lets through have gone. */
-export function sendFirstPart({ after = 0 }: Fault, { sent }: Progress): Action | undefined {
+export function sendFirstPart({ after = 0 }: Fault, { sent }: ReplyProgress): Action | undefined {
   return sent < after ? { kind: "send", count: after - sent } : undefined;
 }

@@ -6,12 +6,12 @@ import type { Octets } from "../octets.ts";
 import type { Traffic } from "../protocol.ts";
 import { redactRequest } from "../secrets.ts";
 import { receiveOctets, sendOctets } from "./agent_end.ts";
-import type { Link, Surroundings } from "./link.ts";
+import type { AgentSocket, RelayState } from "./agent_socket.ts";
 import { Responder } from "./responder.ts";
 
 const REAPING_MS = 200;
 
-export class Datagrams implements Link {
+export class Datagrams implements AgentSocket {
   readonly traffic: Traffic = { isHeldUp: false, isBusy: false };
   isOver = false;
   wakeAt = performance.now() + REAPING_MS;
@@ -24,7 +24,7 @@ export class Datagrams implements Link {
     readonly address: string,
     private readonly fd: number,
     private readonly upstream: number | undefined,
-    private readonly around: Surroundings,
+    private readonly around: RelayState,
   ) {
     this.#responder = new Responder(address, around.directory, around.recorder);
   }

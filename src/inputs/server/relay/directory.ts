@@ -3,7 +3,7 @@ import { internetAddressOf, isSystemService } from "../address.ts";
 import type { Octets } from "../octets.ts";
 import type { NumberedFeed, RelaySetup } from "../protocol.ts";
 import type { RecordedHost, RecordedServer } from "../recording.ts";
-import { Replay } from "../replay.ts";
+import { ServerReplay } from "../replay.ts";
 import { accepts, type Content, type Fault, isFault, isForAll, type ServerFeed, type ServerSupply } from "../supply.ts";
 import { Hosts } from "./hosts.ts";
 
@@ -30,7 +30,7 @@ export class Directory {
   #feeds: Supplied[] = [];
   #servers = new Map<string, RecordedServer>();
   #recordedHosts = new Set<string>();
-  readonly #replays = new WeakMap<RecordedServer, Replay>();
+  readonly #replays = new WeakMap<RecordedServer, ServerReplay>();
 
   constructor(readonly setup: RelaySetup) {
     this.feed([]);
@@ -56,10 +56,10 @@ export class Directory {
     return this.#feeds.filter((feed: Supplied): boolean => this.hosts.areSame(feed.address, address));
   }
 
-  replayOf(address: string): Replay | undefined {
+  replayOf(address: string): ServerReplay | undefined {
     const server = this.#servers.get(address);
     if (!server || server.obstacle || server.error) return undefined;
-    if (!this.#replays.has(server)) this.#replays.set(server, new Replay(server.exchanges));
+    if (!this.#replays.has(server)) this.#replays.set(server, new ServerReplay(server.exchanges));
     return this.#replays.get(server);
   }
 

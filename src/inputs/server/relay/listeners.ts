@@ -3,11 +3,10 @@ import { closeDescriptor } from "../../../system/descriptors.ts";
 import { hasLostPeer, hasUnread, send } from "../../../system/sockets.ts";
 import { internetAddressOf } from "../address.ts";
 import { octetsToBytes } from "../octets.ts";
-import type { DatagramFeed } from "../supply.ts";
+import { type DatagramFeed, isMeantFor } from "../supply.ts";
 import { receiveOctets } from "./agent_end.ts";
-import type { Recorder } from "./recorder.ts";
+import type { NetworkRecorder } from "./recorder.ts";
 
-const WILDCARDS = ["0.0.0.0", "::"];
 /** Copies come and go, and we are not told. */
 const MOST_LISTENERS = 256;
 
@@ -19,18 +18,12 @@ interface Listener {
   sender?: number;
 }
 
-function isMeant({ listener: fed }: DatagramFeed, address: string): boolean {
-  if (fed === undefined || fed === address) return true;
-  const [first, second] = [internetAddressOf(fed), internetAddressOf(address)];
-  return first?.port === second?.port && (first?.host === "localhost" || WILDCARDS.includes(second?.host ?? ""));
-}
-
 export class Listeners {
   /** By the probe's name for the socket, the oldest first. */
   readonly #all = new Map<string, Listener>();
   #datagrams: NumberedDatagram[] = [];
 
-  constructor(private readonly recorder: Recorder) {}
+  constructor(private readonly recorder: NetworkRecorder) {}
 
   get addresses(): string[] {
     return [...new Set([...this.#all.values()].map(({ address }): string => address))];
@@ -42,7 +35,7 @@ export class Listeners {
   }
 
   #send(feed: NumberedDatagram, { address, sender }: Listener): void {
-    if (sender === undefined || !isMeant(feed, address)) return;
+    if (sender === undefined || !isMeantFor(address, feed, this.addresses)) return;
     // What the agent has answered to earlier ones.
     while (receiveOctets(sender)) continue;
     if (send(sender, octetsToBytes(feed.datagram)) >= 0) this.recorder.hit(feed);

@@ -5,9 +5,9 @@ import { receiveMessage, send } from "../../../system/sockets.ts";
 import { carriesDatagrams, isSystemService } from "../address.ts";
 import { Datagrams } from "./datagrams.ts";
 import type { Route } from "./directory.ts";
-import type { Link, Surroundings } from "./link.ts";
+import type { AgentSocket, RelayState } from "./agent_socket.ts";
 import type { Listeners } from "./listeners.ts";
-import { Stream } from "./stream.ts";
+import { AgentStream } from "./stream.ts";
 
 const VERDICTS = { "real": "r", "stand-in": "s", "pass": "p", "try": "t" } as const;
 const REFUSAL = "e0";
@@ -21,9 +21,9 @@ function verdictOf(route: Route): string {
 export class ProbePort {
   constructor(
     readonly fd: number,
-    private readonly around: Surroundings,
+    private readonly around: RelayState,
     private readonly listeners: Listeners,
-    private readonly addLink: (link: Link) => void,
+    private readonly addSocket: (socket: AgentSocket) => void,
   ) {}
 
   #noteFailure(address: string, error: number): void {
@@ -95,10 +95,10 @@ export class ProbePort {
       return directory.hosts.learn({ name, canonicalName, addresses });
     }
     if (first === undefined) return;
-    if (verb === "datagrams") return this.addLink(new Datagrams(name, first, second, this.around));
+    if (verb === "datagrams") return this.addSocket(new Datagrams(name, first, second, this.around));
     if (verb === "stream") {
       recorder.connection(name);
-      return this.addLink(new Stream(name, first, second, this.around));
+      return this.addSocket(new AgentStream(name, first, second, this.around));
     }
     send(first, textToBytes(this.#answer(verb, name, detail)));
     closeDescriptor(first);

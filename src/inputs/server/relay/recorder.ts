@@ -2,7 +2,13 @@
 import { parseMessage, statusOf } from "../http.ts";
 import type { Octets } from "../octets.ts";
 import type { Activity } from "../protocol.ts";
-import { type Exchange, type Obstacle, type RecordedServer, type Recording, requestLabel } from "../recording.ts";
+import {
+  type NetworkRecording,
+  type Obstacle,
+  type RecordedServer,
+  requestLabel,
+  type ServerExchange,
+} from "../recording.ts";
 import { startsTls } from "../recording.ts";
 import { keyOfRequest } from "../replay.ts";
 import { redactReply } from "../secrets.ts";
@@ -13,7 +19,7 @@ const MAX_RECORDED_BYTES = 64 << 20;
 const MAX_ENTRIES = 10_000;
 
 interface ServerLog extends Omit<RecordedServer, "exchanges"> {
-  exchanges: Map<string, Exchange>;
+  exchanges: Map<string, ServerExchange>;
   bytes: number;
   wasReached: boolean;
 }
@@ -32,7 +38,7 @@ function addBounded<Item>(set: Set<Item>, item: Item): void {
   if (set.size < MAX_ENTRIES) set.add(item);
 }
 
-export class Recorder {
+export class NetworkRecorder {
   readonly #servers = new Map<string, ServerLog>();
   readonly #queries = new Set<string>();
   #counts = new Map<string, Counts>();
@@ -78,7 +84,7 @@ export class Recorder {
   }
 
   /** A later reply replaces an earlier one, unless the agent did not wait for all of it. */
-  exchange(address: string, exchange: Exchange): void {
+  exchange(address: string, exchange: ServerExchange): void {
     if (!this.keepsReplies) return;
     const log = this.#logOf(address);
     if (startsTls(exchange.request)) this.obstacle(address, "tls");
@@ -113,7 +119,7 @@ export class Recorder {
     return activity;
   }
 
-  get recording(): Pick<Recording, "servers" | "queries"> {
+  get recording(): Pick<NetworkRecording, "servers" | "queries"> {
     const servers = [...this.#servers.values()].map(({ address, error, obstacle, exchanges }): RecordedServer => {
       return { address, error, obstacle, exchanges: [...exchanges.values()] };
     });

@@ -1,17 +1,17 @@
 // Takes requests off what the agent has sent on one connection, and says who answers each.
 import { asksToClose, httpReply, parseMessage, requestLineOf } from "../http.ts";
 import type { Octets } from "../octets.ts";
-import type { Exchange } from "../recording.ts";
+import type { ServerExchange } from "../recording.ts";
 import { redactRequest } from "../secrets.ts";
 import type { Content } from "../supply.ts";
 import type { Directory } from "./directory.ts";
-import type { Recorder } from "./recorder.ts";
+import type { NetworkRecorder } from "./recorder.ts";
 
 const OK = 200;
 const NOT_FOUND = 404;
 const NO_SUCH_PAGE = "No such page was fed or recorded.\n";
 
-export interface Answer {
+export interface ServerAnswer {
   reply: Octets;
   /** Left out, nobody knows whether the agent waits for that. */
   closes?: boolean;
@@ -25,7 +25,7 @@ export interface Situation {
   context?: Octets;
 }
 
-function fedAnswer(request: Octets, content: Content, usual: Exchange | undefined): Answer {
+function fedAnswer(request: Octets, content: Content, usual: ServerExchange | undefined): ServerAnswer {
   const closes = content.closes ?? usual?.closes;
   // A reply that has its own head is sent as it is.
   const isBody = requestLineOf(request) && (content.status !== undefined || !content.octets.startsWith("HTTP/"));
@@ -42,7 +42,7 @@ export class Responder {
   constructor(
     readonly address: string,
     private readonly directory: Directory,
-    private readonly recorder: Recorder,
+    private readonly recorder: NetworkRecorder,
   ) {}
 
   /** Whether more bytes might make `input` a request that a feed names. */
@@ -63,7 +63,7 @@ export class Responder {
   }
 
   /** `request` is redacted. Nothing if it is for the real server. */
-  answer(request: Octets, { hasUpstream, context }: Omit<Situation, "isPaused">): Answer | undefined {
+  answer(request: Octets, { hasUpstream, context }: Omit<Situation, "isPaused">): ServerAnswer | undefined {
     const { address, directory, recorder } = this;
     const replay = directory.replayOf(address);
     const usual = replay?.exchangeFor(request, context);

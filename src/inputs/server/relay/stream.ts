@@ -8,7 +8,7 @@ import type { Traffic } from "../protocol.ts";
 import { setsContext } from "../recording.ts";
 import { type Fault, isForAll } from "../supply.ts";
 import { AgentEnd, receiveOctets, sendOctets } from "./agent_end.ts";
-import type { Link, Surroundings } from "./link.ts";
+import type { AgentSocket, RelayState } from "./agent_socket.ts";
 import { MAX_REPLY_BYTES } from "./recorder.ts";
 import { Responder, type Situation } from "./responder.ts";
 import { Turn } from "./turn.ts";
@@ -22,7 +22,7 @@ const PROMPT_CLOSE_MS = 1000;
 const WITHHOLDING_POLL_MS = 2;
 const MOST_BUFFERED_BYTES = 1 << 20;
 
-export class Stream implements Link {
+export class AgentStream implements AgentSocket {
   wakeAt = Infinity;
   readonly #agent: AgentEnd;
   readonly #responder: Responder;
@@ -40,7 +40,7 @@ export class Stream implements Link {
     readonly address: string,
     fd: number,
     upstream: number | undefined,
-    private readonly around: Surroundings,
+    private readonly around: RelayState,
   ) {
     this.#agent = new AgentEnd(fd, internetAddressOf(address) !== undefined);
     this.#upstream = upstream;

@@ -1,12 +1,12 @@
 // One request and its reply, as the reply makes its way to the agent.
-import type { Action, Progress } from "../faults/delivery.ts";
+import type { Action, ReplyProgress } from "../faults/delivery.ts";
 import { SEND_ALL } from "../faults/delivery.ts";
 import { DELIVERIES } from "../faults/table.ts";
 import type { Octets } from "../octets.ts";
 import { redactRequest } from "../secrets.ts";
 import type { Fault } from "../supply.ts";
 import { type AgentEnd, sendOctets } from "./agent_end.ts";
-import type { Answer } from "./responder.ts";
+import type { ServerAnswer } from "./responder.ts";
 
 export class Turn {
   /** Redacted. */
@@ -44,7 +44,7 @@ export class Turn {
   }
 
   /** Without an answer, the real server gives it. */
-  begin(answer: Answer | undefined): void {
+  begin(answer: ServerAnswer | undefined): void {
     this.isForwarded = answer === undefined;
     this.closes = answer ? answer.closes : false;
     this.extendReply(answer?.reply ?? "");
@@ -58,7 +58,7 @@ export class Turn {
 
   #nextAction(agent: AgentEnd, fault: Fault | undefined): Action {
     if (!fault) return SEND_ALL;
-    const progress: Progress = {
+    const progress: ReplyProgress = {
       sent: this.reply.length - this.pending.length,
       length: this.reply.length,
       sinceSent: performance.now() - this.#sentAt,

@@ -2,17 +2,17 @@
 import type { Interest } from "../../../system/sockets.ts";
 import type { Traffic } from "../protocol.ts";
 import type { Directory } from "./directory.ts";
-import type { Recorder } from "./recorder.ts";
+import type { NetworkRecorder } from "./recorder.ts";
 
 /** What all connections share. */
-export interface Surroundings {
+export interface RelayState {
   directory: Directory;
-  recorder: Recorder;
+  recorder: NetworkRecorder;
   /** Of fed servers, what their agents have turned out to wait for. */
   habits: Map<string, { greets?: boolean; closes?: boolean }>;
 }
 
-export interface Link {
+export interface AgentSocket {
   readonly address: string;
   readonly isOver: boolean;
   /** When it next has something to do by itself, as performance.now counts. */

@@ -1,0 +1,33 @@
+// Learns the replies of an agent's servers, so that its copies can do without them.
+import type { NetworkRecording } from "../../inputs/server/recording.ts";
+import { InputError } from "../../probe/inputs/errors.ts";
+import type { LaunchSpec } from "../launch_spec.ts";
+import { type SurveyOptions, Surveyor } from "../survey.ts";
+
+/** A hang is for the caller to find, and is not waited out twice. */
+const SCOUTING_SECONDS = 1;
+
+function usesNetwork(spec: LaunchSpec, options: SurveyOptions): boolean {
+  using scout = new Surveyor({ ...spec, timeoutSeconds: Math.min(spec.timeoutSeconds, SCOUTING_SECONDS) }, options);
+  try {
+    scout.takeInventory();
+    scout.fetchOnce();
+    scout.awaitTimers();
+    return scout.usesNetwork;
+  } catch (error) {
+    // The probe cannot enter it.
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
+/** Nothing for an agent that shows no use for a network. Otherwise add `{ recording }` to the feeds of its copies. */
+export function recordServers(spec: LaunchSpec, options: SurveyOptions): NetworkRecording | undefined {
+  if (spec.target.kind === "demo" || !usesNetwork(spec, options)) return undefined;
+  using surveyor = new Surveyor(spec, options);
+  surveyor.takeInventory();
+  surveyor.fetchEach();
+  surveyor.listInstances();
+  surveyor.awaitTimers();
+  return surveyor.finish(false).recording;
+}
