@@ -1,4 +1,5 @@
-// The line to an open agent, over any transport. It checks each reply, remembers the last few, and notes a death.
+// The exchange of PDUs with an open agent, over any transport. It checks each reply, remembers the last few, and notes
+// when the agent dies.
 import { decode, encode, typeNumberOf, typeOf, wireName } from "../codec/codec.ts";
 import { ErrorCode } from "../codec/constants.ts";
 import { formatError } from "../codec/format.ts";
@@ -7,7 +8,6 @@ import { PduError } from "../codec/pdu_error.ts";
 import { SHAPES } from "../codec/shapes.ts";
 import type { AgentLog } from "../diagnosis/agent_log.ts";
 import type { LiveStack } from "../diagnosis/live_stack.ts";
-import { withLogSheltered } from "../diagnosis/log_shelter.ts";
 import { causeOfEnd, type Circumstances, type PastExchange, type Remains } from "../diagnosis/post_mortem.ts";
 import { AgentFailure, Refusal } from "../transports/failure.ts";
 import { REQUESTS } from "../transports/requests.ts";
@@ -15,7 +15,7 @@ import type { AgentInfo, Farewell, Recovery, Supervisor, Target, Transport } fro
 import type { Surroundings } from "./surroundings.ts";
 
 const REMEMBERED_EXCHANGES = 5;
-/** What a daemon of the same age answers. */
+/** For a DSO whose interface predates a request, the error that a daemon with that interface would answer. */
 const TOO_OLD: Partial<Record<PduType, number>> = {
   "ids": ErrorCode.PMID,
   "attribute": ErrorCode.NOT_IMPLEMENTED,
@@ -29,7 +29,7 @@ export interface Exchange {
   failure?: AgentFailure;
   startedAt: number;
   milliseconds: number;
-  /** What the agent logged meanwhile, if anyone wants to know. */
+  /** What the agent logged meanwhile. It is only collected for a supervisor that wants it, or for `onExchange`. */
   log?: string[];
 }
 
@@ -43,9 +43,9 @@ export class Link {
   lastMilliseconds = 0;
   readonly #history: PastExchange[] = [];
   protected readonly dynamicNames: Map<number, string> = new Map();
-  /** Whose the next request is. */
+  /** The client in whose name the next request is sent. */
   client = 0;
-  /** Those that the agent has heard of, and must be told the end of. */
+  /** The clients that have sent a request. The agent is told of their departure when it is closed. */
   protected readonly clients: Set<number> = new Set([0]);
 
   constructor(
@@ -88,7 +88,7 @@ export class Link {
     this.onDeath?.(this.death);
   }
 
-  /** Passes on what the agent has printed, and looks for an ending that no request has run into yet. */
+  /** Passes on what the agent has printed, and notes its death if it has ended since the last request. */
   checkPulse(): void {
     if (this.surroundings.hasEnded(this.transport)) this.noteDeath();
   }
@@ -96,11 +96,6 @@ export class Link {
   /** The stack of an agent that runs, which this leaves undisturbed. Nothing if it has no process of its own. */
   where(): LiveStack | undefined {
     return this.surroundings.stackOf(this.transport);
-  }
-
-  /** Keeps the log whole while `action` runs copies of the agent. */
-  besideCopies<Result>(action: () => Result): Result {
-    return withLogSheltered(this.log.path, this.transport.pid, action);
   }
 
   /** After "not ready": waits for a daemon to say that it is. */

@@ -7,7 +7,7 @@ import { newStorePath } from "./store.ts";
 import { SupervisedProcess } from "./supervised_process.ts";
 
 /** One private view of the file system. Copies that start in it one after another see each other's files. */
-export class Sandbox {
+export class Sandbox implements Disposable {
   #store: { path: string; lifeline: Pipe } | undefined;
   /** Their supervisors wait to remove the store, which must happen even if we are killed between two copies. */
   readonly #copies = new Set<SupervisedProcess>();
@@ -46,6 +46,10 @@ export class Sandbox {
     for (const copy of this.#copies) copy.awaitSupervisor();
     this.#copies.clear();
     this.#store = undefined;
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
   }
 }
 

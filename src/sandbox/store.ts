@@ -1,8 +1,11 @@
 // Where a sandbox keeps its private files. The supervisor makes and removes the folder.
 import { folderOf, statOf } from "../system/files.ts";
+import { mountTable } from "../system/procfs.ts";
 import { OpenError } from "../transports/failure.ts";
 
-const USUAL_PLACES = ["/tmp", "/var/tmp", "/dev/shm"];
+const IN_MEMORY = "/dev/shm";
+const ON_DISK = ["/tmp", "/var/tmp"];
+const AMPLE_BYTES = 4 * 2 ** 30;
 const SEARCHABLE_BY_ALL = 0o001;
 /** The store's path goes into LD_PRELOAD, which has no way to quote these. */
 const UNQUOTABLE = /[\s:$]/;
@@ -26,8 +29,17 @@ function usablePlace(folder: string): string | undefined {
   }
 }
 
+/** It is much the fastest place for a copy that saves its state often, but a container's is small and runs no programs. */
+function isMemoryAmple(): boolean {
+  const mount = mountTable().findLast((line: string): boolean => line.includes(` ${IN_MEMORY} tmpfs `));
+  if (mount === undefined || mount.includes("noexec")) return false;
+  const kilobytes = /size=(\d+)k/.exec(mount)?.[1];
+  return (kilobytes ? Number(kilobytes) * 1024 : Deno.systemMemoryInfo().total / 2) >= AMPLE_BYTES;
+}
+
 function findPlace(): string {
-  const candidates = [Deno.env.get("TMPDIR") ?? "", ...USUAL_PLACES].filter(Boolean);
+  const usual = isMemoryAmple() ? [IN_MEMORY, ...ON_DISK] : [...ON_DISK, IN_MEMORY];
+  const candidates = [Deno.env.get("TMPDIR") ?? "", ...usual].filter(Boolean);
   for (const candidate of candidates) {
     const path = usablePlace(candidate);
     if (path) return path;

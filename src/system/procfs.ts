@@ -38,6 +38,11 @@ export function isOurDescendant(pid: number): boolean {
   return false;
 }
 
+/** The lines of /proc/self/mounts. */
+export function mountTable(): string[] {
+  return textOf("self", "mounts")?.split("\n") ?? [];
+}
+
 export function descriptorsOf(pid: Process): string[] {
   return namesIn(`/proc/${pid}/fd`);
 }

@@ -14,11 +14,3 @@ export interface Instrument {
   whileWaiting?(): void;
   close(): void;
 }
-
-/** Has a copy of an agent log to its stderr, and leave the open agent's log file alone. */
-export const COPY_LOG: Instrument = {
-  environment: { DBPMDA_IS_COPY: "1" },
-  descriptors: [],
-  isCopy: true,
-  close(): void {},
-};

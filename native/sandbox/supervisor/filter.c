@@ -51,8 +51,11 @@ enum label {
   LABEL_COUNT
 };
 
-/* Until `resolve_labels`, a jump holds labels in the place of distances. */
 static struct sock_filter program[MAX_INSTRUCTIONS];
+/* Where each jump leads, until `resolve_labels` turns that into distances. */
+static struct {
+  enum label if_so, if_not;
+} jumps[MAX_INSTRUCTIONS];
 static int length, positions[LABEL_COUNT];
 
 static void label(enum label name) { positions[name] = length; }
@@ -63,7 +66,9 @@ static void load(size_t offset) { program[length++] = (struct sock_filter)BPF_ST
 static void load_argument(int index) { load(offsetof(struct seccomp_data, args) + index * sizeof(__u64)); }
 
 static void jump(int test, __u32 value, enum label if_so, enum label if_not) {
-  program[length++] = (struct sock_filter)BPF_JUMP(BPF_JMP | test | BPF_K, value, if_so, if_not);
+  jumps[length].if_so = if_so;
+  jumps[length].if_not = if_not;
+  program[length++] = (struct sock_filter)BPF_JUMP(BPF_JMP | test | BPF_K, value, 0, 0);
 }
 
 static void finish(enum label name, __u32 action) {
@@ -73,8 +78,8 @@ static void finish(enum label name, __u32 action) {
 
 static void resolve_labels(void) {
   for (int i = 0; i < length; i++) {
-    if (program[i].jt != NEXT) program[i].jt = positions[program[i].jt] - i - 1;
-    if (program[i].jf != NEXT) program[i].jf = positions[program[i].jf] - i - 1;
+    if (jumps[i].if_so != NEXT) program[i].jt = positions[jumps[i].if_so] - i - 1;
+    if (jumps[i].if_not != NEXT) program[i].jf = positions[jumps[i].if_not] - i - 1;
   }
 }
 
@@ -91,22 +96,42 @@ static enum label label_for(const struct call *call, enum filter_mode mode) {
   return call->number == SYS_pidfd_send_signal ? UNLESS_MARKED : BY_SIGNAL_TARGET;
 }
 
-static void dispatch_by_number(enum filter_mode mode) {
-  load(offsetof(struct seccomp_data, nr));
-  for (size_t i = 0; i < call_count; i++) {
-    enum label target = label_for(&calls[i], mode);
-    if (target != ALLOW) jump(BPF_JEQ, calls[i].number, target, NEXT);
-  }
-  for (size_t i = 0; i < sizeof forbidden_calls / sizeof(int); i++) jump(BPF_JEQ, forbidden_calls[i], FORBID, NEXT);
-  for (size_t i = 0; i < sizeof hidden_calls / sizeof(int); i++) jump(BPF_JEQ, hidden_calls[i], HIDE, NEXT);
-  jump(BPF_JEQ, SYS_open_by_handle_at, BY_HANDLE_FLAGS, NEXT);
-  jump(BPF_JEQ, SYS_ioctl, BY_IOCTL, NEXT);
+/* By number, where each call goes on. */
+static unsigned char targets[LAST_KNOWN_CALL + 1];
+
+static void choose_targets(enum filter_mode mode) {
+  memset(targets, ALLOW, sizeof targets);
+  for (size_t i = 0; i < call_count; i++) targets[calls[i].number] = label_for(&calls[i], mode);
+  for (size_t i = 0; i < sizeof forbidden_calls / sizeof(int); i++) targets[forbidden_calls[i]] = FORBID;
+  for (size_t i = 0; i < sizeof hidden_calls / sizeof(int); i++) targets[hidden_calls[i]] = HIDE;
+  for (int number = FIRST_MOUNT_CALL; number <= LAST_MOUNT_CALL; number++) targets[number] = FORBID;
+  targets[SYS_open_by_handle_at] = BY_HANDLE_FLAGS;
+  targets[SYS_ioctl] = BY_IOCTL;
   /* Most uses of these two are harmless, and only the supervisor can tell. */
-  if (mode != REFUSE_CHANGES) jump(BPF_JEQ, SYS_bind, UNLESS_MARKED, NEXT);
-  if (mode != REFUSE_CHANGES) jump(BPF_JEQ, SYS_ptrace, BY_PTRACE, NEXT);
+  if (mode != REFUSE_CHANGES) targets[SYS_bind] = UNLESS_MARKED;
+  if (mode != REFUSE_CHANGES) targets[SYS_ptrace] = BY_PTRACE;
+}
+
+/* A binary search among `count` ranges of calls, two or more, by the first number of each. The kernel runs a new
+ * filter once for every call there is, so a list of tests would make each start slower. */
+static void search(const int *firsts, int count) {
+  int lower = count / 2, upper = count - lower, test = length;
+  jump(BPF_JGE, firsts[lower], upper == 1 ? targets[firsts[lower]] : NEXT, lower == 1 ? targets[firsts[0]] : NEXT);
+  if (lower > 1) search(firsts, lower);
+  if (upper == 1) return;
+  program[test].jt = length - test - 1;
+  search(firsts + lower, upper);
+}
+
+static void dispatch_by_number(enum filter_mode mode) {
+  int firsts[LAST_KNOWN_CALL + 1], count = 0;
+  choose_targets(mode);
+  for (int number = 0; number <= LAST_KNOWN_CALL; number++) {
+    if (number == 0 || targets[number] != targets[number - 1]) firsts[count++] = number;
+  }
+  load(offsetof(struct seccomp_data, nr));
   jump(BPF_JGT, LAST_KNOWN_CALL, HIDE, NEXT);
-  jump(BPF_JGT, LAST_MOUNT_CALL, ALLOW, NEXT);
-  jump(BPF_JGE, FIRST_MOUNT_CALL, FORBID, ALLOW);
+  search(firsts, count);
 }
 
 static void test_arguments(void) {
@@ -139,7 +164,6 @@ static void test_arguments(void) {
 }
 
 static void assemble(enum filter_mode mode) {
-  length = 0;
   load(offsetof(struct seccomp_data, arch));
   jump(BPF_JEQ, NATIVE_ARCHITECTURE, NEXT, HIDE);
   dispatch_by_number(mode);

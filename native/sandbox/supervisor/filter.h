@@ -10,5 +10,5 @@ enum filter_mode {
   FORWARD_PATHS
 };
 
-/* For this process and all that it starts. Returns the listener where calls are forwarded, 0, or a negated errno. */
+/* Once, for this process and all that it starts. Returns the listener where calls are forwarded, 0, or a negated errno. */
 int install_filter(enum filter_mode mode);
