@@ -4,11 +4,11 @@ import { outputOf, ROOT, scratch } from "../../support/run.js";
 
 const PROGRAM = {
   "src/cli/main.ts": `
-    import "../../effect.ts";
-    import * as whole from "../../whole.ts";
-    import { count, Failure } from "../../shared.ts";
-    import { fail, raise, seen } from "../../user.ts";
-    import { unused } from "../../unused.ts";
+    import "../effect.ts";
+    import * as whole from "../whole.ts";
+    import { count, Failure } from "../shared.ts";
+    import { fail, raise, seen } from "../user.ts";
+    import { unused } from "../unused.ts";
     if (Deno.args.length > 0) unused();
     raise();
     raise();
@@ -55,7 +55,7 @@ for (const [name, listed] of Object.entries(LISTS)) {
 }
 
 Deno.test("a module that is not listed is loaded only when it is used", async () => {
-  const main = 'import { unused } from "../../unused.ts"; if (Deno.args.length > 0) unused();';
+  const main = 'import { unused } from "../unused.ts"; if (Deno.args.length > 0) unused();';
   const run = await bundled({ ...PROGRAM, "src/cli/main.ts": main }, []);
   assert.equal(await run({ DBPMDA_TRACE_MODULES: "1" }), "");
   assert.equal(await run({ DBPMDA_TRACE_MODULES: "1" }, "use"), "Loading src/unused.ts\n");
