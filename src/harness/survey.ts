@@ -33,7 +33,7 @@ import { ServerWatch } from "./servers/watch.ts";
 const OTHER_READERS_MS = 15_000;
 const REQUEST_SECONDS = 15;
 /** The longer wait is only for an agent that has not asked a server by then. */
-const TIMER_SECONDS = [61, 601];
+const TIMER_SECONDS = { usual: 61, long: 601 };
 /** For a request to a copy whose servers are recorded. */
 const STUDY_SECONDS = 2;
 const SMALL_GROUP = 6;
@@ -275,17 +275,21 @@ export class Surveyor implements Disposable {
     return [...model.described.values()].filter(({ pmid }): boolean => !broken.has(pmid));
   }
 
+  /** Returns whether the agent asked a server meanwhile. */
+  #wait(seconds: number): boolean {
+    if (this.#isRunning) this.#run!.wait(seconds);
+    return this.#servers.credit([]);
+  }
+
   /** An agent may ask its server on a timer, or keep a reply for a while. */
   awaitTimers(): void {
-    for (const seconds of this.#isRunning ? TIMER_SECONDS : []) {
-      this.#run!.wait(seconds);
-      this.#servers.credit([]);
-      if (!this.#servers.hasSeenAny) continue;
-      const sets = this.#soundMetrics.length > 0 ? this.#ask(undecodedFetchRequest(this.#soundMetrics))?.sets : [];
-      for (const { pmid, count } of sets ?? []) if (count > 0) this.#survey.valued.add(pmid);
-      if (this.#isRunning) this.#run!.wait(0);
-      return this.#servers.credit([]);
-    }
+    const hasTimer = this.#wait(TIMER_SECONDS.usual) || (!this.#servers.hasSeenAny && this.#wait(TIMER_SECONDS.long));
+    // A timer that catches up mixes its requests, so the last is to come alone.
+    for (let seconds = 1; hasTimer && seconds < TIMER_SECONDS.long && !this.#wait(seconds);) seconds *= 2;
+    if (!this.#servers.hasSeenAny || !this.#isRunning || this.#soundMetrics.length === 0) return;
+    const sets = this.#ask(undecodedFetchRequest(this.#soundMetrics))?.sets ?? [];
+    for (const { pmid, count } of sets) if (count > 0) this.#survey.valued.add(pmid);
+    this.#wait(0);
   }
 
   /** Whether the agent has tried to reach a server, or listens. */

@@ -233,7 +233,8 @@ export class Student implements Disposable {
         : changed?.has(pmid) && differs(changed);
       if (isStable) study.stable.add(pmid);
       if (isRefreshed) study.refreshed.add(pmid);
-      if ([changed, neverUp, down].some(differs)) study.dependent.add(pmid);
+      // An agent that does not survive without the server shows nothing, and has no value without it.
+      if ([changed, neverUp, down].some(differs) || !(neverUp || down)) study.dependent.add(pmid);
       else if (isStable && neverUp) study.independent.add(pmid);
     }
   }

@@ -45,14 +45,16 @@ export class ServerWatch {
     return byShape.get(shape)!;
   }
 
-  /** What has been asked since the last call was for these metrics, or for the agent's start. */
-  credit(cause: readonly Metric[] | "start"): void {
-    for (const { address, requests } of this.network.takeActivity().servers) {
+  /** What has been asked since the last call was for these metrics, or for the agent's start. Returns whether anything was. */
+  credit(cause: readonly Metric[] | "start"): boolean {
+    const { servers } = this.network.takeActivity();
+    for (const { address, requests } of servers) {
       for (const askers of ["", ...requests.map(shapeOf)].map((shape: Octets) => this.#askersOf(address, shape))) {
         if (cause === "start") askers.isAtStart = true;
         else for (const metric of cause) askers.metrics.add(metric);
       }
     }
+    return servers.length > 0;
   }
 
   #readingOf(

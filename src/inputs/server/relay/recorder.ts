@@ -17,6 +17,8 @@ export const MAX_REPLY_BYTES = 16 << 20;
 const MAX_RECORDED_BYTES = 64 << 20;
 /** Of anything that an agent can make without end. */
 const MAX_ENTRIES = 10_000;
+/** Of the requests that a burst is searched for. */
+const MOST_PARTS = 100;
 
 interface ServerLog extends Omit<RecordedServer, "exchanges"> {
   exchanges: Map<string, ServerExchange>;
@@ -32,6 +34,18 @@ interface Counts {
 
 function isWhole(reply: Octets): boolean {
   return statusOf(reply) === undefined ? reply !== "" : parseMessage(reply) !== undefined;
+}
+
+/** Requests that came too fast to be told apart are replayed one by one, if each is known. */
+function withoutBursts(exchanges: ServerExchange[]): ServerExchange[] {
+  const answered = exchanges.filter(({ request, reply }): boolean => request !== "" && reply !== "").slice(0, MOST_PARTS);
+  const isBurst = ({ request }: ServerExchange): boolean => {
+    const parts = answered.map((each): Octets => each.request).filter(({ length }): boolean => length < request.length);
+    let at = 0;
+    for (let part; (part = parts.find((each: Octets): boolean => request.startsWith(each, at)));) at += part.length;
+    return at > 0 && at === request.length;
+  };
+  return exchanges.filter((exchange: ServerExchange): boolean => !isBurst(exchange));
 }
 
 function addBounded<Item>(set: Set<Item>, item: Item): void {
@@ -121,7 +135,7 @@ export class NetworkRecorder {
 
   get recording(): Pick<NetworkRecording, "servers" | "queries"> {
     const servers = [...this.#servers.values()].map(({ address, error, obstacle, exchanges }): RecordedServer => {
-      return { address, error, obstacle, exchanges: [...exchanges.values()] };
+      return { address, error, obstacle, exchanges: withoutBursts([...exchanges.values()]) };
     });
     return { servers, queries: [...this.#queries] };
   }
