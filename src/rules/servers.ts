@@ -14,10 +14,10 @@ import { sleep } from "../system/descriptors.ts";
 
 /** An agent may retry only now and then, and back off for long. */
 export const LONG_ENOUGH = { fetches: 20, seconds: 7200 };
-/** Beyond so many times the healthy number of connections, and a few more. */
-const SUSPICIOUS_CONNECTIONS = { factor: 20, extra: 200 };
+/** Connections beyond `factor` times the healthy number: enough for a loop within one fetch, or for a closer look. */
+const SUSPICIOUS = { factor: 4, inFetch: 300, atAll: 5, looks: 2 };
 /** A timer that catches up with the moved clock is over by then. */
-const LOOP_LOOKS = { count: 5, milliseconds: 200, connections: 30 };
+const LOOP_LOOKS = { count: 5, milliseconds: 200, connections: 21 };
 const OUTAGES: readonly DamageKind[] = ["refused", "closed", "reset"];
 const BAD_REPLIES: readonly DamageKind[] = ["cutReply", "errorStatus", "errorReply", "htmlPage"];
 
@@ -43,7 +43,7 @@ class ServerJudge {
   #valuedLately = new Set<number>();
   #stepsSeen = 0;
   #connections: number | undefined;
-  #hasLooped = false;
+  #looksLeft = SUSPICIOUS.looks;
 
   constructor(
     private readonly run: AgentRun,
@@ -145,15 +145,18 @@ class ServerJudge {
     return true;
   }
 
-  #judgeConnections(address: string, hasWaited: boolean, study: ServerStudy): Symptom | undefined {
+  #judgeConnections(address: string, hasWaited: boolean, { connections: usual }: ServerStudy): Symptom | undefined {
     const count = (): number => this.run.inputs!.network!.connectionsTo(address);
-    const made = count() - (this.#connections ?? Infinity);
-    const isMany = made > SUSPICIOUS_CONNECTIONS.factor * study.connections + SUSPICIOUS_CONNECTIONS.extra;
-    const isOutage = OUTAGES.includes(this.#current!.damage.kind);
-    const isLoop = isOutage && isMany && !this.#hasLooped && (!hasWaited || this.#keepsConnecting(count));
+    const extra = count() - (this.#connections ?? Infinity) - SUSPICIOUS.factor * usual;
+    const isDown = OUTAGES.includes(this.#current!.damage.kind) && this.#looksLeft > 0;
+    const isInFetch = isDown && !hasWaited && extra > SUSPICIOUS.inFetch;
+    const isWorthLook = isDown && !isInFetch && extra > SUSPICIOUS.atAll;
+    const isLoop = isInFetch || (isWorthLook && this.#keepsConnecting(count));
+    this.#looksLeft = isLoop ? 0 : this.#looksLeft - Number(isWorthLook);
     this.#connections = count();
-    this.#hasLooped ||= isLoop;
-    const seen = `it tried to connect ${made} times since the fetch before`;
+    const seen = `it tried to connect ${
+      isInFetch ? "hundreds of times" : "over a hundred times a second, with nothing asked"
+    }`;
     return isLoop ? { rule: "reconnect-loop", seen, cause: `reconnect-loop ${address}` } : undefined;
   }
 

@@ -39,6 +39,8 @@ export interface ServerStudy {
   refreshed: Set<number>;
   /** What it gives while the server refuses. */
   whileDown: Values;
+  /** Whether the agent starts and answers while the server refuses. */
+  isOptional?: boolean;
 }
 
 /** What the survey of a copy has shown. */
@@ -223,6 +225,7 @@ export class Student implements Disposable {
     const neverUp = this.#valuesUnder([feedStep(input, REFUSAL)], []);
     const down = this.#valuesUnder([], [feedStep(input, REFUSAL)]);
     const usual = this.#healthy.at(-1) ?? new Map();
+    study.isOptional = neverUp !== undefined;
     study.whileDown = down ?? new Map();
     for (const { pmid, desc } of this.basis.metrics.filter(({ pmid }): boolean => usual.has(pmid))) {
       const isStable = !server.obstacle && this.#healthy.every((values) => areAlike(values.get(pmid), usual.get(pmid)));

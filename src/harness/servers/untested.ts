@@ -45,10 +45,9 @@ export function unrecordedServers({ servers }: NetworkRecording): Untested[] {
   );
 }
 
-/** All that has no text to be damaged. `missing` are the servers that could not be reached. */
+/** All that has no text to be damaged. */
 export function undamagedServers(
   recording: NetworkRecording,
-  missing: string[],
   feeds: readonly FeedEntry[],
 ): Untested[] {
   const { servers, listeners } = recording;
@@ -58,10 +57,6 @@ export function undamagedServers(
   const unfed = listeners.filter((name) => carriesDatagrams(name) && samplesFor(name, recording, feeds).length === 0);
   return [
     ...unrecordedServers(recording),
-    ...entry(missing, {
-      reason: "could not be reached, so there was no reply to damage",
-      advice: "Start the server, or `feed` a capture, a page or a reply first.",
-    }),
     ...entry(binary.map(({ address }): string => address), {
       reason: "gave binary replies, which were cut and split but not changed",
       advice: "`feed server` takes replies of your own making.",

@@ -76,6 +76,8 @@ export interface Damage {
   isFolder?: boolean;
   /** For a server as a whole, in place of any rows. */
   supply?: Extract<Supply, { kind: "server" }>;
+  /** What puts an end to it, if the agent is then to be watched for its values to come back. */
+  cure?: Damage;
   /** For a reply that is cut or split: an agent could hardly tell, or could not tell at all. */
   isDoubtful?: boolean;
   isUnseen?: boolean;

@@ -4,7 +4,8 @@ import { carriesDatagrams } from "./address.ts";
 import { isDelimited, parseMessage } from "./http.ts";
 import type { Octets } from "./octets.ts";
 import type { RecordedServer } from "./recording.ts";
-import { repliesOf, type ServerReply } from "./reply.ts";
+import { keyOfRequest, shapeOf } from "./replay.ts";
+import { framed, repliesOf, type ServerReply } from "./reply.ts";
 import type { Fault, RequestFilter, ServerSupply } from "./supply.ts";
 
 const MOST_REPLIES = 8;
@@ -28,7 +29,7 @@ export function serverDamage(kind: DamageKind, supply: ServerSupply, filter: Req
 }
 
 export const NO_FAULT: Damage = serverDamage("intact", { kind: "pass" });
-export const REFUSAL: Damage = serverDamage("refused", { kind: "refuse" });
+export const REFUSAL: Damage = { ...serverDamage("refused", { kind: "refuse" }), cure: NO_FAULT };
 
 function isTiny({ exchange }: ServerReply): boolean {
   return exchange.reply.length <= TINY_REPLY_BYTES;
@@ -76,7 +77,7 @@ function showsCut(
   return reply.endsWith("\n") && reply[after - 1] !== "\n" ? "barely" : "no";
 }
 
-function errorReplies({ filter, framing }: ServerReply): Damage[] {
+function errorReplies({ filter, framing, text }: ServerReply): Damage[] {
   if (framing.kind !== "http") {
     const line = framing.kind === "bulk"
       ? "-ERR 503 busy, try again in 45 seconds"
@@ -87,7 +88,8 @@ function errorReplies({ filter, framing }: ServerReply): Damage[] {
     serverDamage("errorStatus", { kind: "content", octets: errorPage(`Error ${status}`), status }, filter);
   return [
     serverDamage("htmlPage", { kind: "content", octets: errorPage("Down for maintenance") }, filter),
-    ...[503, ...ERROR_STATUSES].map(page),
+    { ...page(503), cure: serverDamage("intact", framed(text!, framing), filter) },
+    ...ERROR_STATUSES.map(page),
     serverDamage("errorStatus", { kind: "content", octets: '{"error": "busy", "code": 503}', status: 503 }, filter),
     ...[204, 503].map((status) => serverDamage("errorStatus", { kind: "content", octets: "", status }, filter)),
   ];
@@ -129,8 +131,10 @@ function replyDamage(replies: ServerReply[]): ConnectionDamage {
     ],
     rest: [
       { ...serverDamage("split", { kind: "drip", pause: 0 }), isDoubtful: replies.every(isTiny) },
-      ...each("reset", MOST_CUTS, 1, 2),
-      ...each("stall", MOST_CUTS, 1, 2),
+      ...[...each("reset", MOST_CUTS, 1, 2), ...each("stall", MOST_CUTS, 1, 2)].map((damage) => ({
+        ...damage,
+        cure: NO_FAULT,
+      })),
       ...errors.flatMap((all) => all.slice(2)),
       ...each("close", MOST_CUTS, 2),
       ...each("split", MOST_SPLITS, 2),
@@ -138,26 +142,29 @@ function replyDamage(replies: ServerReply[]): ConnectionDamage {
   };
 }
 
-/** The longest, which have most to parse. */
-export function damagedRepliesOf(server: RecordedServer): ServerReply[] {
-  const replies = server.obstacle ? [] : repliesOf(server);
+/** Those have most to parse. */
+function longest(replies: ServerReply[]): ServerReply[] {
   return replies.sort((a, b): number => b.exchange.reply.length - a.exchange.reply.length).slice(0, MOST_REPLIES);
 }
 
-const CLOSED = serverDamage("closed", { kind: "close", after: 0 });
-const RESET = serverDamage("reset", { kind: "reset" });
-const STALLED = serverDamage("stalled", { kind: "stall" });
+const RESTART = serverDamage("restarted", { kind: "restart" });
+const CLOSED = { ...serverDamage("closed", { kind: "close", after: 0 }), cure: NO_FAULT };
+const RESET = { ...serverDamage("reset", { kind: "reset" }), cure: NO_FAULT };
+const STALLED = { ...serverDamage("stalled", { kind: "stall" }), cure: NO_FAULT };
 
-export function midRunDamage(server: RecordedServer): ConnectionDamage {
+/** `repeated` are the shapes of the requests that a running agent makes again. */
+export function midRunDamage(server: RecordedServer, repeated: readonly Octets[]): ConnectionDamage {
   if (carriesDatagrams(server.address) || server.obstacle === "direct") return { first: [REFUSAL], rest: [] };
-  const { first, rest } = server.obstacle ? blindDamage() : replyDamage(damagedRepliesOf(server));
-  const outages = [serverDamage("restarted", { kind: "restart" }), REFUSAL, CLOSED, RESET];
-  return { first: [...outages, ...first, STALLED], rest: [serverDamage("dripping", { kind: "drip" }), ...rest] };
+  if (repeated.length === 0) return { first: [RESTART], rest: [] };
+  const isRepeated = ({ exchange }: ServerReply): boolean => repeated.includes(shapeOf(keyOfRequest(exchange.request)));
+  const { first, rest } = server.obstacle ? blindDamage() : replyDamage(longest(repliesOf(server).filter(isRepeated)));
+  const outages = [RESTART, REFUSAL, CLOSED, RESET];
+  return { first: [...outages, STALLED, ...first], rest: [serverDamage("dripping", { kind: "drip" }), ...rest] };
 }
 
 export function startUpDamage(server: RecordedServer): Damage[] {
-  if (carriesDatagrams(server.address) || server.obstacle === "direct" || server.error) return [REFUSAL];
-  const cuts = damagedRepliesOf(server).flatMap((reply) =>
+  if (carriesDatagrams(server.address) || server.obstacle === "direct") return [REFUSAL];
+  const cuts = longest(server.obstacle ? [] : repliesOf(server)).flatMap((reply) =>
     offsetsIn(reply, 2).map((after) => faultAt("close", after, reply.filter))
   );
   return [REFUSAL, CLOSED, RESET, ...cuts, STALLED];
