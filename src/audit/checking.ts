@@ -1,0 +1,50 @@
+// One `check` of one build, and whether that could be run at all.
+import { Check, type Extent } from "../check/check.ts";
+import type { Outcome, RunEvent } from "../findings/outcome.ts";
+import type { Selection } from "../findings/selection.ts";
+import { canBeCopied } from "../harness/launch_spec.ts";
+import type { SocketTarget } from "../transports/transport.ts";
+import type { Build } from "./build.ts";
+import type { FedInput } from "./messages.ts";
+import type { Phases } from "./phases.ts";
+import { refusalIn } from "./refusal.ts";
+import { socketProblem, SocketRuns } from "./socket_runs.ts";
+
+export interface CheckRequest {
+  build: Build;
+  input: FedInput;
+  selection: Selection;
+  /** That of the phase. */
+  name: string;
+  seconds: number;
+  /** It may throw a PhaseEnded. */
+  watch?(check: Check, event: RunEvent): void;
+}
+
+export interface Checked {
+  outcome: Outcome;
+  extent: Extent;
+  /** Why the agent could not be run. */
+  problem?: string;
+  unfinished?: string;
+}
+
+export function checkBuild({ build, input, selection, name, seconds, watch }: CheckRequest, phases: Phases): Checked {
+  const spec = build.specWith(input);
+  const isOnSocket = !canBeCopied(spec.target);
+  using openAgent = isOnSocket ? new SocketRuns(spec, phases.keepTime) : undefined;
+  const options = { namespace: build.namespace, subtrees: [], selection, openAgent };
+  const check: Check = new Check(spec, options, (event: RunEvent): void => {
+    watch?.(check, event);
+    phases.keepTime();
+  });
+  const obstacle = isOnSocket ? socketProblem(spec.target as SocketTarget) : undefined;
+  const stop = obstacle === undefined ? phases.run(name, seconds, (): void => check.run()) : undefined;
+  const { outcome, extent } = check;
+  const refusal = outcome.findings.map(refusalIn).find(Boolean);
+  if (refusal) return { outcome: { ...outcome, findings: [] }, extent, problem: refusal };
+  if (extent.metrics > 0 || outcome.findings.some(({ severity }): boolean => severity === "error")) {
+    return { outcome, extent, unfinished: stop?.reason };
+  }
+  return { outcome, extent, problem: obstacle ?? stop?.reason ?? "it has no metrics on this machine" };
+}

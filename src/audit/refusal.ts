@@ -1,0 +1,25 @@
+// Tells an agent that lacks something on this machine from one that is broken.
+import type { Finding } from "../findings/finding.ts";
+
+/** What Python and Perl say of a mistake in the program, wherever it runs. */
+const MISTAKE = new RegExp(
+  [
+    /^(Syntax|Indentation|Tab|Name|UnboundLocal|Type|Attribute|ZeroDivision|Recursion)Error\b/,
+    /^(syntax error|Global symbol|Missing right curly|Unmatched right|Bareword|Illegal (division|modulus))\b/,
+    /^(Can't (use|call method|locate object|find string terminator)|Not an? \w+ reference|Undefined subroutine)\b/,
+  ].map(({ source }): string => source).join("|"),
+);
+const LACK = /^((ModuleNotFound|Import)Error: .*|Can't locate \S+ in @INC)|error while loading shared libraries: .*/;
+
+export function isExitAtStart({ rule, request }: Finding): boolean {
+  return rule === "exit" && request === "open";
+}
+
+/** Why the agent did not start, unless this is another kind of finding or the agent's own fault. */
+export function refusalIn(finding: Finding): string | undefined {
+  if (!isExitAtStart(finding)) return undefined;
+  const { log = [], seen } = finding;
+  const lack = log.map((line: string) => LACK.exec(line)?.[0]).findLast(Boolean);
+  if (lack) return lack;
+  return log.some((line: string): boolean => MISTAKE.test(line)) ? undefined : seen.replace(/^as it started /, "");
+}

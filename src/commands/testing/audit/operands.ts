@@ -1,0 +1,56 @@
+// The operands of `audit`.
+import type { Effort } from "../../../audit/messages.ts";
+import type { Arguments } from "../../../language/arguments.ts";
+import { inRange } from "../../../language/operands.ts";
+import type { Session } from "../../../session/session.ts";
+import { MAX_SEED } from "../../../system/random.ts";
+import { readSkips } from "../../inputs/read_fuzz.ts";
+import { type BaselineFiles, takeBaselineOption } from "../report.ts";
+import { takeSarifOption } from "../sarif.ts";
+
+/** A change touches few agents, so each of those can have more time. */
+export const FUZZ_SECONDS = { usual: 6, withBase: 20 };
+export const CHECK_SECONDS = 180;
+const MAX_JOBS = 256;
+/** The same on each run, so that a baseline holds. */
+const SEED = 1;
+
+export interface AuditOperands {
+  folders: string[];
+  base?: string;
+  settingsFile?: string;
+  sarif?: string;
+  baseline: BaselineFiles;
+  skips: string[];
+  jobs: number;
+  effort: Effort;
+}
+
+export function readAudit(args: Arguments, { options, settings: { timeoutSeconds } }: Session): AuditOperands {
+  const operands: Omit<AuditOperands, "effort"> = {
+    folders: [],
+    baseline: {},
+    skips: [...options.skip],
+    jobs: navigator.hardwareConcurrency,
+  };
+  const effort: Partial<Effort> = {};
+  const number = (what: string, lowest: number, highest: number): number =>
+    inRange(args, what, Number(args.require("number")), lowest, highest);
+  while (!args.atEnd()) {
+    if (takeBaselineOption(args, operands.baseline) || takeSarifOption(args, operands)) continue;
+    if (args.option("base")) operands.base = args.rawWord();
+    else if (args.option("settings")) operands.settingsFile = args.rawWord();
+    else if (args.option("skip")) operands.skips.push(...readSkips(args));
+    else if (args.option("jobs")) operands.jobs = number("The number of jobs", 1, MAX_JOBS);
+    else if (args.option("seed")) effort.seed = number("Seed", 0, MAX_SEED);
+    else if (args.option("seconds")) effort.fuzzSeconds = args.seconds();
+    else if (args.option("limit")) effort.checkSeconds = args.seconds() || args.fail("The limit must be above 0");
+    else if (args.match(/(?=--)/y)) args.failAtNext();
+    else operands.folders.push(args.rawWord());
+  }
+  if (operands.base !== undefined && operands.baseline.write !== undefined) {
+    args.fail("--write-baseline records all findings, and --base gives only the new ones; leave one of them out");
+  }
+  const fuzzSeconds = operands.base === undefined ? FUZZ_SECONDS.usual : FUZZ_SECONDS.withBase;
+  return { ...operands, effort: { fuzzSeconds, checkSeconds: CHECK_SECONDS, seed: SEED, timeoutSeconds, ...effort } };
+}
