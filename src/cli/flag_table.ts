@@ -32,6 +32,7 @@ export const FLAGS: readonly Flag[] = [
   { name: "keep-going", help: "fail as --strict does, but run every command", isAdded: true },
   { name: "json", help: "print one JSON object for each command", isAdded: true },
   { name: "junit", value: "FILE", help: "write expect and check results as JUnit XML", isAdded: true },
+  { name: "sarif", value: "FILE", help: "write the findings of check, fuzz and audit as SARIF", isAdded: true },
   { name: "skip", value: "RULES", help: "leave these rules out of check, separated by commas", isAdded: true },
   { name: "timeout", value: "SECONDS", help: "give up on a request after this long (default: never)", isAdded: true },
   { name: "in-process", help: "keep DSOs in this process", isAdded: true },
@@ -45,7 +46,7 @@ export const EXIT_MEANINGS: readonly string[] = [
   "The input was read to its end or to quit, and no test failed.",
   "A flag was wrong, or a file that one names could not be used.",
   "A command failed under --strict or --keep-going, or the output could not be written.",
-  "An expect failed, or check or fuzz found an error or could not run.",
+  "An expect failed, or check, fuzz or audit found an error or could not run.",
 ];
 
 export function flagSpelling({ letter, name, value }: Flag): string {

@@ -19,6 +19,7 @@ export interface Options {
   keepGoing: boolean;
   json: boolean;
   junit?: string;
+  sarif?: string;
   skip: string[];
   /** Whether anything was given that the C tool would refuse, so that no old script can mind new output. */
   usesAdditions: boolean;

@@ -1,9 +1,12 @@
-// The tests of the run, for its exit status and its JUnit report.
+// The tests of the run, for its exit status and its reports.
+import type { LocatedFinding } from "../findings/sarif/log.ts";
 import type { TestCase } from "../output/junit.ts";
 import type { Outcome, Reporter } from "./reporter.ts";
 
 export class TestLog {
   readonly #cases: TestCase[] = [];
+  #findings: readonly LocatedFinding[] = [];
+  #isSearchWhole = true;
   /** That of the last command whose test failed. */
   #failedOutcome: Outcome | undefined;
 
@@ -11,6 +14,17 @@ export class TestLog {
 
   get cases(): readonly TestCase[] {
     return this.#cases;
+  }
+
+  /** Gathered only for --sarif. */
+  get findings(): readonly LocatedFinding[] {
+    return this.#findings;
+  }
+
+  /** Whether a search was cut short, or a test failed with no error to show for it. */
+  get mayLackFindings(): boolean {
+    const hasError = this.#findings.some(({ finding }): boolean => finding.severity === "error");
+    return !this.#isSearchWhole || (this.hasFailed && !hasError);
   }
 
   get hasFailed(): boolean {
@@ -23,6 +37,11 @@ export class TestLog {
 
   add(cases: readonly TestCase[]): void {
     for (const each of cases) this.#cases.push(each);
+  }
+
+  addFindings(findings: readonly LocatedFinding[], isComplete: boolean): void {
+    this.#findings = [...this.#findings, ...findings];
+    this.#isSearchWhole &&= isComplete;
   }
 
   /** A case for the current command. */
