@@ -21,7 +21,7 @@ export const PARTS: readonly Part[] = [
   { name: "dbpmda-stack", sources: ["stack", "system/ancestry.c", "system/elf_symbols.c"], isProgram: true },
   // The constructor of preload must run last.
   { name: "libdbpmda-reporter.so", sources: ["crash_reporter", "accounts", "preload"] },
-  { name: "libdbpmda-probe.so", sources: ["crash_reporter", "probe", "accounts", "preload"] },
+  { name: "libdbpmda-probe.so", sources: ["crash_reporter", "probe", "interposers", "accounts", "preload"] },
   { name: "libdbpmda-sandbox.so", sources: ["sandbox/library", "interposers", ...PRIVATE_VIEW] },
   { name: "dbpmda-supervisor", sources: ["sandbox/supervisor", ...PRIVATE_VIEW], isProgram: true },
 ];

@@ -7,11 +7,11 @@
 #define LAYERS 2
 
 struct input_board {
-  /* Counts the processes that we have entered. */
+  /* Counts the processes that the probe has been loaded into. */
   _Atomic uint32_t entries;
   /* Goes up when the feeds change. */
   _Atomic uint32_t generation;
-  /* The offset of each layer's table, or 0. The first hides the second. */
+  /* The offset of each layer's table, or 0. The first layer holds fuzz's damage, and hides the user's feeds. */
   _Atomic uint32_t tables[LAYERS];
   /* Counts the reads that the first layer has answered. */
   _Atomic uint32_t hits;

@@ -10,6 +10,8 @@
 /* Offsets count from the table. A key is the aspect and then the name. */
 struct entry {
   uint32_t key_offset, key_length, data_offset, data_length, kind, number, stamp;
+  /* The only word of a table that we write. */
+  uint32_t was_read;
 };
 
 /* Sorted by key. */
@@ -25,9 +27,9 @@ static int compare(enum aspect aspect, const char *name, size_t length, const ch
   return order ? order : (length > other) - (length < other);
 }
 
-static const struct entry *search(const struct table *table, enum aspect aspect, const char *name, size_t length) {
+static struct entry *search(struct table *table, enum aspect aspect, const char *name, size_t length) {
   for (uint32_t low = 0, high = table->count; low < high;) {
-    const struct entry *middle = &table->entries[(low + high) / 2];
+    struct entry *middle = &table->entries[(low + high) / 2];
     int order = compare(aspect, name, length, (const char *)table + middle->key_offset, middle->key_length);
     if (order == 0) return middle;
     if (order < 0) high = (low + high) / 2;
@@ -36,16 +38,21 @@ static const struct entry *search(const struct table *table, enum aspect aspect,
   return NULL;
 }
 
-struct feed feed_named(enum aspect aspect, const char *name, size_t length) {
+enum marking { UNMARKED, MARKED };
+
+static struct feed look_up(enum aspect aspect, const char *name, size_t length, enum marking marking) {
   for (int layer = 0; layer < LAYERS; layer++) {
     uint32_t offset = inputs->tables[layer];
-    const struct entry *entry = offset ? search((struct table *)on_board(offset), aspect, name, length) : NULL;
+    struct entry *entry = offset ? search((struct table *)on_board(offset), aspect, name, length) : NULL;
     if (!entry) continue;
+    if (marking == MARKED) entry->was_read = 1;
     const char *data = on_board(offset + entry->data_offset);
-    return (struct feed){entry->kind, entry->number, entry->stamp, data, entry->data_length, layer == 0};
+    return (struct feed){entry->kind, entry->number, entry->stamp, data, entry->data_length, layer == 0, 0};
   }
   return (struct feed){.kind = FEED_NONE};
 }
+
+struct feed feed_named(enum aspect aspect, const char *name, size_t length) { return look_up(aspect, name, length, MARKED); }
 
 const char *entry_named(const char *entries, size_t size, const char *name, size_t length) {
   for (const char *entry = entries; entry < entries + size; entry += strlen(entry + 1) + 2) {
@@ -61,11 +68,12 @@ static struct feed failure(int error, struct feed cause) {
 /* What the folders above a name say about it. For a link, `rest` is the part of the name below it. */
 static struct feed feed_above(const char *name, const char **rest) {
   for (const char *slash = strchr(name + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-    struct feed above = feed_named(ASPECT_PATH, name, slash - name);
+    struct feed above = look_up(ASPECT_PATH, name, slash - name, UNMARKED);
+    int is_unlisted = above.kind == FEED_ONLY_ENTRIES && !entry_named(above.data, above.length, slash + 1, strcspn(slash + 1, "/"));
+    if (above.kind != FEED_ALIAS && above.kind != FEED_ERROR && !is_unlisted) continue;
+    look_up(ASPECT_PATH, name, slash - name, MARKED);
     *rest = slash;
-    if (above.kind == FEED_ALIAS || above.kind == FEED_ERROR) return above;
-    if (above.kind != FEED_ONLY_ENTRIES) continue;
-    if (!entry_named(above.data, above.length, slash + 1, strcspn(slash + 1, "/"))) return failure(ENOENT, above);
+    return is_unlisted ? failure(ENOENT, above) : above;
   }
   return (struct feed){.kind = FEED_NONE};
 }

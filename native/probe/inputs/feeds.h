@@ -10,11 +10,11 @@ enum feed_kind {
   /* `number` is the errno. */
   FEED_ERROR,
   FEED_READ_ERROR,
-  /* For folders, the data is a type, a name and a NUL for each entry. These are listed beside the real ones, */
+  /* A folder whose entries are listed beside the real ones. The data is a type, a name and a NUL for each. */
   FEED_MORE_ENTRIES,
-  /* these in their place, */
+  /* A folder that lists only these entries. Real ones can still be opened by name. */
   FEED_ENTRIES,
-  /* and with these, no other entry can even be opened. */
+  /* A folder in which no other entry exists. */
   FEED_ONLY_ENTRIES,
   /* It is there, with the mode in `number`. What it holds is not known. */
   FEED_PRESENT,
@@ -33,15 +33,20 @@ struct feed {
   const char *data;
   size_t length;
   int is_first_layer;
+  /* Where the agent has written to the feed, the descriptor of what it now holds, in the place of `data`. Else 0. */
+  int written;
 };
 
+/* Marks the feed as read. */
 struct feed feed_named(enum aspect aspect, const char *name, size_t length);
 /* Follows fed links, and heeds the folders above. With `resolved`, which holds PATH_MAX, says where a link led. */
 struct feed feed_at(const char *name, char *resolved);
+
+static inline int is_file(struct feed feed) { return feed.kind >= FEED_CONTENT && feed.kind <= FEED_READ_ERROR; }
 
 static inline int is_folder(struct feed feed) { return feed.kind >= FEED_MORE_ENTRIES && feed.kind <= FEED_ONLY_ENTRIES; }
 
 /* The entry with this name in a folder's data, or NULL. */
 const char *entry_named(const char *entries, size_t size, const char *name, size_t length);
-/* Tells dbpmda that the agent has been given this. */
+/* Counts a use of the first layer, from which dbpmda knows that its damage was delivered. */
 void count_hit(struct feed feed);

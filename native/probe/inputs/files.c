@@ -1,5 +1,5 @@
-/* Opening files. Only what is opened for reading alone is input. */
-#include "files.h"
+/* Opening files. */
+#include "../../interposers/stream_modes.h"
 #include "../descriptors.h"
 #include "board.h"
 #include "interpose.h"
@@ -7,120 +7,128 @@
 #include "place.h"
 #include "stand_in.h"
 #include "tracked.h"
-#include <errno.h>
+#include "written.h"
 #include <fcntl.h>
 #include <stdarg.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-/* The argument after `flags`, where there is one. */
-#define MODE_AFTER(flags)                                                                                              \
-  __extension__({                                                                                                      \
-    va_list rest;                                                                                                      \
-    va_start(rest, flags);                                                                                             \
-    int mode = (flags & O_CREAT) || (flags & O_TMPFILE) == O_TMPFILE ? va_arg(rest, int) : 0;                          \
-    va_end(rest);                                                                                                      \
-    mode;                                                                                                              \
-  })
+#define WRITING_FLAGS (O_ACCMODE | O_CREAT | O_TRUNC)
 
-static int fail_with(int error) {
-  errno = error;
-  return -1;
+static int is_copy;
+
+static void start(void) { is_copy = getenv("DBPMDA_IS_COPY") != NULL; }
+
+__attribute__((constructor)) static void load(void) { when_agent(start); }
+
+int alters_files(void) { return inputs != NULL; }
+
+static int is_in_fed_folder(const char *name) {
+  char folder[PATH_MAX];
+  *(char *)mempcpy(folder, name, strrchr(name, '/') - name) = '\0';
+  return *folder && is_folder(feed_at(folder, NULL));
 }
 
-/* Afterwards `feed` is what stands behind the descriptor. */
-static int open_place(const struct place *place, struct feed *feed, int flags, int mode) {
-  count_hit(*feed);
-  if (feed->kind == FEED_ERROR) return fail_with(feed->number);
-  if (feed->kind == FEED_CONTENT || feed->kind == FEED_READ_ERROR) {
-    return flags & O_DIRECTORY ? fail_with(ENOTDIR) : open_stand_in(*feed, flags);
-  }
-  int fd = REAL(openat)(place->folder, place->path, flags, mode);
-  if (fd < 0 && is_folder(*feed)) return open_stand_in(*feed, flags);
-  *feed = (struct feed){.kind = FEED_NONE};
+/* A new file goes to the feed if only a feed has its folder. */
+static int open_after_failure(const struct place *place, int flags) {
+  return errno == ENOENT && flags & O_CREAT && is_in_fed_folder(place->name) ? open_for_writing(place->name, flags) : -1;
+}
+
+static int open_fed_file(const struct place *place, struct feed feed, int flags) {
+  if (feed.kind != FEED_ERROR && flags & O_DIRECTORY) return fail_with(ENOTDIR);
+  if (flags & WRITING_FLAGS) return open_for_writing(place->name, flags);
+  return feed.kind == FEED_ERROR ? fail_with(feed.number) : open_stand_in(feed, flags);
+}
+
+/* What is opened to be written too is input only if it is an ordinary file that has something to give. */
+static int is_input(int fd, int flags) {
+  struct stat status;
+  if (!(flags & O_ACCMODE)) return 1;
+  if (flags & (O_WRONLY | O_TRUNC | O_EXCL)) return 0;
+  if (fd < 0) return !(flags & O_CREAT);
+  return fstat(fd, &status) == 0 && S_ISREG(status.st_mode) && (status.st_size > 0 || !(flags & O_CREAT));
+}
+
+/* `feed` is what stands behind the descriptor, which may be -1 with errno. */
+static void note_opening(int fd, const struct place *place, struct feed feed, int flags, const void *caller) {
+  struct note failure = {flags & O_DIRECTORY ? NOTE_FOLDER : NOTE_FILE, place->name, errno, .caller = caller,
+                         .is_relative = place->is_relative};
+  int is_read = is_input(fd, flags);
+  if (fd < 0 && is_read) note(failure);
+  if (feed.kind == FEED_ERROR) feed.kind = FEED_CONTENT;
+  struct tracked *file = fd < 0 ? NULL : track(fd, place->name, feed, flags, caller);
+  if (!file) return;
+  file->is_input = is_read;
+  file->is_relative = place->is_relative;
+  if (flags & O_WRONLY || flags & O_TRUNC) file->read_error = 0;
+  note_content(file, fd);
+}
+
+static int open_place(const struct place *place, int flags, int mode, const void *caller) {
+  struct feed feed = present_feed(place->name);
+  count_hit(feed);
+  int fd = is_file(feed) ? open_fed_file(place, feed, flags) : REAL(openat)(place->folder, place->path, flags, mode);
+  int is_real = fd >= 0 && !is_file(feed);
+  if (fd < 0 && is_folder(feed)) fd = flags & WRITING_FLAGS ? fail_with(EISDIR) : open_stand_in(feed, flags);
+  if (fd < 0 && feed.kind == FEED_NONE) fd = open_after_failure(place, flags);
+  note_opening(fd, place, is_real ? (struct feed){.kind = FEED_NONE} : feed, flags, caller);
   return fd;
 }
 
-static void note_opening(int fd, const char *name, struct feed feed, int flags, const void *caller) {
-  if (fd < 0) {
-    note((struct note){.kind = flags & O_DIRECTORY ? NOTE_FOLDER : NOTE_FILE, name, errno, .caller = caller});
-    return;
-  }
-  track(fd, name, feed, caller);
-  if (feed.kind == FEED_READ_ERROR) note((struct note){.kind = NOTE_UNREADABLE, name, feed.number, .caller = caller});
-  else note_file(name, fd, caller);
-}
-
-int open_input(int folder, const char *path, int flags, int mode, const void *caller) {
+int open_path(int folder, const char *path, int flags, int mode, const void *caller) {
   struct place place;
-  int fd;
-  if (find_place(&place, folder, path) && (flags & O_ACCMODE) == O_RDONLY) {
-    struct feed feed = feed_at(place.name, NULL);
-    fd = open_place(&place, &feed, flags, mode);
-    note_opening(fd, place.name, feed, flags, caller);
-  } else fd = REAL(openat)(place.folder, place.path, flags, mode);
+  int is_named = (flags & O_TMPFILE) != O_TMPFILE && find_place(&place, folder, path);
+  int fd = is_named ? open_place(&place, flags, mode, caller) : REAL(openat)(folder, path, flags, mode);
   if (fd >= 0) note_descriptor(fd);
   return fd;
 }
 
-INTERPOSED int open(const char *path, int flags, ...) {
-  return open_input(AT_FDCWD, path, flags, MODE_AFTER(flags), CALLER);
-}
-ALSO_NAMED(open, open64);
-
-INTERPOSED int openat(int folder, const char *path, int flags, ...) {
-  return open_input(folder, path, flags, MODE_AFTER(flags), CALLER);
-}
-ALSO_NAMED(openat, openat64);
-
-INTERPOSED int __open_2(const char *path, int flags) { return open_input(AT_FDCWD, path, flags, 0, CALLER); }
-ALSO_NAMED(__open_2, __open64_2);
-
-INTERPOSED int __openat_2(int folder, const char *path, int flags) { return open_input(folder, path, flags, 0, CALLER); }
-ALSO_NAMED(__openat_2, __openat64_2);
-
-/* Opens `stream` anew if there is one. */
-static FILE *open_real_stream(const char *path, const char *mode, FILE *stream) {
-  return stream ? REAL(freopen)(path, mode, stream) : REAL(fopen)(path, mode);
+static FILE *open_real_stream(const char *path, const char *mode, FILE *old) {
+  return old ? REAL(freopen)(path, mode, old) : REAL(fopen)(path, mode);
 }
 
-static FILE *open_fed_stream(struct feed feed, const char *mode, FILE *old) {
-  if (feed.kind == FEED_ERROR) {
-    /* A failed freopen closes the stream. */
-    if (old) REAL(freopen)("", mode, old);
-    errno = feed.number;
-    return NULL;
-  }
-  /* fdopen would refuse a stand-in that cannot be read. */
-  int fd = open_stand_in(feed, O_CLOEXEC);
-  FILE *stream = fd < 0 ? NULL : open_real_stream("/", mode, old);
-  if (stream) put_in_place(fd, fileno(stream));
-  if (fd >= 0) close(fd);
+static FILE *open_stream_at(const struct place *place, const char *mode, FILE *old, const void *caller) {
+  int flags = flags_for_mode(mode);
+  struct feed feed = present_feed(place->name);
+  FILE *stream;
+  if (is_file(feed) || (flags & O_CREAT && is_in_fed_folder(place->name))) {
+    if (old) fflush(old);
+    int fd = is_file(feed) ? open_fed_file(place, feed, flags) : REAL(openat)(AT_FDCWD, place->path, flags, 0666);
+    if (fd < 0 && !is_file(feed)) fd = open_after_failure(place, flags);
+    stream = stream_on(fd, mode, old);
+  } else stream = open_real_stream(place->path, mode, old);
+  if (is_file(feed)) count_hit(feed);
+  else feed = (struct feed){.kind = FEED_NONE};
+  note_opening(stream ? fileno(stream) : -1, place, feed, flags, caller);
   return stream;
 }
 
 /* libpcp_pmda saves the names of instances for good, and those of fed input must not join this machine's own. */
 static int is_saving_instances(const char *path, const char *mode) {
-  return inputs && path && mode[0] == 'w' && strstr(path, "/config/pmda/");
+  return inputs && !is_copy && path && mode[0] == 'w' && strstr(path, "/config/pmda/");
 }
 
-static FILE *open_stream(const char *path, const char *mode, FILE *old, const void *caller) {
+FILE *open_stream(const char *path, const char *mode, FILE *old, const void *caller) {
   struct place place;
   if (is_saving_instances(path, mode)) path = "/dev/null";
-  int is_input = find_place(&place, AT_FDCWD, path) && mode[0] == 'r' && !strchr(mode, '+');
-  struct feed feed = is_input ? feed_at(place.name, NULL) : (struct feed){.kind = FEED_NONE};
-  if (feed.kind > FEED_READ_ERROR) feed = (struct feed){.kind = FEED_NONE};
-  count_hit(feed);
-  FILE *stream = feed.kind == FEED_NONE ? open_real_stream(path, mode, old) : open_fed_stream(feed, mode, old);
-  if (is_input) note_opening(stream ? fileno(stream) : -1, place.name, feed, 0, caller);
+  int is_named = flags_for_mode(mode) >= 0 && find_place(&place, AT_FDCWD, path);
+  FILE *stream = is_named ? open_stream_at(&place, mode, old, caller) : open_real_stream(path, mode, old);
   if (stream) note_descriptor(fileno(stream));
   return stream;
 }
 
-INTERPOSED FILE *fopen(const char *path, const char *mode) { return open_stream(path, mode, NULL, CALLER); }
-ALSO_NAMED(fopen, fopen64);
+INTERPOSED int dup2(int fd, int copy) { return track_duplicate(fd, REAL(dup2)(fd, copy)); }
 
-INTERPOSED FILE *freopen(const char *path, const char *mode, FILE *old) { return open_stream(path, mode, old, CALLER); }
-ALSO_NAMED(freopen, freopen64);
+INTERPOSED int dup3(int fd, int copy, int flags) { return track_duplicate(fd, REAL(dup3)(fd, copy, flags)); }
+
+/* On 64-bit machines, a pointer has room for each kind of third argument. */
+INTERPOSED int fcntl(int fd, int command, ...) {
+  va_list rest;
+  va_start(rest, command);
+  void *argument = va_arg(rest, void *);
+  va_end(rest);
+  int result = REAL(fcntl)(fd, command, argument);
+  return command == F_DUPFD || command == F_DUPFD_CLOEXEC ? track_duplicate(fd, result) : result;
+}
+ALSO_NAMED(fcntl, fcntl64);

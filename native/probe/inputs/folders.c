@@ -1,24 +1,19 @@
 /* Listing folders. A fed folder has a real stream, on a stand-in if need be, and we answer in its place. */
 #include "../descriptors.h"
 #include "board.h"
-#include "files.h"
 #include "interpose.h"
 #include "journal.h"
 #include "tracked.h"
 #include <errno.h>
 #include <fcntl.h>
-#include <glob.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* In the place of the type of a fed entry that the real folder has listed already. */
+/* Replaces the type of a fed entry once the real folder has listed that name, so that it is not listed twice. */
 #define LISTED '\xff'
-
-typedef int entry_filter(const struct dirent *entry);
-typedef int entry_order(const struct dirent **first, const struct dirent **second);
 
 static struct listing *listing_of(DIR *stream) {
   struct tracked *folder = inputs ? last_tracked(dirfd(stream)) : NULL;
@@ -42,7 +37,7 @@ static struct dirent *next_fed_entry(struct listing *listing) {
   return NULL;
 }
 
-static struct dirent *next_entry(DIR *stream) {
+struct dirent *next_entry(DIR *stream) {
   struct listing *listing = listing_of(stream);
   if (!listing) return REAL(readdir)(stream);
   struct dirent *real = listing->has_real_entries ? REAL(readdir)(stream) : NULL;
@@ -72,7 +67,7 @@ static void note_listing(struct tracked *folder, DIR *stream) {
     *end++ = entry->d_type;
     end = stpcpy(end, entry->d_name) + 1;
   }
-  note((struct note){NOTE_FOLDER, folder->name, .caller = folder->opener, scratch, end - scratch});
+  note((struct note){NOTE_FOLDER, folder->name, .caller = folder->opener, scratch, end - scratch, folder->is_relative});
   release_scratch(scratch);
   REAL(rewinddir)(stream);
   take_entries(folder, stream);
@@ -88,24 +83,19 @@ static DIR *start_listing(DIR *stream) {
   return stream;
 }
 
-static DIR *open_folder(const char *path, const void *caller) {
-  if (!inputs) {
+DIR *open_folder(int folder, const char *path, const void *caller) {
+  if (!inputs && folder == AT_FDCWD) {
     DIR *stream = REAL(opendir)(path);
     if (stream) note_descriptor(dirfd(stream));
     return stream;
   }
-  int fd = open_input(AT_FDCWD, path, O_RDONLY | O_DIRECTORY | O_NONBLOCK | O_CLOEXEC, 0, caller);
+  int fd = open_path(folder, path, O_RDONLY | O_DIRECTORY | O_NONBLOCK | O_CLOEXEC, 0, caller);
   DIR *stream = fd < 0 ? NULL : REAL(fdopendir)(fd);
   if (fd >= 0 && !stream) close(fd);
   return start_listing(stream);
 }
 
-INTERPOSED DIR *opendir(const char *path) { return open_folder(path, CALLER); }
-
 INTERPOSED DIR *fdopendir(int fd) { return start_listing(REAL(fdopendir)(fd)); }
-
-INTERPOSED struct dirent *readdir(DIR *stream) { return next_entry(stream); }
-ALSO_NAMED(readdir, readdir64);
 
 INTERPOSED void rewinddir(DIR *stream) {
   REAL(rewinddir)(stream);
@@ -113,59 +103,8 @@ INTERPOSED void rewinddir(DIR *stream) {
 }
 
 /* The header says that it is never NULL, but the C library allows it. */
-static int close_folder(DIR *volatile stream) {
+int close_folder(DIR *volatile stream) {
   struct listing *listing = stream ? listing_of(stream) : NULL;
   if (listing) forget(listing);
   return REAL(closedir)(stream);
 }
-
-INTERPOSED int closedir(DIR *stream) { return close_folder(stream); }
-
-/* The agent frees the list and its entries. Returns 0 if there is no memory. */
-static int add_entry(struct dirent ***list, int count, const struct dirent *entry) {
-  int is_full = (count & (count - 1)) == 0;
-  struct dirent **longer = is_full ? realloc(*list, (count ? count * 2 : 1) * sizeof *longer) : *list;
-  if (!longer) return 0;
-  *list = longer;
-  if (!(longer[count] = calloc(1, sizeof *entry))) return 0;
-  memcpy(longer[count], entry, offsetof(struct dirent, d_name) + strlen(entry->d_name));
-  return 1;
-}
-
-static int compare_entries(const void *first, const void *second, void *order) {
-  return ((entry_order *)order)((const struct dirent **)first, (const struct dirent **)second);
-}
-
-/* The C library's own scandir and glob would go round our opendir. */
-INTERPOSED int scandir(const char *path, struct dirent ***found, entry_filter *is_wanted, entry_order *order) {
-  if (!inputs) return REAL(scandir)(path, found, is_wanted, order);
-  DIR *stream = open_folder(path, CALLER);
-  if (!stream) return -1;
-  struct dirent **list = NULL;
-  int count = 0;
-  for (struct dirent *entry; (entry = next_entry(stream));) {
-    if (!is_wanted || is_wanted(entry)) count += add_entry(&list, count, entry);
-  }
-  close_folder(stream);
-  if (order && count > 0) qsort_r(list, count, sizeof *list, compare_entries, order);
-  *found = list;
-  return count;
-}
-ALSO_NAMED(scandir, scandir64);
-
-static void *open_for_glob(const char *path) { return open_folder(path, NULL); }
-static struct dirent *read_for_glob(void *stream) { return next_entry(stream); }
-static void close_for_glob(void *stream) { close_folder(stream); }
-
-INTERPOSED int glob(const char *pattern, int flags, int (*on_error)(const char *, int), glob_t *found) {
-  if (!inputs || flags & GLOB_ALTDIRFUNC) return REAL(glob)(pattern, flags, on_error, found);
-  found->gl_opendir = open_for_glob;
-  found->gl_readdir = read_for_glob;
-  found->gl_closedir = close_for_glob;
-  found->gl_stat = stat;
-  found->gl_lstat = lstat;
-  int result = REAL(glob)(pattern, flags | GLOB_ALTDIRFUNC, on_error, found);
-  found->gl_flags &= ~GLOB_ALTDIRFUNC;
-  return result;
-}
-ALSO_NAMED(glob, glob64);

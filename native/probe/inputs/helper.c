@@ -2,6 +2,7 @@
 #include "../network/helpers.h"
 #include "board.h"
 #include "journal.h"
+#include "redirection.h"
 #include "stand_in.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -69,15 +70,15 @@ int identify(struct helper *helper, const char *path, char *const *words, int is
   if (helper->feed.kind == FEED_NONE) {
     error = is_searched && !strchr(path, '/') ? error_searching(path) : error_running(path);
   }
-  /* The shell starts, and then fails in the program's place. */
+  /* With a shell in between, a missing program shows as the exit status, and not as a failed start. */
   if (error == 0 || (helper->is_shell && helper->feed.kind == FEED_ERROR)) return 1;
   note((struct note){.kind = NOTE_PROGRAM, helper->name, error});
   errno = error;
   return helper->feed.kind == FEED_NONE ? 0 : -1;
 }
 
-/* No exec follows to do this. The agent may be waiting for one of the descriptors to close. */
-static void shed_the_agent(int input, int output) {
+/* Closes descriptors and resets signal handlers, as an exec would have. The agent may be waiting for a pipe to close. */
+static void reset_as_exec(int input, int output) {
   for (int fd = 0; fd < CLOSED_DESCRIPTORS; fd++) {
     if (fd != input && fd != output) syscall(SYS_close, fd);
   }
@@ -88,7 +89,7 @@ static void shed_the_agent(int input, int output) {
   signal(SIGCHLD, SIG_DFL);
 }
 
-static void give(const struct helper *helper, int output, const char *data, size_t length) {
+static void pass_output(const struct helper *helper, int output, const char *data, size_t length) {
   note((struct note){NOTE_OUTPUT, helper->name, .number = getpid(), .data = data, length});
   if (output >= 0 && write_all(output, data, length) < 0) _exit(BY_SIGNAL + SIGPIPE);
 }
@@ -98,27 +99,28 @@ static _Noreturn void finish(const struct helper *helper, int status) {
   _exit(status);
 }
 
-static _Noreturn void play(const struct helper *helper, int output) {
+static _Noreturn void play_feed(const struct helper *helper, int output) {
   struct feed feed = helper->feed;
-  shed_the_agent(-1, output);
+  output = destination_of(helper->is_shell ? helper->name : "", output);
+  reset_as_exec(-1, output);
   if (feed.kind == FEED_ERROR) finish(helper, feed.number == ENOENT ? NOT_FOUND : CANNOT_RUN);
-  give(helper, output, feed.data, feed.length);
+  pass_output(helper, output, feed.data, feed.length);
   finish(helper, feed.number);
 }
 
 void act_as(const struct helper *helper, int output, pid_t (*start)(const void *), const void *argument) {
   note((struct note){NOTE_PROGRAM, helper->name, .number = getpid()});
-  if (helper->feed.kind != FEED_NONE) play(helper, output);
+  if (helper->feed.kind != FEED_NONE) play_feed(helper, output);
   if (helper->is_offline && !leave_network()) finish(helper, CANNOT_RUN);
   int ends[2];
   if (syscall(SYS_pipe2, ends, O_CLOEXEC) < 0) _exit(CANNOT_RUN);
   int to_agent = syscall(SYS_fcntl, output, F_DUPFD_CLOEXEC, 0);
   if (to_agent >= 0) put_in_place(ends[1], output);
   pid_t real = start(argument);
-  shed_the_agent(ends[0], to_agent);
+  reset_as_exec(ends[0], to_agent);
   char buffer[PIPE_BUF];
   for (ssize_t count; (count = syscall(SYS_read, ends[0], buffer, sizeof buffer)) > 0;) {
-    give(helper, to_agent, buffer, count);
+    pass_output(helper, to_agent, buffer, count);
   }
   int status;
   if (real < 0 || waitpid(real, &status, 0) < 0) finish(helper, NOT_FOUND);

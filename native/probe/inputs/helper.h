@@ -13,7 +13,7 @@ struct helper {
   struct feed feed;
 };
 
-/* Returns 0 if we can leave it alone. Returns -1 with errno if it is not to start. With `is_searched`, a `path` without
+/* Returns 1 if `act_as` must start it, and 0 if it may start as usual. Returns -1 with errno if it is not to start. With `is_searched`, a `path` without
  * a slash is looked for on the PATH. */
 int identify(struct helper *helper, const char *path, char *const *words, int is_searched);
 

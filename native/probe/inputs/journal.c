@@ -18,7 +18,7 @@ enum { BY_AGENT, BY_PCP, BY_US };
 /* The name and the data follow. `size` is written last, and says that the record is whole. */
 struct record {
   _Atomic uint32_t size;
-  uint32_t kind, is_by_pcp, is_early, error, number, name_length, data_length;
+  uint32_t kind, is_by_pcp, is_early, is_relative, error, number, name_length, data_length;
 };
 
 struct search {
@@ -70,7 +70,8 @@ void note(struct note what) {
     return;
   }
   int is_early = !uses_libpcp();
-  *record = (struct record){0, what.kind, owner == BY_PCP, is_early, what.error, what.number, name_length, what.length};
+  *record = (struct record){0, what.kind, owner == BY_PCP, is_early, what.is_relative,
+                            what.error, what.number, name_length, what.length};
   char *data = mempcpy(record + 1, what.name, name_length);
   if (what.length > 0) memcpy(data, what.data, what.length);
   record->size = size;
@@ -106,15 +107,19 @@ static void read_without_waiting(int fd, char *scratch, struct note *file) {
   fcntl(fd, F_SETFL, flags);
 }
 
-void note_file(const char *name, int fd, const void *caller) {
+void note_content(const struct tracked *opened, int fd) {
   int error = errno;
   struct stat status;
-  if (!keeps_journal() || fstat(fd, &status) < 0) return;
-  struct note file = {.kind = NOTE_UNSAVED, .name = name, .number = status.st_mode, .caller = caller};
-  char *scratch = S_ISREG(status.st_mode) && (size_t)status.st_size <= MAX_NOTED_BYTES ? take_scratch() : NULL;
+  if (!keeps_journal() || !opened->is_input || fstat(fd, &status) < 0) return;
+  struct note file = {opened->read_error ? NOTE_UNREADABLE : NOTE_UNSAVED, opened->name, opened->read_error,
+                      status.st_mode, opened->opener, .is_relative = opened->is_relative};
+  int is_readable = !opened->read_error && S_ISREG(status.st_mode) && (size_t)status.st_size <= MAX_NOTED_BYTES;
+  char *scratch = is_readable ? take_scratch() : NULL;
   if (scratch) read_without_waiting(fd, scratch, &file);
   if (S_ISDIR(status.st_mode)) file.kind = NOTE_LOOK;
   note(file);
   release_scratch(scratch);
   errno = error;
 }
+
+void note_call(const char *name, const void *caller) { note((struct note){NOTE_CALL, name, .caller = caller}); }

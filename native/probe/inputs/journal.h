@@ -1,5 +1,6 @@
 /* Tells dbpmda what the agent reads. Nothing here allocates, locks or changes errno. */
 #pragma once
+#include "tracked.h"
 #include <stddef.h>
 #include <stdint.h>
 
@@ -15,7 +16,8 @@ enum note_kind {
   NOTE_REAL_PATH,
   NOTE_PROGRAM,
   NOTE_OUTPUT,
-  NOTE_EXIT
+  NOTE_EXIT,
+  NOTE_CALL
 };
 
 struct note {
@@ -25,12 +27,16 @@ struct note {
   uint32_t number;
   const void *caller, *data;
   size_t length;
+  /* Whether the name was given relative to the folder in which the agent started. */
+  int is_relative;
 };
 
 int keeps_journal(void);
 void note(struct note what);
-/* Notes an open file with all that it holds, and leaves its offset alone. */
-void note_file(const char *name, int fd, const void *caller);
+/* Notes an open file that is input, with all that it holds, and leaves its offset alone. */
+void note_content(const struct tracked *opened, int fd);
+/* Notes a call whose answer is input that no feed can replace. */
+void note_call(const char *name, const void *caller);
 
 /* Room for the largest file or listing that a note may carry, or NULL. */
 #define MAX_NOTED_BYTES ((size_t)64 << 20)

@@ -17,8 +17,7 @@ static struct tracked *use(int fd) {
   struct tracked *file = tracked(fd);
   if (!file || file->is_folder || file->epoch == inputs->epoch) return file;
   file->epoch = inputs->epoch;
-  if (!file->read_error) note_file(file->name, fd, file->opener);
-  else note((struct note){.kind = NOTE_UNREADABLE, file->name, file->read_error, .caller = file->opener});
+  note_content(file, fd);
   return file;
 }
 
@@ -28,7 +27,8 @@ static int is_unreadable(int fd) {
   return file && file->read_error;
 }
 
-/* What was read may be a request. A stream's reads are hidden from us, so its new feed must be in place by then. */
+/* The read may have brought a request, and new feeds with it. They go behind the open files now, since we do not see
+ * the reads of the C library's streams. */
 static ssize_t after_reading(ssize_t count) {
   if (inputs) follow_feeds();
   return count;

@@ -111,7 +111,9 @@ INTERPOSED int system(const char *command) {
 }
 
 static int piped_index(FILE *stream) {
+  int error = errno;
   int fd = inputs && stream ? fileno(stream) : -1;
+  errno = error;
   return fd >= 0 && fd < MAX_PIPED && piped[fd].stream == stream ? fd : -1;
 }
 
@@ -121,10 +123,7 @@ static FILE *open_real_pipe(const char *command, const char *mode) {
     errno = EACCES;
     return NULL;
   }
-  FILE *stream = REAL(popen)(command, mode);
-  /* An earlier stream at this address may have been ended with fclose. */
-  if (piped_index(stream) >= 0) piped[fileno(stream)].stream = NULL;
-  return stream;
+  return REAL(popen)(command, mode);
 }
 
 static FILE *open_pipe(const char *command, const char *mode) {
@@ -148,11 +147,20 @@ INTERPOSED FILE *popen(const char *command, const char *mode) {
   return stream;
 }
 
-INTERPOSED int pclose(FILE *stream) {
-  int index = piped_index(stream);
-  if (index < 0) return REAL(pclose)(stream);
+static int close_pipe(FILE *stream, int index) {
   pid_t pid = piped[index].pid;
   piped[index].stream = NULL;
-  fclose(stream);
+  REAL(fclose)(stream);
   return wait_for(pid);
+}
+
+INTERPOSED int pclose(FILE *stream) {
+  int index = piped_index(stream);
+  return index < 0 ? REAL(pclose)(stream) : close_pipe(stream, index);
+}
+
+/* In glibc, this too waits for the process behind a stream from popen. */
+INTERPOSED int fclose(FILE *stream) {
+  int index = piped_index(stream);
+  return index < 0 ? REAL(fclose)(stream) : close_pipe(stream, index);
 }

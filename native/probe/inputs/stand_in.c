@@ -7,6 +7,24 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+/* Above what agents choose for themselves, and below the usual limit. */
+#define LOWEST_OF_OURS 512
+/* Any real folder will do in which nothing can be changed, should the agent reach it by a call that we do not see. */
+#define INERT_FOLDER "/proc/fs"
+
+int reopen(int fd, int flags) {
+  char path[32];
+  snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
+  return syscall(SYS_openat, AT_FDCWD, path, flags & (O_ACCMODE | O_APPEND | O_TRUNC | O_NONBLOCK | O_CLOEXEC));
+}
+
+int out_of_the_way(int fd) {
+  int moved = fd < 0 ? -1 : syscall(SYS_fcntl, fd, F_DUPFD_CLOEXEC, LOWEST_OF_OURS);
+  if (moved < 0) return fd;
+  close(fd);
+  return moved;
+}
+
 int write_all(int fd, const char *data, size_t length) {
   while (length > 0) {
     ssize_t count = write(fd, data, length);
@@ -30,26 +48,31 @@ static int open_memory(struct feed feed, int flags) {
   return fd;
 }
 
-/* The C library's streams read without calling `read`, so the kernel must refuse. It does with EIO at the start of our
- * memory. An agent that has changed its user may not open that, and gets EBADF from a file that is open for writing. */
+/* A descriptor whose reads fail in the kernel, since the C library's streams do not call our `read`. Reading address 0
+ * of /proc/self/mem gives EIO. An agent that has changed its user may not open that, and gets a write-only file, whose
+ * reads give EBADF. */
 static int open_unreadable(int flags) {
   int fd = syscall(SYS_openat, AT_FDCWD, "/proc/self/mem", O_RDONLY | flags);
   if (fd >= 0 || (fd = open_memory((struct feed){.length = 0}, flags)) < 0) return fd;
-  char path[32];
-  snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
-  int for_writing = syscall(SYS_openat, AT_FDCWD, path, O_WRONLY | O_CLOEXEC);
+  int for_writing = reopen(fd, O_WRONLY | O_CLOEXEC);
   if (for_writing < 0) return fd;
   put_in_place(for_writing, fd);
   close(for_writing);
   return fd;
 }
 
+static int open_inert_folder(int flags) {
+  int fd = syscall(SYS_openat, AT_FDCWD, INERT_FOLDER, O_RDONLY | O_DIRECTORY | flags);
+  return fd >= 0 || errno != ENOENT ? fd : syscall(SYS_openat, AT_FDCWD, "/proc", O_RDONLY | O_DIRECTORY | flags);
+}
+
 int open_stand_in(struct feed feed, int flags) {
   flags &= O_CLOEXEC;
-  if (is_folder(feed)) return syscall(SYS_openat, AT_FDCWD, "/", O_RDONLY | O_DIRECTORY | flags);
+  if (is_folder(feed)) return open_inert_folder(flags);
+  if (feed.written) return reopen(feed.written, flags);
   return feed.kind == FEED_CONTENT ? open_memory(feed, flags) : open_unreadable(flags);
 }
 
 void put_in_place(int replacement, int old) {
-  syscall(SYS_dup3, replacement, old, fcntl(old, F_GETFD) & FD_CLOEXEC ? O_CLOEXEC : 0);
+  syscall(SYS_dup3, replacement, old, syscall(SYS_fcntl, old, F_GETFD) & FD_CLOEXEC ? O_CLOEXEC : 0);
 }

@@ -2,6 +2,7 @@
 #include "board.h"
 #include "interpose.h"
 #include "journal.h"
+#include "redirection.h"
 #include "tracked.h"
 #include <fcntl.h>
 #include <sys/mman.h>
@@ -31,6 +32,7 @@ static void start(void) {
   if (fd >= 0) close(fd);
   if (!inputs) return;
   inputs->entries++;
+  note_agents_stdout();
   if (keeps_journal()) note_start();
 }
 

@@ -1,34 +1,25 @@
-// Tar files in memory: POSIX's format both ways, and GNU's long names for reading. Nothing is ever unpacked to disk.
+// Tar files in memory: POSIX's format both ways, and GNU's extensions for reading. Nothing is ever unpacked to disk.
 import { bytesToText, latin1, textToBytes } from "../../codec/text.ts";
 import { InputError } from "../../probe/inputs/errors.ts";
+import { MAX_TOTAL_BYTES, tooLarge } from "../../probe/inputs/limits.ts";
+import { BLOCK, checksumOf, type Field, fieldOf, FIELDS, numberOf, padded, untilNul } from "./header.ts";
+import { extendedSparseMap, oldSparseMap, withHoles } from "./sparse.ts";
 
-const BLOCK = 512;
-/** The offset and length of each field of a header. */
-const FIELDS = {
-  name: [0, 100],
-  mode: [100, 8],
-  user: [108, 8],
-  group: [116, 8],
-  size: [124, 12],
-  time: [136, 12],
-  checksum: [148, 8],
-  type: [156, 1],
-  link: [157, 100],
-  magic: [257, 8],
-  prefix: [345, 155],
-} as const;
 const POSIX_MAGIC = "ustar\x0000";
 const KINDS: Record<string, Member["kind"]> = {
   "": "file",
   "0": "file",
   "7": "file",
+  "S": "file",
   "1": "hard-link",
   "2": "link",
   "5": "folder",
+  "D": "folder",
 };
-const SPACE = 0x20;
+/** A volume label, and settings for the whole file. */
+const SKIPPED_TYPES = ["V", "g"];
 
-type Field = keyof typeof FIELDS;
+type Extensions = [key: string, value: string][];
 
 export interface Member {
   name: string;
@@ -38,53 +29,35 @@ export interface Member {
   target?: string;
 }
 
-function padded(length: number): number {
-  return Math.ceil(length / BLOCK) * BLOCK;
-}
-
-function untilNul(bytes: Uint8Array): string {
-  return bytesToText(bytes, 0, bytes.includes(0) ? bytes.indexOf(0) : bytes.length);
-}
-
-function fieldOf(header: Uint8Array, field: Field): Uint8Array {
-  const [offset, length] = FIELDS[field];
-  return header.subarray(offset, offset + length);
-}
-
-function numberOf(header: Uint8Array, field: Field): number {
-  const digits = untilNul(fieldOf(header, field)).trim();
-  return /^[0-7]+$/.test(digits) ? parseInt(digits, 8) : NaN;
-}
-
-function checksumOf(header: Uint8Array): number {
-  const sum = (bytes: Uint8Array): number => bytes.reduce((total: number, byte: number): number => total + byte, 0);
-  return sum(header) - sum(fieldOf(header, "checksum")) + SPACE * FIELDS.checksum[1];
-}
-
 /** Each is "LENGTH KEY=VALUE\n". */
-function extensionsIn(data: Uint8Array): Map<string, string> {
-  const extensions = new Map<string, string>();
+function extensionsIn(data: Uint8Array): Extensions {
+  const extensions: Extensions = [];
   for (let at = 0, length = 0; at < data.length; at += length) {
     length = parseInt(latin1(data.subarray(at, at + 20)));
     const record = length > 0 && /^\d+ ([^=]+)=(.*)\n$/s.exec(bytesToText(data.subarray(at, at + length)));
     if (!record) throw new InputError("it has a damaged extended header");
-    extensions.set(record[1], record[2]);
+    extensions.push([record[1], record[2]]);
   }
   return extensions;
 }
 
-function memberOf(header: Uint8Array, data: Uint8Array, extensions: Map<string, string>): Member {
+function memberOf(header: Uint8Array, data: Uint8Array, records: Extensions): Member {
+  const extensions = new Map(records);
   const text = (field: Field): string => untilNul(fieldOf(header, field));
   const prefix = latin1(fieldOf(header, "magic")) === POSIX_MAGIC ? text("prefix") : "";
-  const name = extensions.get("path") ?? (prefix ? `${prefix}/${text("name")}` : text("name"));
+  const name = extensions.get("GNU.sparse.name") ?? extensions.get("path") ??
+    (prefix ? `${prefix}/${text("name")}` : text("name"));
   const kind = name.endsWith("/") ? "folder" : KINDS[text("type")] ?? "other";
+  const map = extendedSparseMap(records, data);
+  if (map) data = withHoles(name, map, data.subarray(map.ownBytes));
   return { name, kind, data, target: extensions.get("linkpath") ?? text("link") };
 }
 
 /** Throws an InputError that says what is wrong with it. */
 export function readTar(bytes: Uint8Array): Member[] {
   const members: Member[] = [];
-  let extensions = new Map<string, string>();
+  let extensions: Extensions = [];
+  let total = 0;
   for (let at = 0;;) {
     const header = bytes.subarray(at, at + BLOCK);
     if (header.length === BLOCK && header.every((byte: number): boolean => byte === 0)) return members;
@@ -92,16 +65,25 @@ export function readTar(bytes: Uint8Array): Member[] {
     const isSound = header.length === BLOCK && numberOf(header, "checksum") === checksumOf(header) && size >= 0;
     if (!isSound && at === 0) throw new InputError("it is neither a tar file nor a folder");
     if (!isSound && header.length === BLOCK) throw new InputError(`it has a damaged header at byte ${at}`);
-    if (!isSound || at + BLOCK + size > bytes.length) throw new InputError("it is cut short");
-    const data = bytes.subarray(at + BLOCK, at + BLOCK + size);
+    if (!isSound) throw new InputError("it is cut short");
     const type = untilNul(fieldOf(header, "type"));
+    const oldMap = type === "S" ? oldSparseMap(bytes.subarray(at)) : undefined;
+    at += BLOCK + (oldMap?.ownBytes ?? 0);
+    if (at + size > bytes.length) throw new InputError("it is cut short");
+    const data = bytes.subarray(at, at + size);
+    at += padded(size);
+    if (type === "M") throw new InputError("it is one of several volumes; join them first");
     if (type === "x") extensions = extensionsIn(data);
-    else if (type === "L" || type === "K") extensions.set(type === "L" ? "path" : "linkpath", untilNul(data));
-    else if (type !== "g") {
-      members.push(memberOf(header, data, extensions));
-      extensions = new Map();
+    else if (type === "L" || type === "K") extensions.push([type === "L" ? "path" : "linkpath", untilNul(data)]);
+    else if (!SKIPPED_TYPES.includes(type)) {
+      const member = memberOf(header, data, extensions);
+      if (oldMap) member.data = withHoles(member.name, oldMap, data);
+      // Holes make a small file large, so this cannot wait until all is read.
+      total += member.data.length;
+      if (total > MAX_TOTAL_BYTES) throw tooLarge("what it holds", MAX_TOTAL_BYTES);
+      members.push(member);
+      extensions = [];
     }
-    at += BLOCK + padded(size);
   }
 }
 

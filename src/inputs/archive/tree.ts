@@ -1,13 +1,15 @@
 // From the members of an archive to what the agent is told. Names are only ever keys, and never reach the disk.
 import { textToBytes } from "../../codec/text.ts";
 import { quote } from "../../output/escape.ts";
-import { folderOf } from "../../system/files.ts";
+import { folderOf, statOf } from "../../system/files.ts";
 import { InputError } from "../../probe/inputs/errors.ts";
 import { type Answer, AnswerKind, Aspect } from "../../probe/inputs/feed_table.ts";
 import { listingBytes } from "../../probe/inputs/listing.ts";
 import { answersOfManifest, MANIFEST_NAME, OWN_FOLDER } from "../manifest.ts";
 import { foldersAbove, plainPath } from "../../probe/inputs/paths.ts";
 import type { Member } from "./tar.ts";
+import { withoutTopFolder } from "./top_folder.ts";
+import type { FeedEntry } from "../input.ts";
 
 function pathInside(name: string): string {
   if (name.split("/").includes("..")) throw new InputError(`its member ${quote(name)} leads outside it`);
@@ -50,8 +52,7 @@ function linkAnswers({ name, target }: Member, root: string): Answer[] {
   ];
 }
 
-/** With the tree in the place of the folder `root`. */
-export function answersOfTree(members: readonly Member[], root: string): Answer[] {
+function answersAt(members: readonly Member[], root: string): FeedEntry[] {
   const files = filesAmong(members);
   const manifest = root === "/" ? files.get(`/${MANIFEST_NAME}`) : undefined;
   const fed = [...files].filter(([path]): boolean => !manifest || !path.startsWith(`/${OWN_FOLDER}/`));
@@ -65,4 +66,13 @@ export function answersOfTree(members: readonly Member[], root: string): Answer[
       data,
     })),
   ];
+}
+
+/** With the tree in the place of the folder `root`. */
+export function answersOfTree(members: readonly Member[], root: string): FeedEntry[] {
+  const unwrapped = root === "/" ? withoutTopFolder(members) : undefined;
+  if (!unwrapped) return answersAt(members, root);
+  // Where this machine has such a folder, the tree may as well mean that.
+  const asItStands = statOf(`/${unwrapped.top}`) ? answersAt(members, root) : [];
+  return [...asItStands, ...answersAt(unwrapped.members, root)];
 }

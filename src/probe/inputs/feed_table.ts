@@ -18,7 +18,9 @@ export const AnswerKind = {
 } as const;
 export const Aspect = { PATH: "f", LINK: "l", REAL_PATH: "r", PROGRAM: "p", NETWORK: "n" } as const;
 
-const ENTRY_WORDS = 7;
+const ENTRY_WORDS = 8;
+/** The probe sets this word of an entry. */
+const WAS_READ_WORD = 7;
 const WORD_BYTES = 4;
 const NO_DATA = new Uint8Array(0);
 
@@ -32,8 +34,10 @@ export interface Answer {
 
 const stamps = new WeakMap<Answer, number>();
 let lastStamp = 0;
+/** For the answer that `withFoldersAbove` makes of a fed folder, the one that it was given. */
+const originals = new WeakMap<Answer, Answer>();
 
-/** An answer keeps its time of change, and a new one gets a later second, which even a coarse agent notices. */
+/** Gives each new answer a modification time. It is a whole second later than any before, for agents that compare seconds. */
 function stampNew(answers: readonly Answer[]): void {
   const unstamped = answers.filter((answer: Answer): boolean => !stamps.has(answer));
   if (unstamped.length > 0) lastStamp = Math.max(lastStamp + 1, Math.ceil(Date.now() / 1000));
@@ -70,12 +74,13 @@ export function withFoldersAbove(answers: readonly Answer[]): Answer[] {
     if (known && !isFolder(known) && known.kind !== AnswerKind.PRESENT) continue;
     const kind = known && isFolder(known) ? known.kind : AnswerKind.MORE_ENTRIES;
     paths.set(name, { aspect: Aspect.PATH, name, kind, data: listingBytes(listing) });
+    if (known) originals.set(paths.get(name)!, known);
   }
   return [...others, ...paths.values()];
 }
 
-/** Of two answers, the later holds. Throws an InputError if they do not fit. */
-export function writeTable(answers: readonly Answer[], room: ArrayBuffer): void {
+/** Returns them in the table's order. Of two answers, the later holds. Throws an InputError if they do not fit. */
+export function writeTable(answers: readonly Answer[], room: ArrayBuffer): Answer[] {
   stampNew(answers);
   const byKey = new Map(answers.map((answer: Answer) => [latin1(textToBytes(answer.aspect + answer.name)), answer]));
   const keys = [...byKey.keys()].sort();
@@ -92,6 +97,14 @@ export function writeTable(answers: readonly Answer[], room: ArrayBuffer): void 
   for (const [index, key] of keys.entries()) {
     const answer = byKey.get(key)!;
     const spans = [...place(textToBytes(answer.aspect + answer.name)), ...place(answer.data ?? NO_DATA)];
-    words.set([...spans, answer.kind, answer.number ?? 0, stamps.get(answer)!], 1 + index * ENTRY_WORDS);
+    words.set([...spans, answer.kind, answer.number ?? 0, stamps.get(answer)!, 0], 1 + index * ENTRY_WORDS);
   }
+  return keys.map((key: string): Answer => byKey.get(key)!);
+}
+
+/** Of the answers that `writeTable` returned, those that the agent has been given since. */
+export function answersRead(written: readonly Answer[], room: ArrayBuffer): Answer[] {
+  const words = new Uint32Array(room);
+  const read = written.filter((_, index: number): boolean => words[1 + index * ENTRY_WORDS + WAS_READ_WORD] !== 0);
+  return read.map((answer: Answer): Answer => originals.get(answer) ?? answer);
 }

@@ -19,9 +19,11 @@ export const NoteKind = {
   PROGRAM: 9,
   OUTPUT: 10,
   EXIT: 11,
+  /** A function, such as statfs, whose answer no feed can replace. */
+  CALL: 12,
 } as const;
 
-const HEADER_WORDS = 8;
+const HEADER_WORDS = 9;
 const WORD_BYTES = 4;
 
 export interface Note {
@@ -31,12 +33,14 @@ export interface Note {
   isByPcp: boolean;
   /** Whether the process had yet to declare itself an agent. */
   isEarly: boolean;
+  /** Whether the path was given relative to the folder in which the agent started. */
+  isRelative: boolean;
   error: number;
   number: number;
   data: Uint8Array;
 }
 
-/** The whole records from `start` on, and where they end. Their room is wiped for the next. */
+/** The complete records from `start` on, and where they end. Their bytes are zeroed, so that they can be used again. */
 export function takeNotes(journal: ArrayBuffer, start: number, used: number): { notes: Note[]; end: number } {
   const bytes = new Uint8Array(journal);
   const notes: Note[] = [];
@@ -45,11 +49,20 @@ export function takeNotes(journal: ArrayBuffer, start: number, used: number): { 
     const header = new Uint32Array(journal, end, HEADER_WORDS);
     const size = Atomics.load(header, 0);
     if (size === 0) break;
-    const [, kind, isByPcp, isEarly, error, number, nameLength, dataLength] = header;
+    const [, kind, isByPcp, isEarly, isRelative, error, number, nameLength, dataLength] = header;
     const nameAt = end + HEADER_WORDS * WORD_BYTES;
     const name = bytesToText(bytes, nameAt, nameAt + nameLength);
     const data = bytes.slice(nameAt + nameLength, nameAt + nameLength + dataLength);
-    notes.push({ kind, name, isByPcp: isByPcp === 1, isEarly: isEarly === 1, error, number, data });
+    notes.push({
+      kind,
+      name,
+      isByPcp: isByPcp === 1,
+      isEarly: isEarly === 1,
+      isRelative: isRelative === 1,
+      error,
+      number,
+      data,
+    });
     end += size;
   }
   bytes.fill(0, start, end);
