@@ -37,6 +37,8 @@ static int find_owner(struct dl_phdr_info *object, size_t size, void *argument) 
     const char *name = basename(object->dlpi_name);
     if (strstr(name, "libdbpmda") == name) search->owner = BY_US;
     else if (strstr(name, "libpcp.so") == name || strstr(name, "libpcp_pmda.so") == name) search->owner = BY_PCP;
+    /* What looks up accounts and hosts for the C library is no more the agent than PCP is. */
+    else if (strstr(name, "libnss_") == name) search->owner = BY_PCP;
     return 1;
   }
   return 0;
