@@ -3,18 +3,22 @@ import { findDomain } from "../connection/inventory.ts";
 import { Findings } from "../findings/findings.ts";
 import type { Emit, Outcome } from "../findings/outcome.ts";
 import type { Selection } from "../findings/selection.ts";
+import { untestedMetrics, untestedSources } from "../findings/untested.ts";
 import { Copies, type RunSource } from "../harness/copies.ts";
 import { canBeCopied, type LaunchSpec } from "../harness/launch_spec.ts";
-import { HEAP_NOTES } from "../harness/resources/heap.ts";
 import { EndsByItself, Restarter } from "../harness/restarter.ts";
+import { type Survey, surveyWhole } from "../harness/survey.ts";
 import { Care } from "../probe/heap_probe.ts";
+import { InputError } from "../probe/inputs/errors.ts";
 import type { Contract } from "../rules/breaking.ts";
-import { RULES } from "../rules/table.ts";
+import { RULE_NAMES, RULES } from "../rules/table.ts";
 import { OpenError } from "../transports/failure.ts";
 import { CheckedAgent } from "./checked_agent.ts";
+import { type CheckFacts, type RuleCoverage, ruleCoverage } from "./coverage.ts";
 import { Inspection } from "./inspection.ts";
 import { checkAgainst } from "./passes/breaking.ts";
 import { checkDescriptorsStayed } from "./passes/constancy.ts";
+import { checkNamespace } from "./passes/names.ts";
 import { warmDescriptors } from "./passes/order.ts";
 import { checkAnyValues } from "./passes/results.ts";
 import { checkStart, reportStart } from "./passes/start.ts";
@@ -48,6 +52,7 @@ export class Check {
   /** The open agent, or else a copy in its place. */
   readonly #first: Restarter;
   readonly #inspections: Inspection[] = [];
+  #survey: Survey | undefined;
   #hasStarted = false;
   #hasCheckedCopies = false;
 
@@ -78,14 +83,48 @@ export class Check {
     };
   }
 
-  /** So far. */
-  get outcome(): Outcome {
-    return { findings: this.#state.findings.all, notes: [...this.#state.notes], untested: [] };
+  get #coverage(): RuleCoverage {
+    const facts: CheckFacts = {
+      hasStarted: this.#hasStarted,
+      hasCopies: this.#hasCheckedCopies,
+      heap: this.#copies?.heap,
+      target: this.spec.target,
+      known: this.#fullest?.known,
+      hasValues: this.#valued.size > 0,
+      hasSnapshot: this.options.released !== undefined,
+    };
+    return ruleCoverage(facts, this.options.selection, this.#state.untested);
   }
 
-  /** Whether the rules have been applied to a running agent. */
-  get hasStarted(): boolean {
-    return this.#hasStarted;
+  /** So far. */
+  get outcome(): Outcome {
+    const known = this.#fullest?.known;
+    const gaps = [
+      ...known ? untestedMetrics(known, this.#valued) : [],
+      ...this.#survey ? untestedSources(this.#survey) : [],
+      ...this.#coverage.untested,
+    ];
+    return { findings: this.#state.findings.all, notes: [...this.#state.notes], untested: gaps };
+  }
+
+  /** For each rule that is about this kind of agent: why it was not applied, or nothing if it was. */
+  get ruleStates(): Map<string, string | undefined> {
+    const { inapplicable, untested: gaps } = this.#coverage;
+    const reasonFor = (rule: string): string | undefined => {
+      if (!this.options.selection.includes(rule)) return "skipped by name";
+      const gap = gaps.find(({ kind, names }): boolean => kind === "rules" && names.includes(rule));
+      return gap && `not tested: ${gap.reason}`;
+    };
+    return new Map(
+      RULE_NAMES.filter((rule): boolean => !inapplicable.has(rule)).map((rule) => [rule, reasonFor(rule)]),
+    );
+  }
+
+  /** Why the run must not count as a pass, if it has tested nothing. */
+  get emptiness(): string | undefined {
+    if (!this.#hasStarted || this.#fullest!.known.described.size === 0) return "check tested no metric";
+    const hasRun = this.ruleStates.values().some((reason): boolean => reason === undefined);
+    return hasRun ? undefined : "check tested nothing: none of the chosen rules can fire for this agent";
   }
 
   #inspect(agents: Restarter, copies: Copies | undefined): Inspection {
@@ -106,16 +145,14 @@ export class Check {
   #startCopies(copies: Copies): Restarter {
     const probed = new Restarter(copies, { care: Care.USUAL });
     try {
-      const note = HEAP_NOTES[probed.run().probe?.heap ?? "watched"];
-      if (note) this.#state.notes.add(note);
+      probed.run();
       return probed;
     } catch (error) {
       if (!(error instanceof OpenError)) throw error;
       const plain = new Restarter(copies);
       plain.run();
-      this.#state.notes.add(
-        `Memory errors and leaks were not tested, as the agent does not start with the probe: ${error.message}`,
-      );
+      copies.heap = "unseen";
+      this.#state.notes.add(`The agent does not start with the probe: ${error.message}`);
       return plain;
     }
   }
@@ -132,6 +169,19 @@ export class Check {
     );
   }
 
+  /** Nothing for an agent that the probe cannot enter, or whose faults would make it take long. */
+  #surveySources(domain: number | undefined): Survey | undefined {
+    if (this.#state.hasDoneHarm || this.spec.target.kind === "demo" || this.#copies!.heap === "unseen") {
+      return undefined;
+    }
+    const progress = (subject: string): void => this.#state.progress(subject);
+    try {
+      return surveyWhole({ ...this.spec, domain }, { ...this.options, progress });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    }
+  }
+
   #checkCopies(copies: Copies): void {
     try {
       const domain = this.#findDomain(copies);
@@ -139,6 +189,8 @@ export class Check {
       using agents = this.#startCopies(copies);
       checkThoroughly(this.#inspect(agents, copies), { ...this.options, domain });
       this.#hasCheckedCopies = true;
+      agents.discard();
+      if (!this.options.selection.isNarrowed) this.#survey = this.#surveySources(domain);
     } catch (error) {
       if (!this.options.openAgent || !(error instanceof OpenError || error instanceof EndsByItself)) throw error;
       this.#state.notes.add(`${WITHOUT_COPIES}, as a second copy of the agent does not run: ${error.message}`);
@@ -165,6 +217,7 @@ export class Check {
 
   #applyRules(): void {
     const { released, subtrees, openAgent } = this.options;
+    checkNamespace(this.#state, this.options.namespace);
     if (!checkStart(this.#state, this.#first, () => this.#timeAnotherStart())) return;
     if (this.#copies) this.#checkCopies(this.#copies);
     else this.#state.notes.add(`${WITHOUT_COPIES}: this kind of agent cannot be started afresh.`);

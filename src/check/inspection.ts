@@ -13,10 +13,11 @@ import { sleep } from "../system/descriptors.ts";
 import { Blame } from "./blame.ts";
 import { CheckedAgent } from "./checked_agent.ts";
 import { type Details, Reporting } from "./reporting.ts";
+import { gistOfLog, hasSucceededAndLogged, reportRefusedNames } from "./side_effects.ts";
 import type { CheckState } from "./state.ts";
 
 /** An agent may fill its tables in a thread, which no order of requests is to blame for. */
-const WARMING_MS = 250;
+export const WARMING_MS = 250;
 
 /** It sends one kind of request first, and judges what comes of it. */
 export type Examination = () => void;
@@ -29,6 +30,8 @@ export class Inspection {
   readonly examinations: Map<string, Examination[]> = new Map();
   /** By command: requests that the agent survived, and that may be repeated in the search for leaks. */
   readonly repeatable: Map<string, Request> = new Map();
+  /** Requests that succeeded and logged something, one for each kind of line. */
+  readonly logging: Map<string, Request> = new Map();
   readonly #waits: Waits = { quickSeconds: quickSecondsAfter(0) };
   #isCold = false;
   #failures = 0;
@@ -114,6 +117,9 @@ export class Inspection {
     const run = agents.run();
     const reply = agents.ask(request);
     this.blame.reportSymptoms(run, run.takeSymptoms());
+    reportRefusedNames(this.reporting, run);
+    const gist = hasSucceededAndLogged(request, reply) && request.kind !== "close" && gistOfLog(reply.log);
+    if (gist !== false && !this.logging.has(gist)) this.logging.set(gist, request);
     if (reply.code === ErrorCode.NOT_READY) state.countPutOff(request);
     if (!reply.symptom) {
       this.#waits.quickSeconds = Math.max(

@@ -3,7 +3,6 @@ import { takeInventory } from "../connection/inventory.ts";
 import { fetchRequest, indomSubject, type Request } from "../harness/requests.ts";
 import { isFatal } from "../harness/symptoms/symptom.ts";
 import type { Namespace } from "../pmns/namespace.ts";
-import { LEAK_RULES } from "../rules/catalogue/leaks.ts";
 import { LIFE_RULES } from "../rules/catalogue/life.ts";
 import { MEMORY_RULES } from "../rules/catalogue/memory.ts";
 import { chunked, sampleOf } from "../system/lists.ts";
@@ -17,8 +16,9 @@ import { checkDescriptors } from "./passes/descriptors.ts";
 import { checkHelp } from "./passes/help.ts";
 import { checkInstances } from "./passes/instances.ts";
 import { checkLabels } from "./passes/labels.ts";
+import { checkLogGrowth } from "./passes/logs.ts";
 import { checkNames, checkTable } from "./passes/names.ts";
-import { checkOrder, warmDescriptors, warmLabels } from "./passes/order.ts";
+import { checkFirstListings, checkOrder, warmDescriptors, warmLabels } from "./passes/order.ts";
 import { checkOverreads } from "./passes/overreads.ts";
 import { BATCH_SIZE, Fetches } from "./passes/results.ts";
 import { checkUnknowns } from "./passes/unknowns.ts";
@@ -96,7 +96,9 @@ function checkRepetitions(inspection: Inspection, fetches: Fetches, leaks: HeapL
   // Wear shows here too, so a search for any such fault must come this way.
   const seeksWear = findings.selection.isNarrowed &&
     findings.wants(...Object.keys({ ...LIFE_RULES, ...MEMORY_RULES }), "fetch-error");
-  if (!inspection.known.idleRequest || !(seeksWear || findings.wants(...Object.keys(LEAK_RULES)))) return;
+  if (
+    !inspection.known.idleRequest || !(seeksWear || findings.wants("memory-leak", "descriptor-leak", "process-leak"))
+  ) return;
   searchForLeaks(inspection, leaks, (): Request[] => fetchesToRepeat(fetches.harmless));
   const batches = (): Request[] =>
     chunked(fetches.harmless, BATCH_SIZE).flatMap((batch) => fetchesToRepeat(batch).slice(-1));
@@ -155,6 +157,7 @@ export function checkThoroughly(inspection: Inspection, scope: Scope): void {
   checkTable(inspection, table ?? []);
   const labels = inspection.wants("order-labels") ? warmLabels(inspection) : [];
   inspection.inspectHeap();
+  checkLogGrowth(inspection);
   checkRepetitions(inspection, fetches, leaks);
   checkClients(inspection, () => fetches.harmless, leaks);
   const descs = warmDescriptors(inspection);
@@ -163,6 +166,7 @@ export function checkThoroughly(inspection: Inspection, scope: Scope): void {
   checkIdentifiersStay(inspection);
   checkOrder(inspection, "order-desc", descs);
   checkDescriptorsStayed(inspection, descs, true);
+  checkFirstListings(inspection);
   checkOrder(inspection, "order-labels", labels);
   const others = Map.groupBy(inspection.repeatable.values(), ({ kind }): string => kind).values();
   checkOverreads(inspection, [

@@ -1,7 +1,7 @@
 // What all the passes of one check share: the findings, the notes, and the harm that requests have done.
 import type { Breach } from "../findings/finding.ts";
 import type { Findings } from "../findings/findings.ts";
-import type { Emit } from "../findings/outcome.ts";
+import type { Emit, Untested } from "../findings/outcome.ts";
 import type { Commands } from "../harness/commands.ts";
 import { type LaunchSpec, withOpening } from "../harness/launch_spec.ts";
 import type { Request } from "../harness/requests.ts";
@@ -14,6 +14,8 @@ export class CheckState {
   /** What could not be checked, and why. */
   readonly notes: Set<string> = new Set();
 
+  /** What a pass had to leave out. */
+  readonly untested: Untested[] = [];
   /** Whether a copy has crashed, hung or damaged its memory, as the open agent then might. */
   hasDoneHarm = false;
 

@@ -6,7 +6,7 @@ import type { Desc, Instance, LabelSet, Pdu, PduType, Profile, ValueSet } from "
 import { PduError } from "../codec/pdu_error.ts";
 import { Refusal } from "../transports/failure.ts";
 import { departure, Link } from "./link.ts";
-import { type StateChangeName, stateChangesIn } from "./state_changes.ts";
+import { secondsIn, type StateChangeName, stateChangesIn } from "./state_changes.ts";
 
 const WITH_STATUS = 1;
 
@@ -18,6 +18,8 @@ export interface RawResult {
 
 export class Connection extends Link implements Agent {
   hasHadStore = false;
+  /** The timestamp of the last result of `fetch`. */
+  lastResultSeconds = 0;
   /** Those that the results of `fetch` have told of. */
   readonly stateChanges: Set<StateChangeName> = new Set();
   /** The profile that the agent has, and whose it is. */
@@ -41,6 +43,7 @@ export class Connection extends Link implements Agent {
   fetch(pmids: number[]): ValueSet[] {
     return this.ask({ type: "fetch", context: 0, pmids }, (bytes: Uint8Array): ValueSet[] => {
       const { sets } = decode(bytes) as Pdu<"result">;
+      this.lastResultSeconds = secondsIn(bytes);
       for (const change of stateChangesIn(bytes)) this.stateChanges.add(change);
       return sets;
     });

@@ -6,6 +6,8 @@ export interface FindingKey {
   subject: string;
   /** The kind of request, such as "fetch". */
   request: string;
+  /** Only `audit` has several. `keyOf` leaves it out. */
+  agent?: string;
 }
 
 /** What is said of damaged input. */

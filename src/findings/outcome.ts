@@ -16,6 +16,8 @@ export interface Untested {
   reason: string;
   /** What the user can do about it, as a sentence. */
   advice: string;
+  /** The same as a sentence, for those that the `notes` of a JSON record have too. */
+  note?: string;
 }
 
 export interface Outcome {

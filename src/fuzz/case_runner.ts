@@ -3,7 +3,15 @@ import type { Player } from "../harness/player.ts";
 import type { Reproducer } from "../harness/reproducer.ts";
 import type { Attribute } from "../harness/requests.ts";
 import { DESCRIPTORS } from "../harness/resources/resources.ts";
-import { type FeedStep, isFeed, isRequest, repeated, type Scenario, type Step } from "../harness/scenario.ts";
+import {
+  failsAllocation,
+  type FeedStep,
+  isFeed,
+  isRequest,
+  repeated,
+  type Scenario,
+  type Step,
+} from "../harness/scenario.ts";
 import { isMisuse, isStall, type Symptom } from "../harness/symptoms/symptom.ts";
 import { severityOf } from "../rules/table.ts";
 import type { Progress } from "./messages.ts";
@@ -12,10 +20,12 @@ import type { Triage } from "./triage.ts";
 /** Agents remember instances, and more rows than this would slow every later case. */
 const MANY_ROWS = 100;
 const MOST_FAILED_STARTS = 3;
+const MOST_REPEATED_STEPS = 64;
 
 export interface Case {
-  /** Then the case needs a copy of its own. */
   start?: FeedStep;
+  /** Then it has no warm-up, and no case comes before or after it in the same copy. */
+  needsOwnCopy?: boolean;
   steps: Step[];
 }
 
@@ -34,7 +44,9 @@ export interface JobSetup {
 export type CaseResult = Pick<Progress, "cases" | "delivered" | "seconds" | "heap">;
 
 /** What is only a warning is left to `check`. A client that asks for what is not there gets an error, as it should. */
-function countsInFuzz(symptom: Symptom): boolean {
+function countsInFuzz(symptom: Symptom, scenario: Scenario): boolean {
+  // To give up for want of memory is a choice.
+  if (symptom.rule === "exit" && failsAllocation(scenario)) return false;
   return severityOf(symptom) === "error" && !(symptom.rule === "traceback" && symptom.request?.isForUnknown);
 }
 
@@ -53,14 +65,18 @@ export class CaseRunner {
     return steps.filter((step: Step): boolean => !isRequest(step) || !this.setup.avoided.has(step.command));
   }
 
-  #scenarioOf({ start, steps }: Case): Scenario {
+  #scenarioOf({ start, needsOwnCopy, steps }: Case): Scenario {
     const { attributes, warmUp } = this.setup;
-    return { start: start ? [start] : [], attributes, steps: this.#allowed(start ? steps : [...warmUp, ...steps]) };
+    return {
+      start: start ? [start] : [],
+      attributes,
+      steps: this.#allowed(needsOwnCopy ? steps : [...warmUp, ...steps]),
+    };
   }
 
   /** Returns whether the copy's heap can no longer be trusted. */
   #followUp(player: Player, last: Case | undefined): boolean {
-    const symptoms = player.takeSymptoms().filter(countsInFuzz);
+    const symptoms = player.takeSymptoms().filter((symptom): boolean => countsInFuzz(symptom, player.scenario));
     const misuse = symptoms.findIndex(isMisuse);
     // Whatever follows a misuse of memory may be only its effect.
     for (const symptom of symptoms.slice(0, misuse + 1 || undefined)) {
@@ -75,7 +91,7 @@ export class CaseRunner {
   #newPlayer(start?: FeedStep): Player {
     const { source, care } = this.setup;
     const options = { care, isFed: source !== undefined, seconds: this.triage.secondsFor(source) };
-    return this.reproducer.playerFor(this.#scenarioOf({ start, steps: [] }), options);
+    return this.reproducer.playerFor(this.#scenarioOf({ start, needsOwnCopy: true, steps: [] }), options);
   }
 
   /** Throws if no copy starts. A request that a copy does not survive is not sent again. */
@@ -96,7 +112,7 @@ export class CaseRunner {
   /** One more descriptor may be a file that is kept open. One more each time is worth a closer look. */
   #watchDescriptors(player: Player, before: number, last: Case): void {
     const after = DESCRIPTORS.count(player.run!);
-    if (after <= before || last.start) return;
+    if (after <= before || last.start || last.steps.length > MOST_REPEATED_STEPS) return;
     player.play(this.#allowed(repeated(last.steps, 2)));
     if (player.isOver || DESCRIPTORS.count(player.run!) < after + 2) return;
     const suspicion = { rule: "descriptor-leak", seen: "", needsProbe: true };
@@ -129,7 +145,7 @@ export class CaseRunner {
   }
 
   run(next: Case): CaseResult {
-    if (!next.start) this.#player ??= this.#warmedPlayer();
+    if (!next.needsOwnCopy) this.#player ??= this.#warmedPlayer();
     const started = performance.now();
     const hitsBefore = this.#player?.inputHits ?? 0;
     const player = this.#player ??= this.#newPlayer(next.start);
@@ -150,7 +166,7 @@ export class CaseRunner {
     const isLarge = next.steps.filter(isFeed).some(({ damage }) =>
       damage.kind === "manyRows" && damage.size > MANY_ROWS
     );
-    if (!isSound || player.isOver || next.start || isLarge) this.#retire(isSound && !player.isOver);
+    if (!isSound || player.isOver || next.needsOwnCopy || isLarge) this.#retire(isSound && !player.isOver);
     return result;
   }
 

@@ -1,13 +1,26 @@
 // The cases of a job: what is damaged, and what the agent is then asked.
 import { NO_INDOM } from "../codec/constants.ts";
+import type { Profile } from "../codec/pdu.ts";
+import { AttributeKey } from "../connection/attributes.ts";
 import { type Described, idleRequestOf } from "../harness/agent_model.ts";
-import { fetchRequest, instanceRequest, labelRequest, type Request, traverseRequest } from "../harness/requests.ts";
+import type { Reproducer } from "../harness/reproducer.ts";
+import {
+  type Attribute,
+  fetchRequest,
+  instanceRequest,
+  labelRequest,
+  type Request,
+  traverseRequest,
+} from "../harness/requests.ts";
 import { feedStep, type Step } from "../harness/scenario.ts";
 import { intact, randomDamage, systematicDamage } from "../inputs/damage/catalogue.ts";
 import { type Damage, type DamageKind, isDamaged } from "../inputs/damage/damage.ts";
 import { sampleOf } from "../system/lists.ts";
 import type { Random } from "../system/random.ts";
+import { AgentFlag } from "../transports/transport.ts";
+import { allocationCases, requestGroupsOf } from "./allocations.ts";
 import type { Case } from "./case_runner.ts";
+import { isLargeDomain, sparingFetch } from "./large_domains.ts";
 import type { FuzzConfig } from "./messages.ts";
 import { depthAt, type Job } from "./plan.ts";
 import { Sequences } from "./sequences.ts";
@@ -17,42 +30,67 @@ const ASKED_INDOMS = 4;
 const ASKED_SUBTREES = 3;
 /** Thousands of rows for each of hundreds of metrics would take seconds. */
 const METRICS_FOR_MANY_ROWS = 8;
+/** After these an agent may have no instances, which code that walks a profile seldom expects. */
+const EMPTYING: readonly DamageKind[] = ["missing", "empty", "fewerRows", "changingRows"];
+const NOBODY = "65534";
+
+/** Clients that name a container, or another user, for an agent that asks for those. */
+function specialClients({ flags, spec: { attributes } }: FuzzConfig): Pick<Request, "client" | "attributes">[] {
+  const { CONTAINER, USER_NAME, GROUP_ID, USER_ID } = AttributeKey;
+  const contained: Attribute[] = [...attributes, [CONTAINER, "container0"]];
+  const stranger: Attribute[] = [[USER_NAME, "nobody"], [GROUP_ID, NOBODY], [USER_ID, NOBODY]];
+  return [
+    ...flags & AgentFlag.CONTAINER ? [{ client: 1, attributes: contained }] : [],
+    ...flags & AgentFlag.AUTHORISE ? [{ client: 2, attributes: stranger }] : [],
+  ];
+}
 
 /** The requests that read one source, or that use what was read from it at the start. */
 class Questions {
-  readonly #fetches: { all: Request[]; few: Request[] };
-  readonly #others: Request[];
-  readonly #names: Request[];
+  readonly readers: Described[];
+  readonly #requests: Record<"usual" | "few" | "underEmptyProfile" | "names", Request[]>;
 
-  constructor(private readonly target: FuzzTarget, { model, broken }: FuzzConfig) {
+  constructor(private readonly target: FuzzTarget, config: FuzzConfig) {
+    const { model, broken } = config;
     const pmids = target.pmids.length > 0
       ? target.pmids
       : [...model.described.keys()].filter((pmid) => !broken.has(pmid));
-    const readers = pmids.flatMap((pmid: number): Described | [] => model.described.get(pmid) ?? []);
+    const readers = this.readers = pmids.flatMap((pmid: number): Described | [] => model.described.get(pmid) ?? []);
     const indoms = [...new Set(readers.map(({ desc }): number => desc.indom))].filter((indom) => indom !== NO_INDOM);
-    const fetches = (chosen: Described[]): Request[] => chosen.length > 0 ? [fetchRequest(chosen)] : [];
-    this.#fetches = { all: fetches(readers), few: fetches(sampleOf(readers, METRICS_FOR_MANY_ROWS)) };
-    this.#others = sampleOf(indoms, ASKED_INDOMS).flatMap((indom: number): Request[] => [
-      instanceRequest(indom),
-      labelRequest("INSTANCES", indom),
-    ]);
+    const fetches = (chosen: Described[], profile?: Profile): Request[] =>
+      chosen.length > 0 ? [sparingFetch(model, chosen, profile)] : [];
+    // A large domain that comes from a large source is small while that is fed in part.
+    const listed = sampleOf(
+      indoms.filter((indom): boolean => target.isExcerpt || !isLargeDomain(model, indom)),
+      ASKED_INDOMS,
+    );
+    const listings = listed.map((indom: number): Request => instanceRequest(indom));
+    const labels = listed.map((indom: number): Request => labelRequest("INSTANCES", indom));
+    const ofSpecialClients = specialClients(config).flatMap((client): Request[] =>
+      [...fetches(readers), ...listings.slice(0, 1)].map((request: Request): Request => ({ ...request, ...client }))
+    );
+    const nothing = { exclude: false, indoms: indoms.map((indom) => ({ indom, exclude: true, instances: [] })) };
     const tops = model.inventory.subtrees.filter((top) =>
       top !== "" && readers.some(({ name }) => name.startsWith(top))
     );
-    this.#names = sampleOf(tops, ASKED_SUBTREES).map(traverseRequest);
+    this.#requests = {
+      usual: [...fetches(readers), ...listings, ...labels, ...ofSpecialClients],
+      few: [...fetches(sampleOf(readers, METRICS_FOR_MANY_ROWS)), ...listings],
+      underEmptyProfile: indoms.length > 0 ? fetches(readers, nothing) : [],
+      names: sampleOf(tops, ASKED_SUBTREES).map(traverseRequest),
+    };
   }
 
   /** Each is a request of its own, so that the probe can tell what it allocated. */
   #about({ kind }: Damage): Request[] {
-    const requests = kind === "manyRows"
-      ? [...this.#fetches.few, ...this.#others.filter((request): boolean => request.kind === "instance")]
-      : [...this.#fetches.all, ...this.#others];
+    const { usual, few, underEmptyProfile } = this.#requests;
+    const requests = kind === "manyRows" ? few : [...EMPTYING.includes(kind) ? underEmptyProfile : [], ...usual];
     return requests.map((request: Request): Request => ({ ...request }));
   }
 
   /** Some agents have no metrics until they are asked for their names. */
   afterStart(damage: Damage): Request[] {
-    return [...this.#names, ...this.#about(damage)];
+    return [...this.#requests.names, ...this.#about(damage)];
   }
 
   midRun(damage: Damage): Step[] {
@@ -63,29 +101,63 @@ class Questions {
   }
 }
 
-export function casesFor(job: Job, random: Random, config: FuzzConfig): { cases: Case[]; warmUp: Step[] } {
-  const { model, broken, targets } = config;
-  const times = <Item>(make: () => Item): Item[] => Array.from({ length: job.count }, make);
-  if (job.kind === "requests") {
-    const sequences = new Sequences(config, random);
-    return { warmUp: [], cases: times((): Case => ({ steps: sequences.next() })) };
-  }
+function times<Item>(count: number, make: () => Item): Item[] {
+  return Array.from({ length: count }, make);
+}
+
+/** Sequences of requests about the source's metrics, between which it breaks and heals. */
+function mixedCases(
+  target: FuzzTarget,
+  readers: Described[],
+  count: number,
+  random: Random,
+  config: FuzzConfig,
+): Case[] {
+  const sequences = new Sequences(config, random, readers);
+  // Thousands of rows would make each request of a sequence slow.
+  const damages = systematicDamage(target, "common").filter(({ kind }): boolean => kind !== "manyRows");
+  const phase = (damage: Damage): Step[] => [feedStep(target, damage), ...sequences.next()];
+  return times(
+    count,
+    (): Case => ({ steps: [random.pick(damages), intact(target), random.pick(damages)].flatMap(phase) }),
+  );
+}
+
+function casesWithoutDamage(job: Job, random: Random, config: FuzzConfig, reproducer: Reproducer): Case[] {
   if (job.kind === "broken") {
-    const metrics = [...broken].flatMap((pmid: number) => model.described.get(pmid) ?? []);
-    return {
-      warmUp: [],
-      cases: metrics.slice(0, job.count).map((metric): Case => ({ steps: [fetchRequest([metric])] })),
-    };
+    const metrics = [...config.broken].flatMap((pmid: number) => config.model.described.get(pmid) ?? []);
+    return metrics.slice(0, job.count).map((metric): Case => ({ steps: [fetchRequest([metric])] }));
   }
-  const target = targets[job.target];
+  const failing = job.kind === "allocations"
+    ? allocationCases(requestGroupsOf(config)[job.group], reproducer, config.spec.attributes).slice(job.from).slice(
+      0,
+      job.count,
+    )
+    : [];
+  const sequences = new Sequences(config, random);
+  return [...failing, ...times(job.count - failing.length, (): Case => ({ steps: sequences.next() }))];
+}
+
+export function casesFor(
+  job: Job,
+  random: Random,
+  config: FuzzConfig,
+  reproducer: Reproducer,
+): { cases: Case[]; warmUp: Step[] } {
+  if (!("target" in job)) return { warmUp: [], cases: casesWithoutDamage(job, random, config, reproducer) };
+  const target = config.targets[job.target];
   const questions = new Questions(target, config);
+  const warmUp = [feedStep(target, intact(target)), ...questions.afterStart(intact(target))];
+  if (job.kind === "mixed") return { warmUp, cases: mixedCases(target, questions.readers, job.count, random, config) };
   const damages = job.kind === "random"
-    ? times((): Damage => randomDamage(target, random))
+    ? times(job.count, (): Damage => randomDamage(target, random))
     : systematicDamage(target, depthAt(target, job.stage)).slice(job.from, job.from + job.count);
   const cases = damages.map((damage: Damage): Case =>
-    job.stage === "mid-run"
-      ? { steps: questions.midRun(damage) }
-      : { start: feedStep(target, damage), steps: [idleRequestOf(model)!, ...questions.afterStart(damage)] }
+    job.stage === "mid-run" ? { steps: questions.midRun(damage) } : {
+      start: feedStep(target, damage),
+      needsOwnCopy: true,
+      steps: [idleRequestOf(config.model)!, ...questions.afterStart(damage)],
+    }
   );
-  return { warmUp: [feedStep(target, intact(target)), ...questions.afterStart(intact(target))], cases };
+  return { warmUp, cases };
 }

@@ -1,5 +1,6 @@
 // How far the fuzzing of each source has got.
-import { HEAP_NOTES } from "../harness/resources/heap.ts";
+import type { Untested } from "../findings/outcome.ts";
+import { untested, untestedWithHeap } from "../findings/untested.ts";
 import type { Input } from "../inputs/input.ts";
 import { plural } from "../output/escape.ts";
 import type { HeapState } from "../probe/heap_probe.ts";
@@ -20,9 +21,11 @@ export interface SourceCoverage {
   isComplete: boolean;
 }
 
-function listed(sources: SourceCoverage[]): string {
-  const names = listText(sources.map(({ name }): string => name), NAMED_SOURCES);
-  return sources.length > NAMED_SOURCES ? `${names}, which --json lists` : names;
+function gap(sources: SourceCoverage[], reason: string, advice: string, inNote: string): Untested[] {
+  const names = sources.map(({ name }): string => name);
+  const listed = listText(names, NAMED_SOURCES) + (names.length > NAMED_SOURCES ? ", which --json lists" : "");
+  const note = `fuzz ${inNote} ${plural(names.length, "source")}: ${listed}`;
+  return untested("sources", names, reason, advice).map((entry: Untested): Untested => ({ ...entry, note }));
 }
 
 export class Coverage {
@@ -62,19 +65,17 @@ export class Coverage {
     return this.sources.filter(({ delivered }): boolean => delivered === 0);
   }
 
-  get notes(): string[] {
+  get untested(): Untested[] {
     const untried = this.notReached.filter(({ cases }): boolean => cases === 0);
     const unread = this.notReached.filter(({ cases }): boolean => cases > 0);
     const partial = this.reached.filter(({ isComplete }): boolean => !isComplete);
-    const groups: [SourceCoverage[], string][] = [
-      [untried, "did not get to"],
-      [partial, "did not get through the systematic damage of"],
-      [unread, "never saw the agent read the damaged form of"],
+    const longer = "Give `fuzz` more --seconds or --cases, or name fewer metrics.";
+    const unreadAdvice = "The agent may keep what it has read; name the metrics that read them.";
+    return [
+      ...untestedWithHeap(this.#heap),
+      ...gap(untried, "got no case", longer, "did not get to"),
+      ...gap(partial, "got only part of the systematic damage", longer, "did not get through the systematic damage of"),
+      ...gap(unread, "damaged, and then not read", unreadAdvice, "never saw the agent read the damaged form of"),
     ];
-    const gaps = groups.filter(([sources]): boolean => sources.length > 0).map(([sources, text]): string =>
-      `fuzz ${text} ${plural(sources.length, "source")}: ${listed(sources)}`
-    );
-    const limit = HEAP_NOTES[this.#heap];
-    return limit ? [limit, ...gaps] : gaps;
   }
 }

@@ -5,34 +5,15 @@ import type { Selection } from "../findings/selection.ts";
 import { type LaunchSpec, withOpening } from "../harness/launch_spec.ts";
 import { commandsShowing, seenIn } from "../harness/proof_text.ts";
 import type { Proof } from "../harness/reproducer.ts";
-import { damageOf, isRequest } from "../harness/scenario.ts";
-import type { Symptom } from "../harness/symptoms/symptom.ts";
+import { damageOf } from "../harness/scenario.ts";
 import { DAMAGE_KINDS } from "../inputs/damage/damage.ts";
 import { plural } from "../output/escape.ts";
 import { RULES } from "../rules/table.ts";
+import { askedIn, distinctCauses, functionOf, severityIn } from "./causes.ts";
 import type { ProofEvent } from "./messages.ts";
 
 const NAMELESS =
   "the agent has no symbols; for its functions and lines, build it with -g or install its debug information";
-
-/** "??" in a program without symbols. */
-function functionOf({ place }: Symptom): string | undefined {
-  return place?.replace(/ \([^()]*\)$/, "");
-}
-
-function askedIn({ scenario, symptom }: Proof): string | undefined {
-  return (symptom.request ?? scenario.steps.findLast(isRequest))?.subject;
-}
-
-/** Proofs with the same have one cause, which could not be told before they were shrunk. */
-function rootOf({ identity, proof }: ProofEvent): string {
-  const { scenario, symptom } = proof;
-  if (identity === symptom.cause) return identity;
-  const name = functionOf(symptom);
-  return `${symptom.rule} ${
-    (name === "??" ? symptom.place : name) ?? damageOf(scenario)?.input.name ?? askedIn(proof)
-  }`;
-}
 
 export class FuzzFindings {
   /** By identity. */
@@ -49,12 +30,8 @@ export class FuzzFindings {
     private readonly hangSeconds: number,
   ) {}
 
-  /** One for each cause: the first that was shrunk, if any was. */
   get #distinct(): ProofEvent[] {
-    const all = [...this.#events.values()].sort((a, b) =>
-      Number(a.shrunk === "not yet") - Number(b.shrunk === "not yet")
-    );
-    return [...Map.groupBy(all, rootOf).values()].map(([first]): ProofEvent => first);
+    return distinctCauses(this.#events.values());
   }
 
   /** One function may fail for several sources or requests, and which comes first differs from run to run. */
@@ -77,6 +54,7 @@ export class FuzzFindings {
     const finding = new Findings(this.selection, RULES).add({
       ...symptom,
       ...this.#keyOf(rule, subject, name),
+      severity: severityIn(proof),
       seen: seenIn(proof),
       reproduce: withOpening(this.spec, commandsShowing(proof, this.hangSeconds)),
       source,
@@ -96,6 +74,11 @@ export class FuzzFindings {
 
   doubt(identity: string, text: string): void {
     this.#doubts.set(identity, text);
+  }
+
+  proofOf({ cause }: Finding): Proof {
+    const [identity] = [...this.#numbers].find(([, number]): boolean => number === cause)!;
+    return this.#events.get(identity)!.proof;
   }
 
   /** By subject. */

@@ -1,10 +1,11 @@
 // A whole run of fuzz, as its parent sees it: the survey, the workers, and their events.
 import { pmcdAttributes } from "../connection/attributes.ts";
-import type { FindingKey } from "../findings/finding.ts";
-import type { Emit, Outcome } from "../findings/outcome.ts";
+import type { Finding, FindingKey } from "../findings/finding.ts";
+import type { Emit, Outcome, Untested } from "../findings/outcome.ts";
 import { Selection } from "../findings/selection.ts";
+import { untested, untestedMetrics, untestedSources } from "../findings/untested.ts";
 import type { LaunchSpec } from "../harness/launch_spec.ts";
-import { quickSecondsAfter } from "../harness/reproducer.ts";
+import { type Proof, quickSecondsAfter } from "../harness/reproducer.ts";
 import { surveyEach } from "../harness/survey.ts";
 import { WorkerPool } from "../harness/workers/pool.ts";
 import type { WorkerFailure } from "../harness/workers/worker.ts";
@@ -35,9 +36,12 @@ export interface FuzzOptions extends Pick<FuzzConfig, "seed" | "mayStore" | "ski
 
 export class Fuzz {
   coverage: Coverage = new Coverage([]);
+  /** Known once the survey has ended. */
+  config: FuzzConfig | undefined;
   readonly #findings: FuzzFindings;
   readonly #hangSeconds: number;
   readonly #notes: string[] = [];
+  readonly #untested: Untested[] = [];
 
   constructor(private readonly spec: LaunchSpec, private readonly options: FuzzOptions, private readonly emit: Emit) {
     this.#hangSeconds = Number.isFinite(spec.timeoutSeconds) ? spec.timeoutSeconds : PMCD_REPLY_SECONDS;
@@ -46,8 +50,13 @@ export class Fuzz {
 
   /** So far. */
   get outcome(): Outcome {
-    const notes = [...this.#notes, ...this.#findings.notes, ...this.coverage.notes];
-    return { findings: this.#findings.all, notes, untested: [] };
+    const notes = [...this.#notes, ...this.#findings.notes];
+    return { findings: this.#findings.all, notes, untested: [...this.#untested, ...this.coverage.untested] };
+  }
+
+  /** For one of the outcome's findings. */
+  proofOf(finding: Finding): Proof {
+    return this.#findings.proofOf(finding);
   }
 
   #take(event: WorkerEvent | WorkerFailure): void {
@@ -79,6 +88,17 @@ export class Fuzz {
     const targets = targetsOf(survey);
     this.coverage = new Coverage(targets);
     this.#notes.push(...notes, ...targets.length > 0 ? [] : ["the agent reads no file and runs no program"]);
+    const excerpts = targets.filter(({ isExcerpt }) => isExcerpt).map(({ name }): string => name);
+    this.#untested.push(
+      ...untestedMetrics(model, survey.valued),
+      ...untestedSources(survey),
+      ...untested(
+        "sources",
+        excerpts,
+        "only the first and last lines were fuzzed",
+        "`feed` a sample under 1 MiB with every kind of line.",
+      ),
+    );
     const attributes = this.spec.attributes.length > 0 ? this.spec.attributes : pmcdAttributes({ flags });
     const spec = { ...this.spec, domain: model.inventory.domain, attributes };
     const waits = { hangSeconds, quickSeconds: quickSecondsAfter(slowestSeconds), startSeconds };
@@ -89,7 +109,7 @@ export class Fuzz {
 
   /** Its outcome stays, whatever it throws. */
   run(): void {
-    const config = this.#prepare();
+    const config = this.config = this.#prepare();
     using pool = new WorkerPool<FuzzConfig, WorkerEvent>("fuzz", config);
     const lastMoment = config.endsAt + OVERTIME_MS + this.#hangSeconds * 1000;
     for (let count = 0; count < this.options.jobs; count++) pool.addWorker();

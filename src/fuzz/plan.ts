@@ -3,8 +3,12 @@ import { canDamageAtRandom, systematicDamage } from "../inputs/damage/catalogue.
 import type { FuzzTarget } from "./targets.ts";
 
 /** Cases in a job. One at start-up needs a copy of the agent to itself, and so costs as much as dozens of others. */
-const BATCH = { "mid-run": 80, "start-up": 4, "requests": 20 } as const;
-const JOBS_BETWEEN_REQUESTS = 12;
+const BATCH = { "mid-run": 80, "start-up": 4, "requests": 20, "mixed": 8, "allocations": 12 } as const;
+/** With more sources than `above`, the second round is of so many cases, so that a short run gets through it. */
+const SECOND_ROUND = { above: 8, cases: 8 };
+/** With more sources than this, only those that stand for their family are in the first round. */
+const MOST_IN_FIRST_ROUND = 500;
+const JOBS_BETWEEN_OTHERS = 6;
 
 export type Stage = "start-up" | "mid-run";
 
@@ -12,9 +16,29 @@ export type Job =
   /** `from` counts in the target's systematic damage, of which there is `total`. */
   | { kind: "systematic"; target: number; stage: Stage; from: number; count: number; total: number }
   | { kind: "random"; target: number; stage: Stage; count: number }
+  /** Sequences of requests, with damage between them. */
+  | { kind: "mixed"; target: number; count: number }
   /** The fetches that the agent did not survive in the survey. */
   | { kind: "broken"; count: number }
+  /** `group` counts in the agent's groups of requests, and `from` in the allocations of that group. */
+  | { kind: "allocations"; group: number; from: number; count: number }
   | { kind: "requests"; count: number };
+
+export interface PlanSize {
+  brokenCount: number;
+  /** How many groups of requests there are to fail allocations in. */
+  groupCount: number;
+  /** Infinity for none. */
+  caseLimit: number;
+}
+
+/** How far the systematic damage of one source has got at one stage. */
+interface Cursor {
+  target: number;
+  stage: Stage;
+  from: number;
+  total?: number;
+}
 
 const REQUESTS: Job = { kind: "requests", count: BATCH.requests };
 
@@ -27,44 +51,72 @@ export function depthAt(target: FuzzTarget, stage: Stage): "common" | "all" {
   return target.isLeader && stage === stagesOf(target)[0] ? "all" : "common";
 }
 
-/** A batch for each source in turn, so that a short run has tried them all. */
-function* rounds(targets: readonly FuzzTarget[], areLeaders: boolean): Generator<Job> {
-  let lanes = [0, 1].flatMap((rank: number) =>
-    [...targets.entries()].filter(([, target]) => target.isLeader === areLeaders && stagesOf(target)[rank])
-      .map(([index, target]) => ({ index, target, stage: stagesOf(target)[rank], from: 0, total: -1 }))
-  );
-  for (; lanes.length > 0; lanes = lanes.filter(({ from, total }): boolean => from < total)) {
-    for (const lane of lanes) {
-      const { index, target, stage, from } = lane;
-      if (from === 0) lane.total = systematicDamage(target, depthAt(target, stage)).length;
-      const count = Math.min(BATCH[stage], lane.total - from);
-      lane.from += count;
-      yield { kind: "systematic", target: index, stage, from, count, total: lane.total };
-    }
+/** The next `size` cases of each cursor that has any left. */
+function* round(targets: readonly FuzzTarget[], cursors: Cursor[], size: number): Generator<Job> {
+  for (const cursor of cursors) {
+    const { target, stage, from } = cursor;
+    const total = cursor.total ??= systematicDamage(targets[target], depthAt(targets[target], stage)).length;
+    const count = Math.min(size, BATCH[stage], total - from);
+    cursor.from += count;
+    if (count > 0) yield { kind: "systematic", target, stage, from, count, total };
   }
 }
 
-function* damageJobs(targets: readonly FuzzTarget[], brokenCount: number): Generator<Job> {
-  if (brokenCount > 0) yield { kind: "broken", count: Math.min(brokenCount, BATCH.requests) };
-  yield* rounds(targets, true);
-  yield* rounds(targets, false);
-  const texts = [...targets.entries()].filter(([, target]): boolean => target.isLeader && canDamageAtRandom(target));
-  while (true) {
-    for (const [index, target] of texts) {
-      for (const stage of stagesOf(target)) yield { kind: "random", target: index, stage, count: BATCH[stage] };
+function* remainingDamage(targets: readonly FuzzTarget[], leaders: Cursor[], followers: Cursor[]): Generator<Job> {
+  for (const cursors of [leaders, followers]) {
+    while (cursors.some(({ from, total = Infinity }): boolean => from < total)) {
+      yield* round(targets, cursors, Infinity);
     }
+  }
+  const texts = leaders.filter(({ target }): boolean => canDamageAtRandom(targets[target]));
+  while (true) {
+    for (const { target, stage } of texts) yield { kind: "random", target, stage, count: BATCH[stage] };
     yield REQUESTS;
   }
 }
 
-/** It ends only with a limit on the cases. */
-export function* jobsFor(targets: readonly FuzzTarget[], brokenCount: number, caseLimit: number): Generator<Job> {
-  let left = caseLimit;
+/** Those that are not the damage of one source, a few of each kind at a time. */
+function* otherJobs(targets: readonly FuzzTarget[], groupCount: number): Generator<Job[]> {
+  const mixable = [...targets.keys()].filter((index): boolean => targets[index].isLeader && targets[index].isRepeated);
+  for (let turn = 0;; turn++) {
+    const from = Math.floor(turn / groupCount) * BATCH.allocations;
+    const allocations: Job = { kind: "allocations", group: turn % groupCount, from, count: BATCH.allocations };
+    const mixed: Job = { kind: "mixed", target: mixable[turn % mixable.length], count: BATCH.mixed };
+    yield [
+      ...groupCount > 0 ? [allocations] : [],
+      ...mixable.length > 0 ? [mixed] : [],
+      ...turn % 2 === 1 ? [REQUESTS] : [],
+    ];
+  }
+}
+
+function* allJobs(targets: readonly FuzzTarget[], { brokenCount, groupCount }: PlanSize): Generator<Job> {
+  const cursorsAt = (rank: number): Cursor[] =>
+    [...targets.keys()].map((target) => ({ target, stage: stagesOf(targets[target])[rank], from: 0 })).filter((
+      { stage },
+    ) => stage);
+  const usual = cursorsAt(0);
+  const isLeading = ({ target }: Cursor): boolean => targets[target].isLeader;
+  const all = [...usual, ...cursorsAt(1)];
+  const leaders = all.filter(isLeading);
+  if (brokenCount > 0) yield { kind: "broken", count: Math.min(brokenCount, BATCH.requests) };
+  yield* round(targets, targets.length > MOST_IN_FIRST_ROUND ? usual.filter(isLeading) : usual, 1);
+  yield REQUESTS;
+  yield* round(targets, leaders, targets.length > SECOND_ROUND.above ? SECOND_ROUND.cases : Infinity);
+  const others = otherJobs(targets, groupCount);
   let number = 0;
-  for (const next of damageJobs(targets, brokenCount)) {
-    for (const job of number++ % JOBS_BETWEEN_REQUESTS === 1 ? [REQUESTS, next] : [next]) {
-      yield { ...job, count: Math.min(job.count, left) };
-      if ((left -= job.count) <= 0) return;
-    }
+  for (const job of remainingDamage(targets, leaders, all.filter((cursor): boolean => !isLeading(cursor)))) {
+    // Without sources there is time for nothing else.
+    if (number++ % JOBS_BETWEEN_OTHERS === 0 || targets.length === 0) yield* others.next().value as Job[];
+    yield job;
+  }
+}
+
+/** Each source gets a case before any gets a second. It ends only with a limit on the cases. */
+export function* jobsFor(targets: readonly FuzzTarget[], size: PlanSize): Generator<Job> {
+  let left = size.caseLimit;
+  for (const job of allJobs(targets, size)) {
+    yield { ...job, count: Math.min(job.count, left) };
+    if ((left -= job.count) <= 0) return;
   }
 }

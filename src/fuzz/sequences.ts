@@ -5,13 +5,13 @@ import { formatPmid } from "../codec/format.ts";
 import { clusterOf, makeIndom, makePmid, MAX_CLUSTER, MAX_ITEM, MAX_SERIAL } from "../codec/identifiers.ts";
 import type { Instance, Profile } from "../codec/pdu.ts";
 import { AttributeKey, wantsAttributes } from "../connection/attributes.ts";
+import { onlyInstances } from "../connection/profile.ts";
 import type { Described } from "../harness/agent_model.ts";
 import {
   type Attribute,
   childrenRequest,
   departureRequest,
   descRequest,
-  fetchRequest,
   indomTextRequest,
   instanceRequest,
   itemLabelRequest,
@@ -26,6 +26,7 @@ import {
 } from "../harness/requests.ts";
 import type { Random } from "../system/random.ts";
 import { AgentFlag } from "../transports/transport.ts";
+import { isLargeDomain, sparingFetch } from "./large_domains.ts";
 import type { FuzzConfig } from "./messages.ts";
 import { randomStore } from "./stores.ts";
 
@@ -48,8 +49,10 @@ export class Sequences {
   /** Whether the request that is being made names something that the agent may not have. */
   #isForUnknown = false;
 
-  constructor(private readonly config: FuzzConfig, private readonly random: Random) {
-    this.#metrics = [...config.model.described.values()].filter(({ pmid }): boolean => !config.broken.has(pmid));
+  /** With `metrics`, it keeps to those. */
+  constructor(private readonly config: FuzzConfig, private readonly random: Random, metrics?: Described[]) {
+    this.#metrics = metrics ??
+      [...config.model.described.values()].filter(({ pmid }): boolean => !config.broken.has(pmid));
     this.#indoms = [...config.model.listings.keys()];
   }
 
@@ -107,19 +110,20 @@ export class Sequences {
     const { random } = this;
     const { indom } = this.#known().desc;
     if (indom === NO_INDOM || random.oneIn(2)) return WHOLE_PROFILE;
+    if (random.oneIn(4)) return onlyInstances(indom, []);
     const instances = new Set(Array.from({ length: random.below(5) }, (): number => this.#instanceNumber(indom)));
     return { exclude: false, indoms: [{ indom, exclude: random.oneIn(2), instances: [...instances] }] };
   }
 
   #fetch(): Request {
     const metrics = Array.from({ length: this.random.size(LARGEST_FETCH) }, (): Named => this.#metric());
-    return fetchRequest(metrics, this.#profile());
+    return sparingFetch(this.config.model, metrics, this.#profile());
   }
 
   #instance(): Request {
     const indom = this.#indom();
     const choices = [undefined, this.#instanceNumber(indom), this.#instanceName(indom), this.#instanceName(indom)];
-    const wanted = this.random.pick(choices);
+    const wanted = this.random.pick(choices.slice(isLargeDomain(this.config.model, indom) ? 1 : 0));
     const isListed = this.#instancesOf(indom).some(({ inst, name }) => wanted === inst || wanted === name);
     return instanceRequest(indom, wanted === undefined || isListed ? wanted : this.#unknown(wanted));
   }
@@ -137,7 +141,7 @@ export class Sequences {
       labelRequest("DOMAIN", this.#domain),
       labelRequest("CLUSTER", makePmid(this.#domain, clusterOf(metric.pmid), 0)),
       labelRequest("INDOM", indom),
-      labelRequest("INSTANCES", indom),
+      labelRequest(isLargeDomain(this.config.model, indom) ? "INDOM" : "INSTANCES", indom),
     ]);
   }
 

@@ -1,6 +1,7 @@
 // Which of an agent's sources are damaged, and in what order.
 import { bytesToText } from "../codec/text.ts";
-import type { Reading, Survey } from "../harness/survey.ts";
+import type { Reading } from "../harness/reading.ts";
+import type { Survey } from "../harness/survey.ts";
 import type { HealthySource } from "../inputs/damage/catalogue.ts";
 import { inputKey } from "../inputs/kinds.ts";
 import { inputOf, type Source } from "../inputs/sources.ts";
@@ -9,7 +10,13 @@ import { EntryType } from "../probe/inputs/listing.ts";
 /** So many sources of a family, such as /proc/1/stat and /proc/2/stat, stand for it until all else has been tried. */
 const LEADERS = 2;
 
+/** A text of lines that is larger than this is fuzzed by its two ends, each of so many bytes. */
+const EXCERPT = { above: 1 << 20, endBytes: 32 << 10 };
+const NEWLINE = 0x0a;
+
 export interface FuzzTarget extends HealthySource {
+  /** Whether the text lacks the middle of the source. */
+  isExcerpt?: boolean;
   /** Of the metrics that read it. None where it is read only as the agent starts. */
   pmids: number[];
   /** Whether a running agent reads it again, so that it can be damaged in mid-run. */
@@ -17,7 +24,15 @@ export interface FuzzTarget extends HealthySource {
   isLeader: boolean;
 }
 
-function healthyFormOf(source: Source): HealthySource {
+/** Nothing for a text that is small, or that would make no sense without its middle, as JSON and XML. */
+function excerptOf(content: Uint8Array): string | undefined {
+  if (content.length <= EXCERPT.above || /^\s*[{[<]/.test(bytesToText(content, 0, 100))) return undefined;
+  const headEnd = content.lastIndexOf(NEWLINE, EXCERPT.endBytes) + 1;
+  const tailStart = content.indexOf(NEWLINE, content.length - EXCERPT.endBytes) + 1;
+  return headEnd > 0 && tailStart > 0 ? bytesToText(content, 0, headEnd) + bytesToText(content, tailStart) : undefined;
+}
+
+function healthyFormOf(source: Source): HealthySource & Pick<FuzzTarget, "isExcerpt"> {
   const { kind, content, listing, error, readError, status } = source;
   const input = inputOf(source);
   if (listing) {
@@ -25,6 +40,8 @@ function healthyFormOf(source: Source): HealthySource {
     const lines = entries.map(([entry, type]): string => `${entry}${type === EntryType.FOLDER ? "/" : ""}\n`);
     return { ...input, form: "folder", text: lines.join("") };
   }
+  const excerpt = content && excerptOf(content);
+  if (excerpt) return { ...input, form: "text", text: excerpt, status, isExcerpt: true };
   if (content) return { ...input, form: "text", text: bytesToText(content), status };
   const errno = error ?? readError;
   if (errno === undefined || kind === "link" || kind === "real-path") return { ...input, form: "path", text: "" };
@@ -41,7 +58,8 @@ function targetOf({ source, metrics, isRepeated }: Reading, broken: ReadonlySet<
 
 /** A path that is only looked at is mostly a folder on the way to a file, whose own damage covers it. */
 function isWorthDamaging({ source }: Reading): boolean {
-  return !source.isOwn && source.isOpened && !(source.kind === "real-path" && source.error !== undefined);
+  return !["server", "reply", "listener"].includes(source.kind) && !source.isOwn && source.isOpened &&
+    !(source.kind === "real-path" && source.error !== undefined);
 }
 
 /** Those with most to parse come first. */

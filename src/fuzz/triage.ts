@@ -1,7 +1,7 @@
 // From a suspicion to a proof for the user: each cause once among all workers, confirmed, and shrunk as time allows.
 import { seenIn } from "../harness/proof_text.ts";
 import type { Proof, Reproducer } from "../harness/reproducer.ts";
-import type { Scenario } from "../harness/scenario.ts";
+import { failsAllocation, type Scenario } from "../harness/scenario.ts";
 import { identityOf, type Symptom } from "../harness/symptoms/symptom.ts";
 import type { JobQueue } from "../harness/workers/job_queue.ts";
 import type { FuzzConfig, ProofEvent, WorkerEvent } from "./messages.ts";
@@ -10,6 +10,11 @@ import type { FuzzConfig, ProofEvent, WorkerEvent } from "./messages.ts";
 const MOST_ATTEMPTS = 3;
 /** Shrinking gets at most `share` of the time, until the rest is needed for what waits. */
 const SHRINKING = { share: 1 / 3, mostMs: 30_000, overtimeMs: 8000 };
+
+/** What a failed allocation leads to may be only a warning, so it must not claim the cause of an error. */
+function identityIn(scenario: Scenario, symptom: Symptom, source: string | undefined): string {
+  return identityOf(symptom, source) + (failsAllocation(scenario) ? " when an allocation fails" : "");
+}
 
 export class Triage {
   readonly #attempts = new Map<string, number>();
@@ -56,10 +61,12 @@ export class Triage {
   }
 
   #accept(proof: Proof, source: string | undefined, isOneCase: boolean): void {
-    const identity = identityOf(proof.symptom, source);
+    const identity = identityIn(proof.scenario, proof.symptom, source);
     if (this.isSettled(proof.symptom, source) || !this.queue.claim(identity)) return;
     // One early return loses all that the function held.
-    for (const sibling of isOneCase ? proof.siblings ?? [] : []) this.queue.claim(sibling);
+    for (const cause of isOneCase ? proof.siblings ?? [] : []) {
+      this.queue.claim(identityIn(proof.scenario, { ...proof.symptom, cause }, source));
+    }
     const event: ProofEvent = { kind: "proof", identity, proof, shrunk: "not yet" };
     this.emit(event);
     this.#unshrunk.push(event);
@@ -68,9 +75,9 @@ export class Triage {
   /** One of `cases` may show it alone. If none does, the `whole` scenario of the copy may. */
   investigate(suspicion: Symptom, source: string | undefined, cases: Scenario[], whole?: Scenario): void {
     const scenarios = [...cases, ...whole ? [whole] : []];
-    const identity = identityOf(suspicion, source);
+    const identity = identityIn(scenarios[0], suspicion, source);
     const attempts = this.#attempts.get(`${identity} ${source}`) ?? 0;
-    if (this.isSettled(suspicion, source) || attempts === MOST_ATTEMPTS) return;
+    if (this.isSettled(suspicion, source) || this.queue.isClaimed(identity) || attempts === MOST_ATTEMPTS) return;
     this.#attempts.set(`${identity} ${source}`, attempts + 1);
     for (const scenario of scenarios) {
       const proof = this.reproducer.confirm(scenario, suspicion);

@@ -7,6 +7,7 @@ import type { JobQueue } from "../harness/workers/job_queue.ts";
 import { Care } from "../probe/heap_probe.ts";
 import { replyJudge } from "../rules/replies.ts";
 import { Random } from "../system/random.ts";
+import { requestGroupsOf } from "./allocations.ts";
 import { CaseRunner } from "./case_runner.ts";
 import { casesFor } from "./cases.ts";
 import type { FuzzConfig, Progress, WorkerEvent } from "./messages.ts";
@@ -28,8 +29,9 @@ export function fuzzWork(queue: JobQueue<FuzzConfig>, emit: (event: WorkerEvent)
 
   function runJob(job: Job, random: Random): void {
     const care = job.kind === "random" && random.oneIn(UNWATCHED_ONE_IN) ? undefined : Care.USUAL;
-    const { cases, warmUp } = casesFor(job, random, config);
-    const { target, stage } = "stage" in job ? job : {} as Partial<Progress>;
+    const { cases, warmUp } = casesFor(job, random, config, reproducer);
+    const target = "target" in job ? job.target : undefined;
+    const stage = "stage" in job ? job.stage : undefined;
     const source = target === undefined ? undefined : targets[target].name;
     const runner = new CaseRunner(reproducer, triage, { source, warmUp, care, attributes: spec.attributes, avoided });
     const none: Progress = { kind: "progress", target, stage, cases: 0, delivered: 0, seconds: 0 };
@@ -51,7 +53,12 @@ export function fuzzWork(queue: JobQueue<FuzzConfig>, emit: (event: WorkerEvent)
     runner.finish();
   }
 
-  for (const [job, number] of queue.take(jobsFor(targets, config.broken.size, config.caseLimit))) {
+  const size = {
+    brokenCount: config.broken.size,
+    groupCount: requestGroupsOf(config).length,
+    caseLimit: config.caseLimit,
+  };
+  for (const [job, number] of queue.take(jobsFor(targets, size))) {
     if (!hasTime()) break;
     runJob(job, new Random(config.seed, number));
     triage.shrinkSome();

@@ -1,7 +1,6 @@
 // One process of an agent under test: what it has been fed and asked, and what its replies, log and probe showed.
 import { AgentError } from "../agent/agent.ts";
 import { ErrorCode } from "../codec/constants.ts";
-import type { ValueSet } from "../codec/pdu.ts";
 import type { Connection } from "../connection/connection.ts";
 import { isBuiltForCoverage } from "../diagnosis/coverage_build.ts";
 import type { CopyInputs } from "../inputs/copy_inputs.ts";
@@ -18,7 +17,7 @@ import { type Line, Readiness, type Reply } from "./readiness.ts";
 import type { Attribute, Request } from "./requests.ts";
 import { damageOf, type FeedStep, type Scenario, type Step } from "./scenario.ts";
 import { symptomOf, symptomOfDeath } from "./symptoms/failures.ts";
-import { symptomsInLog } from "./symptoms/log.ts";
+import { followLogSymptoms } from "./symptoms/log.ts";
 import { symptomOfEvent } from "./symptoms/probe_events.ts";
 import { symptomOfRefusedAttribute, symptomOfReply } from "./symptoms/replies.ts";
 import { isMisuse, type Symptom } from "./symptoms/symptom.ts";
@@ -51,11 +50,6 @@ export interface RunSetup {
   release?(): void;
 }
 
-function hasErrors({ call }: Request, { answer, code }: Reply<unknown>): boolean {
-  if (code !== undefined) return true;
-  return call.method === "fetch" && !!(answer as ValueSet[] | undefined)?.some(({ error }) => error);
-}
-
 export class AgentRun implements Disposable {
   /** All that it has been through so far. */
   readonly scenario: Scenario;
@@ -70,6 +64,7 @@ export class AgentRun implements Disposable {
   readonly #tags = new Map<Request, number>();
   readonly #knownClients = new Set<number>();
   readonly #newLogLines: () => string[];
+  readonly #symptomsInLog: (lines: string[]) => Symptom[];
   readonly #readiness: Readiness;
   readonly #symptoms: Symptom[] = [];
   #isClosed = false;
@@ -82,6 +77,7 @@ export class AgentRun implements Disposable {
     this.#newLogLines = agent.log.follow();
     if (knowsClient) this.#knownClients.add(client);
     const isCopy = setup.release !== undefined;
+    this.#symptomsInLog = followLogSymptoms(agent.log, isCopy);
     const line: Line = {
       send: (request, seconds) => this.#send(request, seconds),
       awaitReady: (seconds) => this.#awaitReady(seconds),
@@ -160,8 +156,8 @@ export class AgentRun implements Disposable {
     reply.log = this.#newLogLines();
     const symptom = symptomOfReply(agent, request, { ...reply, failure, strayText });
     if (symptom) reply.symptom = { ...symptom, request };
-    if (reply.log.length > 0 && !failure?.isAgentGone) {
-      for (const each of symptomsInLog(reply.log, hasErrors(request, reply))) {
+    if (!failure?.isAgentGone) {
+      for (const each of this.#symptomsInLog(reply.log)) {
         this.#symptoms.push(each.isInBackground ? each : { ...each, request });
       }
     }

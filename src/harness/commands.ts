@@ -38,6 +38,7 @@ function profileCommands(before: Profile, profile: Profile | undefined): string[
 function commandOf(step: Step): string {
   if (isRequest(step)) return step.command;
   if (step.kind === "feed") return feedCommand(step.input, supplyOf(step.damage));
+  if (step.kind === "fail-allocation") return `probe fail ${step.number}`;
   return step.kind === "wait" ? `wait ${step.seconds}` : "reopen";
 }
 

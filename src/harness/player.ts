@@ -92,6 +92,7 @@ export class Player implements Disposable {
     if (isRequest(step)) return this.#ask(run, step);
     if (step.kind === "feed") return run.feed(step);
     if (step.kind === "wait") return run.wait(step.seconds);
+    if (step.kind === "fail-allocation") return run.probe?.failAllocation(step.number);
     run.close();
     this.#start();
   }

@@ -3,7 +3,7 @@ import { DAMAGE_KINDS } from "../inputs/damage/damage.ts";
 import { type Commands, commandsOf } from "./commands.ts";
 import { LEAK_ROUNDS, type Proof } from "./reproducer.ts";
 import type { Request } from "./requests.ts";
-import { damageOf, isRequest, repeated, type Scenario } from "./scenario.ts";
+import { damageOf, failsAllocation, isRequest, repeated, type Scenario } from "./scenario.ts";
 import { isLeak, isStall } from "./symptoms/symptom.ts";
 
 const SHOWN_CHARACTERS = 80;
@@ -18,7 +18,7 @@ export function requestText({ kind, command, client, pmids, subject }: Request):
 
 function inputText(scenario: Scenario): string {
   const step = damageOf(scenario);
-  if (!step) return "";
+  if (!step) return failsAllocation(scenario) ? "with an allocation failing, " : "";
   const isChange = scenario.steps.slice(0, Math.max(0, scenario.steps.indexOf(step))).some(isRequest);
   return `with ${step.input.name} ${DAMAGE_KINDS[step.damage.kind]}${isChange ? " in mid-run" : ""}, `;
 }
@@ -53,7 +53,9 @@ export function commandsShowing({ scenario, symptom }: Proof, hangSeconds: numbe
     const all = commandsOf({ ...scenario, steps: repeated(scenario.steps, 1 + LEAK_ROUNDS) }).after;
     return { before: ["probe on", ...before], after: [...all.toSpliced(after.length, 0, "probe"), "probe"] };
   }
-  if (symptom.needsProbe) return { before: ["probe on", ...before], after: [...after, "probe"] };
+  if (symptom.needsProbe || failsAllocation(scenario)) {
+    return { before: ["probe on", ...before], after: [...after, "probe"] };
+  }
   if (isStall(symptom)) {
     return { before: [`timeout ${symptom.safeSeconds ?? hangSeconds}`, ...before], after: [...after, "where"] };
   }

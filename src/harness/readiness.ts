@@ -49,7 +49,7 @@ export class Readiness {
     const { line, patience } = this;
     const outcome = line.awaitReady(line.hasDamagedInput() ? PMCD_REPLY_SECONDS : patience.readySeconds);
     if (outcome === "replied") line.note('it said "not ready" and "ready", and then sent a reply as well', request);
-    if (outcome as string === "spoke") line.note('it sent something else than "ready" while it was not ready', request);
+    if (outcome === "spoke") line.note('it sent something else than "ready" while it was not ready', request);
     if (request && outcome !== "silent") patience.repliesLate = outcome === "replied";
     return outcome;
   }

@@ -6,7 +6,7 @@ import type { RunSource } from "./copies.ts";
 import { type Judge, Player, type PlayOptions } from "./player.ts";
 import type { Reply } from "./readiness.ts";
 import type { Leak } from "./resources/leak_counter.ts";
-import { damageOf, feedsOf, isLegal, repeated, type Scenario } from "./scenario.ts";
+import { damageOf, failsAllocation, feedsOf, isLegal, repeated, type Scenario } from "./scenario.ts";
 import { shrink, type Test } from "./shrink.ts";
 import { identityOf, isFatal, isLeak, isMisuse, isStall, type Symptom } from "./symptoms/symptom.ts";
 
@@ -97,7 +97,8 @@ export class Reproducer {
 
   /** Each symptom comes with the steps that were played. The heap is watched only if `suspicion` needs that. */
   #replay(scenario: Scenario, suspicion: Symptom, seconds: number, rounds: number = LEAK_ROUNDS): Proof[] {
-    const care = isLeak(suspicion) ? Care.LIGHT : suspicion.needsProbe ? Care.UTMOST : undefined;
+    const needsLightProbe = isLeak(suspicion) || (failsAllocation(scenario) && !suspicion.needsProbe);
+    const care = needsLightProbe ? Care.LIGHT : suspicion.needsProbe ? Care.UTMOST : undefined;
     using player = this.playerFor(scenario, { care, seconds });
     player.play(scenario.steps, (symptom: Symptom): boolean => isSameSymptom(symptom, suspicion));
     if (isLeak(suspicion)) return sustainedLeaks(player, scenario, rounds).map((symptom) => ({ scenario, symptom }));
@@ -106,6 +107,13 @@ export class Reproducer {
     // Whatever follows a misuse of memory may be only its effect.
     const count = symptoms.findIndex(isMisuse) + 1 || symptoms.length;
     return symptoms.slice(0, count).map((symptom): Proof => ({ scenario: player.scenario, symptom }));
+  }
+
+  /** All that a fresh agent shows in a proof's scenario, watched as its symptom needs. It may be of another build. */
+  symptomsIn({ scenario, symptom }: Proof): Symptom[] {
+    // No symptom has this cause, so the scenario is played to its end.
+    const suspicion = { ...symptom, cause: "" };
+    return this.#replay(scenario, suspicion, this.hangSeconds).map((proof: Proof): Symptom => proof.symptom);
   }
 
   #confirmLeak(scenario: Scenario, suspicion: Symptom): Proof | undefined {

@@ -21,7 +21,13 @@ export interface RestartStep {
   kind: "restart";
 }
 
-export type Step = Request | FeedStep | WaitStep | RestartStep;
+/** Of the allocations that the agent's own code makes from this step on, the one with this number fails. */
+export interface FailAllocationStep {
+  kind: "fail-allocation";
+  number: number;
+}
+
+export type Step = Request | FeedStep | WaitStep | RestartStep | FailAllocationStep;
 
 export interface Scenario {
   /** In force before the agent starts. */
@@ -41,6 +47,10 @@ export function isRequest(step: Step): step is Request {
 
 export function isFeed(step: Step): step is FeedStep {
   return step.kind === "feed";
+}
+
+export function failsAllocation({ steps }: Scenario): boolean {
+  return steps.some(({ kind }): boolean => kind === "fail-allocation");
 }
 
 export function feedsOf({ start, steps }: Scenario): FeedStep[] {

@@ -121,9 +121,10 @@ class Shrinker {
   simplifyRequest(request: Request): void {
     const changer = this.#changer(request);
     const { call, profile, client, attributes } = request;
-    if (call.method === "fetch") {
+    if (call.method === "fetch" || call.method === "fetchRaw") {
       const metrics = call.pmids.map((pmid: number): Named => metricOf(this.model, pmid));
-      fewest(metrics, (some: Named[]): boolean => changer.to(fetchRequest(some, profile)));
+      // Where any will do, this keeps the first.
+      fewest(metrics.reverse(), (some: Named[]): boolean => changer.to(fetchRequest(some.toReversed(), profile)));
     }
     if (profile?.indoms.length) changer.to({ profile: WHOLE_PROFILE });
     const isUsualClient = client && request.kind !== "close" && changer.to({ client: 0, attributes: undefined });

@@ -41,8 +41,21 @@ function caseLines({ suite, name, seconds, failure, skipped, output }: TestCase)
     : [`${start}/>`];
 }
 
+/** CI systems keep only one of two cases with the same name in a suite. */
+function withUniqueNames(cases: TestCase[]): TestCase[] {
+  const counts = new Map<string, number>();
+  return cases.map((each: TestCase): TestCase => {
+    const key = `${each.suite}\n${each.name}`;
+    const count = (counts.get(key) ?? 0) + 1;
+    counts.set(key, count);
+    return count === 1 ? each : { ...each, name: `${each.name} (${count})` };
+  });
+}
+
 export function junitReport(cases: TestCase[]): string {
-  const suites = [...Map.groupBy(cases, ({ suite }): string => suite)].flatMap(([name, members]): string[] => [
+  const suites = [...Map.groupBy(withUniqueNames(cases), ({ suite }): string => suite)].flatMap((
+    [name, members],
+  ): string[] => [
     `  <testsuite${attributes({ name, ...totals(members) })}>`,
     ...members.flatMap(caseLines),
     "  </testsuite>",

@@ -44,6 +44,8 @@ export class CurrentAgent {
   #lastClosed: Connection | undefined;
   #clients = new Clients();
   #takesFeeds = false;
+  /** The last `open`, from its first word until it has succeeded. It has an opening once its agent has been found. */
+  #unfinishedOpen: { opening?: Opening } | undefined;
   /** The gist of each log that has been kept since the last `open`. */
   readonly #keptLogs = new Set<string>();
 
@@ -67,6 +69,16 @@ export class CurrentAgent {
   /** The last `open`, which may have failed. */
   get lastAttempt(): Opening | undefined {
     return this.#lastAttempt;
+  }
+
+  /** For the start of any `open`. Until it succeeds, the agent that stays open is not the one that the user means. */
+  noteAttempt(): void {
+    this.#unfinishedOpen = {};
+  }
+
+  /** The last `open`, if that failed. */
+  get failedOpen(): { opening?: Opening } | undefined {
+    return this.#unfinishedOpen;
   }
 
   get clients(): Clients {
@@ -97,11 +109,13 @@ export class CurrentAgent {
   open(opening: Opening): Connection {
     this.#connection?.forgetProfile();
     this.#lastAttempt = opening;
+    this.#unfinishedOpen = { opening };
     this.#keptLogs.clear();
     checkExists(opening.target);
     const { feeds } = this.neighbours;
     const connection = feeds.all.length > 0 ? this.#startFed(opening) : this.#start(opening, []);
     this.#opening = opening;
+    this.#unfinishedOpen = undefined;
     this.#clients = new Clients();
     return connection;
   }

@@ -118,7 +118,7 @@ export class Daemon implements Transport {
     this.#conversation.expectLateReplies(0, this.#deferred, patience);
     this.#deferred = 0;
     if (this.#conversation.catchUp() > 0) return "replied";
-    return hasSpoken ? "replied" : "ready";
+    return hasSpoken ? "spoke" : "ready";
   }
 
   get #patienceSeconds(): number {

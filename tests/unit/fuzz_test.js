@@ -48,8 +48,11 @@ Deno.test("any text can be damaged, and no damage brings a character that would 
 
 Deno.test("the plan comes to every source before it goes deep, and ends the systematic before the random", () => {
   const targets = [FILE, FILE, { ...FILE, isRepeated: false }];
-  const jobs = [...jobsFor(targets, 0, 6000)].filter(({ kind }) => kind !== "requests");
-  assert.deepEqual(jobs.slice(0, 3).map(({ target }) => target), [0, 1, 2]);
+  const all = [...jobsFor(targets, { brokenCount: 0, groupCount: 2, caseLimit: 6000 })];
+  assert.deepEqual(all.slice(0, 3).map(({ target, count }) => [target, count]), [[0, 1], [1, 1], [2, 1]]);
+  assert.equal(all.reduce((sum, { count }) => sum + count, 0), 6000);
+  assert.ok(["allocations", "mixed", "requests"].every((kind) => all.some((job) => job.kind === kind)));
+  const jobs = all.filter(({ kind }) => kind === "systematic" || kind === "random");
   const kinds = jobs.map(({ kind }) => kind);
   assert.equal(kinds.indexOf("random"), kinds.lastIndexOf("systematic") + 1);
   const first = jobs.filter(({ kind, target, stage }) => kind === "systematic" && target === 0 && stage === "mid-run");

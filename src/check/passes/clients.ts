@@ -10,18 +10,23 @@ import {
   departureRequest,
   fetchRequest,
   instanceRequest,
+  labelRequest,
   type Request,
+  undecodedFetchRequest,
 } from "../../harness/requests.ts";
 import { type Growth, growthBetween, leakOrigin, ownGrowth } from "../../harness/resources/heap.ts";
 import { DESCRIPTORS } from "../../harness/resources/resources.ts";
+import { isFatal } from "../../harness/symptoms/symptom.ts";
 import { plural } from "../../output/escape.ts";
-import { sampleOf } from "../../system/lists.ts";
+import { Care } from "../../probe/heap_probe.ts";
+import { chunked, sampleOf } from "../../system/lists.ts";
 import { AgentFlag } from "../../transports/transport.ts";
 import type { Inspection } from "../inspection.ts";
 import { type HeapLeak, takeHeap } from "../leaks/heap.ts";
 import type { HeapLeaks } from "../leaks/heap_leaks.ts";
 import { leakText } from "../leaks/leak_text.ts";
 import { Interrupted, Workload } from "../leaks/workload.ts";
+import { BATCH_SIZE } from "./results.ts";
 
 const WAVE = 24;
 const CROWD = { most: 300, fewest: 24, budget: 20_000 };
@@ -125,6 +130,26 @@ class Clients {
     ]);
   }
 
+  /** pmcd sends no attribute of a client that comes over TCP, and such a client may be a fresh agent's first. */
+  comeWithoutAttributes(): void {
+    const { inspection } = this;
+    if (inspection.agents.run().scenario.attributes.length === 0) return;
+    const fetches = chunked(this.metrics, BATCH_SIZE).map((batch): Request => undecodedFetchRequest(batch));
+    const labels = [...inspection.known.listings.keys()].map((indom): Request => labelRequest("INSTANCES", indom));
+    const visit = [...fetches, ...this.#visit, ...sampleOf(labels, SAMPLED.indoms)].filter((each) =>
+      !inspection.state.avoids(each)
+    );
+    const requests = [...this.#visitOf(1, [], visit), ...this.#departures([1])];
+    this.#run(inspection.agents.run(), requests);
+    using player = inspection.reporting.reproducer.playerFor(inspection.scenarioOf([]), { care: Care.USUAL });
+    player.play(requests);
+    for (
+      const symptom of player.takeSymptoms().filter((each): boolean => isFatal(each) && each.request !== undefined)
+    ) {
+      inspection.blame.traceFailure(player.run!, symptom.request!, symptom);
+    }
+  }
+
   comeInCrowds(run: AgentRun): void {
     // A large agent's clients must be brief to be many.
     const isLarge = this.metrics.length > SAMPLED.metrics;
@@ -189,6 +214,7 @@ export function checkClients(inspection: Inspection, metrics: () => Described[],
     (clients, run) => clients.takeTurns(run),
     (clients, run) => clients.leaveNothingBehind(run, leaks),
     (clients, run) => clients.comeInAllKinds(run),
+    (clients) => clients.comeWithoutAttributes(),
     (clients, run) => clients.comeInCrowds(run),
   ];
   for (const stage of stages) {

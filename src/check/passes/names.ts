@@ -7,8 +7,14 @@ import { isRefusal, refusalText } from "../../harness/error_codes.ts";
 import type { Reply } from "../../harness/readiness.ts";
 import { childrenRequest, descRequest, nameRequest, pmidRequest, traverseRequest } from "../../harness/requests.ts";
 import { quote } from "../../output/escape.ts";
+import type { Namespace } from "../../pmns/namespace.ts";
+import { baseName } from "../../system/files.ts";
+import { sampleOf } from "../../system/lists.ts";
 import type { Inspection } from "../inspection.ts";
+import type { CheckState } from "../state.ts";
 
+/** Of the leaves of a subtree, and of its inner names. */
+const TRAVERSED_NAMES = 32;
 const METRIC_NAME = /^[A-Za-z]\w*(\.\w+)*$/;
 
 export function traverse(inspection: Inspection, subtree: string): string[] {
@@ -94,6 +100,25 @@ function examineChildren(inspection: Inspection, subtree: string, parent: string
   inspection.report("name-children", parent, seen, [traverseRequest(parent), request]);
 }
 
+/** Such as `pminfo -f NAME` sends, for a leaf or an inner name. `all` are the names of its subtree. */
+function examinePartialTraversal(inspection: Inspection, name: string, all: string[]): void {
+  const request = traverseRequest(name);
+  const mismatchIn = ({ answer, code }: Reply<string[]>, names: string[]): string | undefined => {
+    const expected = names.filter((other: string): boolean => isWithin(other, name));
+    if (!answer) return isRefusal(code) && expected.length > 0 ? `it gave ${refusalText(code)}` : undefined;
+    const [missing] = new Set(expected).difference(new Set(answer));
+    const outsider = answer.find((other: string): boolean => !isWithin(other, name));
+    return missing
+      ? `it lacks ${quote(missing)}`
+      : outsider && `it has ${quote(outsider)}, which is not below that name`;
+  };
+  const seen = mismatchIn(inspection.askRepeatable(request), all);
+  const subtree = subtreeOf(inspection, name);
+  if (!seen || seen !== mismatchIn(inspection.askAgain(request), traverse(inspection, subtree))) return;
+  const cause = `traversal of ${all.includes(name) ? "a leaf" : "an inner name"}`;
+  inspection.report("name-traversal", name, seen, [request], { cause, context: [traverseRequest(subtree)] });
+}
+
 /** Returns the names within the subtree. */
 function examineTraversal(inspection: Inspection, subtree: string): string[] {
   const names = traverse(inspection, subtree);
@@ -117,9 +142,26 @@ export function checkNames(inspection: Inspection): void {
   for (const subtree of subtrees) {
     let names: string[] = [];
     inspection.examine("traverse", (): void => void (names = examineTraversal(inspection, subtree)));
-    for (const [parent, expected] of branchesOf(names, subtree)) {
+    const branches = branchesOf(names, subtree);
+    const leaves = names.filter((name: string): boolean => METRIC_NAME.test(name));
+    const parts = [...sampleOf(leaves, TRAVERSED_NAMES), ...sampleOf([...branches.keys()], TRAVERSED_NAMES)];
+    for (const name of parts.filter((each: string): boolean => each !== subtree)) {
+      inspection.examine("traverse", (): void => examinePartialTraversal(inspection, name, names));
+    }
+    for (const [parent, expected] of branches) {
       inspection.examine("children", (): void => examineChildren(inspection, subtree, parent, expected));
     }
+  }
+}
+
+export function checkNamespace(state: CheckState, { flaws }: Namespace): void {
+  for (const { file, line, text } of flaws) {
+    const seen = `${file}:${line}: ${text}`;
+    const breach = { rule: "namespace-syntax", subject: `${baseName(file)}:${line}`, request: "namespace", seen };
+    state.add({ ...breach, where: `${file}:${line}`, cause: text }, {
+      before: [],
+      after: ["check --only namespace-syntax"],
+    });
   }
 }
 

@@ -1,13 +1,14 @@
 // A client may hold a PMID from before pmcd restarted the agent, so nothing may depend on what was asked first.
 import { isWithin } from "../../codec/identifiers.ts";
-import type { LabelSet } from "../../codec/pdu.ts";
+import type { Instance, LabelSet } from "../../codec/pdu.ts";
 import { isRefusal, refusalText } from "../../harness/error_codes.ts";
 import type { Reply } from "../../harness/readiness.ts";
-import { descRequest, instanceRequest, type Request, traverseRequest } from "../../harness/requests.ts";
-import { quote } from "../../output/escape.ts";
+import { descRequest, fetchRequest, instanceRequest, type Request, traverseRequest } from "../../harness/requests.ts";
+import { plural, quote } from "../../output/escape.ts";
 import { descText } from "../../rules/descriptors.ts";
 import type { RuleName } from "../../rules/table.ts";
-import type { Inspection } from "../inspection.ts";
+import { sleep } from "../../system/descriptors.ts";
+import { type Inspection, WARMING_MS } from "../inspection.ts";
 import { list } from "./instances.ts";
 import { asFirstRequest, labelRequests } from "./labels.ts";
 import { traverse } from "./names.ts";
@@ -75,6 +76,28 @@ export function checkOrder(inspection: Inspection, rule: RuleName, questions: Qu
       ...cold === NO_LABELS && absence,
       ...steps.length > 3 && { shows },
     });
+  }
+}
+
+/** The first listings came before any fetch. One that was empty counts if a fetch is what fills it in a fresh agent. */
+export function checkFirstListings(inspection: Inspection): void {
+  const { known, state } = inspection;
+  const suspects = [...known.indoms].flatMap(([indom, users]) => {
+    const user = users.find((metric): boolean => known.fetchable.get(metric)?.[0] !== undefined);
+    const steps = user && [instanceRequest(indom), fetchRequest([user])] as const;
+    return steps && known.listings.get(indom)?.count === 0 && !steps.some((each) => state.avoids(each)) ? [steps] : [];
+  });
+  if (suspects.length === 0 || !inspection.wants("order-instances")) return;
+  inspection.freshen();
+  inspection.agents.run();
+  sleep(WARMING_MS);
+  const countIn = (listing: Request<Instance[]>): number | undefined => inspection.ask(listing).answer?.length;
+  for (const [listing, fetch] of suspects.filter(([listing]): boolean => countIn(listing) === 0)) {
+    inspection.ask(fetch);
+    const count = countIn(listing);
+    if (!count) continue;
+    const seen = `first it was empty, and after a fetch it had ${plural(count, "instance")}`;
+    inspection.report("order-instances", listing.subject, seen, [listing, fetch, listing]);
   }
 }
 

@@ -2,6 +2,7 @@
 import { ErrorCode, NO_INDOM } from "../../codec/constants.ts";
 import { formatIndom } from "../../codec/format.ts";
 import type { Profile, ValueSet } from "../../codec/pdu.ts";
+import { ALL_STATE_FLAGS } from "../../connection/state_changes.ts";
 import type { Described } from "../../harness/agent_model.ts";
 import { CONNECTION_ERRORS, isRefusal, MISTAKES, refusalText } from "../../harness/error_codes.ts";
 import type { Reply } from "../../harness/readiness.ts";
@@ -22,6 +23,7 @@ export const BATCH_SIZE = 1024;
 /** The time is a guard against an agent whose fetches are slow. */
 const COUNTER_ROUNDS = { most: 8, fewest: 2, pauseMs: 10, milliseconds: 5000 };
 const CONFIRMATIONS = 2;
+const TIMESTAMP = { rule: "result-timestamp", seen: "its seconds were above 0x3f" } as const;
 
 function lastSetsOf(replies: Reply<unknown>[]): ValueSet[] {
   return replies.at(-1)!.answer as ValueSet[] ?? [];
@@ -147,11 +149,20 @@ export class Fetches {
     return sets;
   }
 
+  /** After a fetch of this metric alone. */
+  #checkTimestamp(metric: Described): void {
+    const { inspection } = this;
+    const seconds = inspection.agents.running?.agent.lastResultSeconds ?? 0;
+    if (seconds <= ALL_STATE_FLAGS || inspection.state.findings.knowsCauseOf(TIMESTAMP)) return;
+    inspection.report(TIMESTAMP.rule, "all metrics", TIMESTAMP.seen, [fetchRequest([metric])]);
+  }
+
   alone(metrics: Described[]): void {
     for (const metric of metrics) {
       const [set] = this.judge([metric]) ?? [];
       const instances = metric.desc.indom === NO_INDOM ? [] : set?.values.slice(0, 2).map(({ inst }): number => inst);
       if (set) this.inspection.known.fetchable.set(metric, instances);
+      if (set) this.#checkTimestamp(metric);
     }
   }
 

@@ -5,20 +5,21 @@ import type { Coverage } from "../../fuzz/coverage.ts";
 import { Fuzz } from "../../fuzz/fuzz.ts";
 import { plural } from "../../output/escape.ts";
 import type { TestCase } from "../../output/junit.ts";
+import { CommandError } from "../../session/errors.ts";
 import type { Session } from "../../session/session.ts";
 import { isInterrupt } from "../../system/signals.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
-import { agentName } from "../shared/agent_name.ts";
-import { probedLaunchSpec, surveyOptionsFor } from "../shared/launch.ts";
+import { probedLaunchSpec, requireIntendedAgent, surveyOptionsFor } from "../shared/launch.ts";
+import { printCause } from "../testing/finding_text.ts";
 import {
   Baseline,
   countsText,
   findingCases,
   hasFailed,
-  printCause,
   printReport,
   type Report,
   reportFields,
+  suiteName,
 } from "../testing/report.ts";
 import { DEFAULT_SECONDS, type FuzzOperands, readFuzz } from "./read_fuzz.ts";
 
@@ -54,6 +55,7 @@ function fuzz({ subtrees, baseline: files, ...options }: FuzzOperands, session: 
   const { audience, names: { namespace }, out, reporter, tests } = session;
   const started = performance.now();
   const elapsed = (): number => (performance.now() - started) / 1000;
+  requireIntendedAgent(session);
   const spec = probedLaunchSpec(session);
   const baseline = new Baseline(files);
   const selection = new Selection(options.skips);
@@ -93,9 +95,12 @@ function fuzz({ subtrees, baseline: files, ...options }: FuzzOperands, session: 
   } catch (error) {
     reporter.fail(error);
   }
-  const suite = `fuzz ${agentName(session)}`;
+  const suite = suiteName("fuzz", session);
   tests.add([...findingCases(result.report, suite), ...coverageCases(result, suite)]);
   if (hasFailed(result.report)) tests.fail(`fuzz found ${countsText(result.report)}`);
+  else if (isComplete && coverage.cases === 0) {
+    reporter.fail(new CommandError("Error: fuzz ran no case; give it more time"));
+  }
   return result;
 }
 

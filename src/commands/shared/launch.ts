@@ -4,6 +4,7 @@ import { requireStartable } from "../../harness/probe_entry.ts";
 import type { SurveyOptions } from "../../harness/survey.ts";
 import { singleLine } from "../../output/escape.ts";
 import type { Opening } from "../../session/current_agent.ts";
+import { CommandError } from "../../session/errors.ts";
 import type { Session } from "../../session/session.ts";
 
 /** An agent with the session's feeds, and the current client's attributes. */
@@ -18,6 +19,15 @@ export function launchSpecOf(session: Session, { target, domain, command }: Open
     timeoutSeconds: settings.timeoutSeconds,
     commands: { feeds: feeds.all.map(({ command }): string => command), open: command },
   };
+}
+
+/** Throws unless an agent is open, and it is the one that the last `open` named. */
+export function requireIntendedAgent({ agent }: Session): Opening {
+  if (agent.failedOpen && agent.connection) {
+    throw new CommandError("Error: the last `open` failed, so this would test the agent that was open before it");
+  }
+  agent.require();
+  return agent.opening!;
 }
 
 /** That of the open agent. Throws an InputError if it is of a kind that the probe cannot enter. */

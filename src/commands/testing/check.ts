@@ -7,13 +7,13 @@ import { Selection } from "../../findings/selection.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { nameList } from "../../language/operands.ts";
 import { plural, singleLine } from "../../output/escape.ts";
-import type { TestCase } from "../../output/junit.ts";
-import { BREAKING_RULES } from "../../rules/catalogue/breaking.ts";
-import { RULE_NAMES, unknownRuleProblem } from "../../rules/table.ts";
+import { unknownRuleProblem } from "../../rules/table.ts";
+import type { Opening } from "../../session/current_agent.ts";
+import { CommandError } from "../../session/errors.ts";
 import type { Session } from "../../session/session.ts";
+import { statOf } from "../../system/files.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
-import { agentName } from "../shared/agent_name.ts";
-import { launchSpecOf } from "../shared/launch.ts";
+import { launchSpecOf, requireIntendedAgent } from "../shared/launch.ts";
 import { OpenAgentRuns } from "./open_agent_runs.ts";
 import {
   Baseline,
@@ -24,6 +24,8 @@ import {
   printReport,
   type Report,
   reportFields,
+  ruleCases,
+  suiteName,
   takeBaselineOption,
 } from "./report.ts";
 
@@ -42,24 +44,17 @@ interface CheckResult {
   isComplete: boolean;
 }
 
-/** One for each rule without a finding. */
-function ruleCases(
-  { report, isComplete }: CheckResult,
-  suite: string,
-  isApplied: (rule: string) => boolean | undefined,
-): TestCase[] {
-  const broken = new Set([...report.fresh, ...report.known].map(({ rule }): string => rule));
-  return RULE_NAMES.filter((rule): boolean => !broken.has(rule) && isApplied(rule) !== undefined).map(
-    (name): TestCase => {
-      const skipped = !isApplied(name) ? "skipped by name" : isComplete ? undefined : "the check did not finish";
-      return { suite, name, seconds: 0, skipped };
-    },
-  );
+/** A DSO that died in its init function is not open, and is checked by its copies alone. */
+function failedDsoIn({ agent }: Session): Opening | undefined {
+  const opening = agent.failedOpen?.opening;
+  return opening?.target.kind === "dso" && statOf(opening.target.path) ? opening : undefined;
 }
 
 function check({ subtrees, skips, only, against, baseline: files }: CheckOperands, session: Session): CheckResult {
   const started = performance.now();
-  const suite = `check ${agentName(session)}`;
+  const failedDso = failedDsoIn(session);
+  const spec = launchSpecOf(session, failedDso ?? requireIntendedAgent(session));
+  const suite = suiteName("check", session);
   const released = against === undefined ? undefined : readContracts(against);
   const baseline = new Baseline(files);
   const selection = new Selection(skips, only);
@@ -69,10 +64,10 @@ function check({ subtrees, skips, only, against, baseline: files }: CheckOperand
     else if (event.subject === "") session.showNews();
     else session.audience.progress(() => `Checking ${singleLine(event.subject)} (${plural(count, "finding")})`);
   };
-  using openAgent = new OpenAgentRuns(session);
+  using openAgent = failedDso ? undefined : new OpenAgentRuns(session);
   const isWatched = session.recording.path !== undefined || session.settings.debugOptions.includes("pdu");
   const options = { namespace: session.names.namespace, subtrees, selection, released, openAgent, isWatched };
-  const run = new Check(launchSpecOf(session, session.agent.opening!), options, show);
+  const run = new Check(spec, options, show);
   let isComplete = false;
   try {
     run.run();
@@ -80,11 +75,11 @@ function check({ subtrees, skips, only, against, baseline: files }: CheckOperand
   } catch (error) {
     session.reporter.fail(error);
   }
-  const isApplied = (rule: string, subject?: string): boolean | undefined =>
-    rule in BREAKING_RULES && !released ? undefined : selection.includes(rule, subject);
+  const states = run.ruleStates;
+  for (const [rule, reason] of isComplete ? [] : states) states.set(rule, reason ?? "the check did not finish");
   const isCovered = (name: string): boolean => subtrees.length === 0 || subtrees.some((top) => isWithin(name, top));
   const wasLookedFor = ({ rule, subject, request }: FindingKey): boolean =>
-    run.hasStarted && !request.startsWith("fuzz") && isApplied(rule, subject) === true &&
+    !request.startsWith("fuzz") && states.has(rule) && !states.get(rule) && selection.includes(rule, subject) &&
     selection.namesFor(subject).every(isCovered);
   const compared = baseline.report(run.outcome, wasLookedFor);
   const result = { report: compared, extent: run.extent, seconds: (performance.now() - started) / 1000, isComplete };
@@ -93,8 +88,9 @@ function check({ subtrees, skips, only, against, baseline: files }: CheckOperand
   } catch (error) {
     session.reporter.fail(error);
   }
-  session.tests.add([...findingCases(result.report, suite), ...ruleCases(result, suite, isApplied)]);
+  session.tests.add([...findingCases(result.report, suite), ...ruleCases(result.report, suite, states)]);
   if (hasFailed(result.report)) session.tests.fail(`check found ${countsText(result.report)}`);
+  else if (isComplete && run.emptiness) session.reporter.fail(new CommandError(`Error: ${run.emptiness}`));
   return result;
 }
 

@@ -12,14 +12,13 @@ import type { Outcome, Untested } from "../../findings/outcome.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { TestCase } from "../../output/junit.ts";
-import { wrapAdvice } from "../../output/layout.ts";
 import type { Output } from "../../output/output.ts";
-import { STDOUT } from "../../system/descriptors.ts";
-import { terminalColumns } from "../../system/terminal.ts";
+import type { Session } from "../../session/session.ts";
+import { conventionalName } from "../../transports/command_line.ts";
 import type { Fields } from "../command.ts";
+import { agentName } from "../shared/agent_name.ts";
+import { printCause, printUntested } from "./finding_text.ts";
 
-const FOLDED_SUBJECTS = 5;
-const SHOWN_LOG_LINES = 24;
 const SHOWN_GONE = 20;
 
 /** `--baseline FILE` and `--write-baseline FILE`. */
@@ -82,32 +81,16 @@ export function countsText({ fresh, known, gone, hasBaseline }: Report): string 
   return `${counts}; ${known.length} in the baseline${gone.length > 0 ? `, and ${gone.length} no longer seen` : ""}`;
 }
 
-function printLines(heading: string, lines: string[], out: Output): void {
-  if (lines.length > 0) {
-    out.line([`    ${heading}:`, ...lines.map((line) => `        ${singleLine(line)}`)].join("\n"), "dim");
-  }
-}
-
-/** Findings with one cause. */
-export function printCause([first, ...repeats]: Finding[], out: Output): void {
-  out.write(first.severity, first.severity === "error" ? "red" : "yellow");
-  out.line(` [${first.rule}] ${singleLine(first.subject)}`);
-  const columns = out.isTerminal ? terminalColumns(STDOUT) - 4 : Infinity;
-  for (const line of wrapAdvice(singleLine(first.message), columns)) out.line(`    ${line}`);
-  if (repeats.length > 0) {
-    const subjects = repeats.slice(0, FOLDED_SUBJECTS).map(({ rule, subject }): string =>
-      `${singleLine(subject)}${rule === first.rule ? "" : ` [${rule}]`}`
-    );
-    out.line(`    ${repeats.length} more: ${subjects.join(", ")}${repeats.length > FOLDED_SUBJECTS ? ", ..." : ""}`);
-  }
-  // The message quotes the gist of any other log.
-  const log = first.log ?? [];
-  if (first.rule === "traceback" || first.rule === "sanitizer") printLines("Log", log.slice(0, SHOWN_LOG_LINES), out);
-  printLines("To reproduce", first.reproduce, out);
+/** Tells the agent and its transport, so that one report can hold several. */
+export function suiteName(command: string, session: Session): string {
+  const { connection, failedOpen } = session.agent;
+  const target = failedOpen?.opening?.target ?? connection?.target;
+  const name = failedOpen && target?.kind === "dso" ? conventionalName([target.path]) : agentName(session);
+  return `${command} ${name} (${target!.kind})`;
 }
 
 /** All but the last line, which is the command's own. */
-export function printReport({ fresh, gone, notes, written, known }: Report, out: Output): void {
+export function printReport({ fresh, gone, notes, untested, written, known }: Report, out: Output): void {
   for (const group of byCause(fresh)) printCause(group, out);
   for (const { rule, subject } of gone.slice(0, SHOWN_GONE)) {
     out.line(singleLine(`no longer seen: [${rule}] ${subject}`), "green");
@@ -116,19 +99,41 @@ export function printReport({ fresh, gone, notes, written, known }: Report, out:
     out.line(`no longer seen: ${gone.length - SHOWN_GONE} more, which --json lists`, "green");
   }
   for (const note of notes) out.line(`note: ${singleLine(note)}`);
+  printUntested(untested, out);
   if (written !== undefined) {
     out.line(`Recorded ${plural(fresh.length + known.length, "finding")} in ${singleLine(written)}`);
   }
 }
 
-export function reportFields({ fresh, known, gone, notes, hasBaseline }: Report, totals: Fields): Fields {
+export function reportFields({ fresh, known, gone, notes, untested, hasBaseline }: Report, totals: Fields): Fields {
   const counts = {
     errors: countCauses(fresh, "error"),
     warnings: countCauses(fresh, "warning"),
     findings: fresh.length,
   };
   const baseline = hasBaseline ? { known: known.length, gone } : undefined;
-  return { findings: fresh, notes, totals: { ...totals, ...counts }, baseline };
+  return {
+    findings: fresh,
+    notes: [...notes, ...untested.flatMap(({ note }) => note ?? [])],
+    untested: untested.map(({ kind, names, reason, advice }) => ({ kind, names, reason, advice })),
+    totals: { ...totals, ...counts },
+    baseline,
+  };
+}
+
+/** One case for each rule without a finding. `states` has why a rule was not applied, as a Check gives it. */
+export function ruleCases(
+  { fresh, known }: Report,
+  suite: string,
+  states: Map<string, string | undefined>,
+): TestCase[] {
+  const broken = new Set([...fresh, ...known].map(({ rule }): string => rule));
+  return [...states].filter(([rule]): boolean => !broken.has(rule)).map(([name, skipped]) => ({
+    suite,
+    name,
+    seconds: 0,
+    skipped,
+  }));
 }
 
 /** One case for each finding. */

@@ -3,6 +3,7 @@ import { checkSnapshotOutput, writeSnapshot } from "../../check/snapshot_file.ts
 import { plural, singleLine } from "../../output/escape.ts";
 import type { Session } from "../../session/session.ts";
 import { type Command, defineCommand } from "../command.ts";
+import { requireIntendedAgent } from "../shared/launch.ts";
 import { OpenAgentRuns } from "./open_agent_runs.ts";
 
 interface SnapshotResult {
@@ -12,6 +13,7 @@ interface SnapshotResult {
 
 function snapshot(file: string, session: Session): SnapshotResult {
   const { audience, names } = session;
+  requireIntendedAgent(session);
   checkSnapshotOutput(file);
   using runs = new OpenAgentRuns(session);
   const progress = (subject: string): void => audience.progress(() => `Reading ${singleLine(subject)}`);

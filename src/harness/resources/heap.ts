@@ -1,22 +1,12 @@
 // How an agent's heap grows between two censuses, by the place that allocates.
 import { type Frame, frameText } from "../../diagnosis/symbols.ts";
 import { type Blocks, START_TAG } from "../../probe/events.ts";
-import type { HeapProbe, HeapState } from "../../probe/heap_probe.ts";
+import type { HeapProbe } from "../../probe/heap_probe.ts";
 import { originKey, ownFrames, placeKey, placeText } from "../symptoms/places.ts";
 import type { Symptom } from "../symptoms/symptom.ts";
 
 /** A leak may be as rare as one block in so many rounds. */
 const RAREST = 256;
-
-const UNTESTED = "Memory errors, leaks of memory and the members of pmAtomValue were not tested";
-export const HEAP_NOTES: Record<HeapState, string | undefined> = {
-  "watched": undefined,
-  "unseen":
-    `${UNTESTED}: the probe cannot enter an agent that is linked statically, is set-user-ID or loses LD_PRELOAD.`,
-  "interpreted": "Memory errors and leaks of memory were not tested: the probe watches only a C agent's heap.",
-  "foreign": "Leaks of memory were not tested, and memory errors only by the agent's own sanitizer or allocator.",
-  "no-room": "Memory errors and leaks of memory were not tested: the limit on address space leaves the probe no room.",
-};
 
 /** The live blocks by site, and then by request and metric. */
 export type Heap = Map<number, Map<string, Blocks>>;

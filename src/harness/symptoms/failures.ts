@@ -5,7 +5,7 @@ import { isFatalReport } from "../../diagnosis/sanitizer_report.ts";
 import type { Frame } from "../../diagnosis/symbols.ts";
 import type { AgentFailure } from "../../transports/failure.ts";
 import { safeSecondsOf } from "../watchdog.ts";
-import { logQuotation, sanitizerHeadline, symptomsInLog } from "./log.ts";
+import { logQuotation, sanitizerHeadline, symptomOfException, symptomOfSanitizerWarning } from "./log.ts";
 import { inPlace, placeKey, placeText } from "./places.ts";
 import type { Symptom } from "./symptom.ts";
 
@@ -22,7 +22,7 @@ function located(rule: string, frames: Frame[]): Pick<Symptom, "rule" | "place" 
 
 /** `lastLines` are those that the agent logged during its last request. Without any, the end of its log is quoted. */
 export function symptomOfDeath({ remains }: Circumstances, lastLines: string[] = []): Symptom {
-  const { ending, backtrace, frames, sanitizerReport } = remains;
+  const { ending, backtrace, frames, sanitizerReport, exception } = remains;
   const end = `the agent ${causeOfEnd(remains)}`;
   if (isFatalReport(sanitizerReport)) {
     const rule = SANITIZED_CRASH.test(sanitizerReport[0]) ? "crash" : "sanitizer";
@@ -36,6 +36,7 @@ export function symptomOfDeath({ remains }: Circumstances, lastLines: string[] =
     seen: `${end}${inPlace(frames)}${logQuotation(log, log === lastLines ? "says" : "ends with")}`,
     log,
     backtrace,
+    logged: exception ? symptomOfException(exception, log) : symptomOfSanitizerWarning(sanitizerReport),
   };
 }
 
@@ -44,7 +45,7 @@ export function symptomOfFailedStart(symptom: Symptom): Symptom | undefined {
   if (symptom.rule !== "exit") return symptom;
   const { log = [] } = symptom;
   const isPerlError = log.some((line: string): boolean => PERL_ERROR.test(line));
-  return symptomsInLog(log, false)[0] ?? (isPerlError ? symptom : undefined);
+  return symptom.logged ?? (isPerlError ? symptom : undefined);
 }
 
 function symptomOfHang(failure: AgentFailure, agent: Connection, log: string[]): Symptom {

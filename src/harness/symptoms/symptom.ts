@@ -37,6 +37,8 @@ export interface Symptom extends Evidence {
   isStray?: boolean;
   /** Whether the metric's value is then whatever the memory held. */
   garblesValue?: boolean;
+  /** For an agent that has ended: the uncaught exception, or the sanitizer's warning, that came before. */
+  logged?: Symptom;
   /** For an agent that was stopped for taking memory: a timeout that makes it safe to try again. */
   safeSeconds?: number;
 }

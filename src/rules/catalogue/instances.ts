@@ -25,6 +25,12 @@ export const INSTANCE_RULES = defineRules({
     source: "pmdaCache(3), pmLookupInDom(3)",
     fix: "Put what tells the instances apart first, or replace the spaces.",
   },
+  "instance-refused": {
+    severity: "warning",
+    requires: "An instance's name should be one that libpcp_pmda's cache takes",
+    source: "pmdaCache(3): it refuses a name whose first word another has, and that instance is silently missing",
+    fix: "Put what tells the instances apart first, or replace the spaces. Look at what pmdaCacheStore returns.",
+  },
   "instance-lookup": {
     severity: "error",
     requires: "A lookup by name, by its first word or by identifier must agree with the listing",

@@ -15,6 +15,12 @@ export const LEAK_RULES = defineRules({
     source: "An agent runs for months, and a DSO shares pmcd's limit on descriptors",
     fix: "Close the file on every path out of the callback.",
   },
+  "log-growth": {
+    severity: "warning",
+    requires: "A request that succeeds should not add to the log each time that it is repeated",
+    source: "An agent runs for months, and its log is not rotated meanwhile",
+    fix: "Log it once, or only under a debug flag such as pmDebugOptions.appl0.",
+  },
   "process-leak": {
     severity: "error",
     requires: "Child processes must not pile up when the same requests repeat",

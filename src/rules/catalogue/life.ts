@@ -50,7 +50,8 @@ export const LIFE_RULES = defineRules({
   "fatal-reply": {
     severity: "error",
     requires: "A reply must not be an error that makes pmcd drop the agent",
-    source: "pmcd takes PM_ERR_IPC, PM_ERR_TIMEOUT and EPIPE from a daemon for a broken connection",
+    source: "pmcd takes PM_ERR_IPC or PM_ERR_TIMEOUT from a daemon for a broken connection when it fetches, and " +
+      "those or EPIPE when it asks for text",
     fix: "When a source does not answer, return PM_ERR_AGAIN, or no values.",
   },
   "traceback": {
@@ -62,9 +63,12 @@ export const LIFE_RULES = defineRules({
   },
   "not-ready": {
     severity: "error",
-    requires: "An agent that says that it is not ready must become ready, and a daemon must say so",
-    source: "pmcd sends a daemon nothing between its PM_ERR_PMDANOTREADY and its PM_ERR_PMDAREADY",
-    fix: "Call pmdaSendError with PM_ERR_PMDAREADY when the work is done, or return PM_ERR_AGAIN. For an agent " +
-      "that needs more than 20 s, give `timeout` a longer time.",
+    requires: 'An agent must become ready, and a daemon must send exactly one "ready" for each time that it is not',
+    source: "pmcd takes a daemon's PM_ERR_PMDANOTREADY for its reply, and then drops it for anything but one " +
+      "PM_ERR_PMDAREADY. With `notready` in pmcd.conf, it begins by waiting for that",
+    fix:
+      'For a slow start, give the Install script `ipc_prot="binary notready"` and send only PM_ERR_PMDAREADY. In a ' +
+      "request, send PM_ERR_PMDANOTREADY with pmdaSendError, do the work, and return PM_ERR_PMDAREADY in the place of " +
+      "the result. Simpler is to return PM_ERR_AGAIN meanwhile. For more than 20 s, give `timeout` a longer time.",
   },
 });

@@ -19,6 +19,18 @@ export const NAME_RULES = defineRules({
     source: "pmdaChildren(3), pmGetChildrenStatus(3)",
     fix: "Without traversal, return only the next component of each name, once, and whether it is a leaf.",
   },
+  "name-traversal": {
+    severity: "error",
+    requires: "The traversal of any dynamic name, a leaf too, must give the metrics at or below it",
+    source: "pmdaChildren(3); pmcd passes on the traversal that `pminfo -f NAME` asks for",
+    fix: "With traversal, give whole names, and for a leaf the leaf itself, as pmdaTreeChildren does.",
+  },
+  "namespace-syntax": {
+    severity: "warning",
+    requires: "A namespace file should be one that libpcp reads",
+    source: "PMNS(5), pmcpp(1). dbpmda is more lenient, so the agent may work here and fail to install",
+    fix: "Mend the line, and try the file with `pminfo -n`.",
+  },
   "name-syntax": {
     severity: "warning",
     requires: "A dynamic name should be letters, digits and underscores between dots, within its subtree",

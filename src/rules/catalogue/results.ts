@@ -7,6 +7,12 @@ export const RESULT_RULES = defineRules({
     source: "pmFetch(3); pmcd matches value sets to requests by position",
     fix: "Give each requested PMID one value set, with an error code or no values where there is nothing to say.",
   },
+  "result-timestamp": {
+    severity: "warning",
+    requires: "A result's timestamp should be zero, or flags that tell of changed labels and names",
+    source: "pmcd takes its bits for those flags, logs a warning, and has its clients reload",
+    fix: "Clear the timestamp of a result that the agent builds itself, as pmdaFetch does. pmcd adds the time.",
+  },
   "fetch-unknown": {
     severity: "warning",
     requires: "A metric that has a descriptor should be known to fetch",

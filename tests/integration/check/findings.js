@@ -22,6 +22,11 @@ export const DEFECTS = {
   "double-free": [COLOUR, /1 error, 0 warnings/, { fault: "twice:label" }],
   "invalid-free": [COLOUR, /1 error, 0 warnings/, { fault: "inside:fetch" }],
   "value-member": ["faulty.counter", /4 of 8 bytes/],
+  "result-timestamp": ["all metrics", /seconds: [1-9]\d{3}/],
+  "name-traversal": [/^faulty\.dynamic\./, /Unknown metric name/],
+  "instance-refused": [INDOM, /for "green grass" in start_cache/],
+  "order-instances": [INDOM, /pmInDom: 400\.0\n[^p][^]*name: "red"/],
+  "log-growth": [COLOUR, /A metric for tests/],
   "fetch-error": [COLOUR, /Generic error/],
   "no-values": ["all metrics", /No values/],
   "help-indom-missing": [INDOM, /text is not available/],
@@ -88,7 +93,12 @@ export async function reproduce({ reproduce }, fault) {
 }
 
 /** These take other agents: see scripts_test.js, builds_test.js and snapshot_test.js. */
-const TESTED_ELSEWHERE = ["traceback", "sanitizer", ...Object.keys(RULE_FAMILIES["Between releases"])];
+const TESTED_ELSEWHERE = [
+  "traceback",
+  "sanitizer",
+  "namespace-syntax",
+  ...Object.keys(RULE_FAMILIES["Between releases"]),
+];
 
 /** Such as "memory.c:10", for the line of the faulty agent that ends in this comment. */
 export function placeOf(file, mark) {

@@ -1,9 +1,9 @@
 // What a real pmcd sends an agent for PCP's own clients, against what `check` sends.
 import assert from "node:assert/strict";
 import { PduDecoder } from "../../../src/codec/mod.ts";
-import { execute, freePort, outputOf, records, scratch, start, TOOLS, until } from "../../support/run.js";
+import { outputOf, records, scratch, TOOLS } from "../../support/run.js";
+import { withPmcd } from "./pmcd.js";
 
-const ROOT = `${TOOLS}/faulty/root`;
 const env = { FAULT: "client" };
 
 /** A folder whose `agent` is the faulty one, and keeps what each of its processes is sent. */
@@ -46,35 +46,15 @@ function kindsIn(folder) {
 
 async function kindsFromPmcd() {
   const cwd = tappedAgent();
-  Deno.writeTextFileSync(`${cwd}/pmcd.conf`, `faulty 400 pipe binary ${cwd}/agent\n`);
-  await outputOf(["pmnsmerge", ROOT, `${cwd}/root`]);
-  const flags = ["-f", "-c", "pmcd.conf", "-n", "root", "-l", "-", "-s", `${cwd}/socket`, "-t", "0", "-q", "200"];
-  const pmcd = start(
-    [
-      Deno.env.get("TEST_PMCD"),
-      ...flags,
-      "-i",
-      "127.0.0.1",
-      "-p",
-      String(freePort()),
-      "-U",
-      (await outputOf(["id", "-un"])).trim(),
-    ],
-    { cwd, env: { ...env, PCP_RUN_DIR: cwd, PCP_TMP_DIR: cwd, PCP_LOG_DIR: cwd } },
-  );
-  const client = (program, ...args) => [program, "-h", `unix:${cwd}/socket`, ...args];
-  try {
-    await until(async () => (await execute(client("pminfo", "-d", "faulty.number"))).status === 0, () => pmcd.output);
+  await withPmcd(cwd, `faulty 400 pipe binary ${cwd}/agent`, env, async ({ local }) => {
+    const client = (program, ...args) => [program, ...local, ...args];
     const sampler = outputOf(client("pmval", "-t", "0.05", "-s", "10", "-i", "green", "faulty.colour"));
     await outputOf(client("pminfo", "-dfmtTlI", "faulty"));
     await outputOf(client("pminfo", "-f", "faulty.colour", "faulty.colour", "400.1.0"));
     await outputOf(client("pmprobe", "-I", "faulty"));
     await outputOf(client("pmval", "-s", "1", "faulty.dynamic.first"));
     await sampler;
-  } finally {
-    pmcd.child.kill("SIGTERM");
-    await pmcd.finish();
-  }
+  });
   return kindsIn(cwd);
 }
 

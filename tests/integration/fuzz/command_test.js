@@ -77,7 +77,7 @@ Deno.test("a seed gives the same cases, however many jobs share them, and anothe
 });
 
 Deno.test("fuzz says which sources it did not get to", async () => {
-  const { notReached, notes } = await fuzz(daemon, undefined, "--cases 5");
+  const { notReached, notes } = await fuzz(daemon, undefined, "--cases 1");
   assert.deepEqual(notReached.sort(), [DEVICES, SETTINGS, HELPER]);
   assert.match(notes.join("\n"), /did not get to 3 sources: .*data\/settings/);
 });

@@ -1,1 +1,0 @@
-export { refusalText } from "../harness/error_codes.ts";
