@@ -1,7 +1,7 @@
 // Runs all the rules on an agent: first on copies of it, and then, if those came to no harm, on the open one.
 import { findDomain } from "../connection/inventory.ts";
 import { Findings } from "../findings/findings.ts";
-import type { Emit, Outcome } from "../findings/outcome.ts";
+import type { Emit, Outcome, Untested } from "../findings/outcome.ts";
 import type { Selection } from "../findings/selection.ts";
 import { untestedMetrics, untestedSources } from "../findings/untested.ts";
 import { Copies, type RunSource } from "../harness/copies.ts";
@@ -25,6 +25,8 @@ import { checkStart, reportStart } from "./passes/start.ts";
 import { checkUnknowns } from "./passes/unknowns.ts";
 import { checkBasics, checkThoroughly, isLikeCopies, type Scope } from "./plan.ts";
 import { CheckState } from "./state.ts";
+import { recordServers } from "../harness/servers/record.ts";
+import { unrecordedServers } from "../harness/servers/untested.ts";
 
 const WITHOUT_COPIES = "Memory errors, leaks, clients, order and restarts were not tested";
 
@@ -56,7 +58,9 @@ export class Check {
   #hasStarted = false;
   #hasCheckedCopies = false;
 
-  constructor(private readonly spec: LaunchSpec, private readonly options: CheckOptions, emit: Emit) {
+  constructor(given: LaunchSpec, private readonly options: CheckOptions, emit: Emit) {
+    // Its feeds get the recording of the agent's servers.
+    const spec = { ...given };
     const { openAgent, selection } = options;
     const whileWaiting = (): void => emit({ kind: "progress", subject: "" });
     this.#state = new CheckState(spec, new Findings(selection, RULES), emit);
@@ -215,9 +219,23 @@ export class Check {
     this.#first.run();
   }
 
+  /** Copies get a recording, so that a real server does not get their thousands of requests. */
+  #recordServers(): void {
+    const state = this.#state;
+    const recording = recordServers(state.spec, { ...this.options, progress: (subject) => state.progress(subject) });
+    if (!recording) return;
+    state.spec.feeds = [...state.spec.feeds, { recording }];
+    const unrecorded = unrecordedServers(recording);
+    state.usesRealServers = unrecorded.length > 0;
+    const spared = state.usesRealServers ? Object.keys(LEAK_RULES) : [];
+    const advice = "Let the agent use a server that can be recorded.";
+    state.untested.push(...unrecorded, ...untested("rules", spared, "they would flood a real server", advice));
+  }
+
   #applyRules(): void {
     const { released, subtrees, openAgent } = this.options;
     checkNamespace(this.#state, this.options.namespace);
+    if (this.#copies) this.#recordServers();
     if (!checkStart(this.#state, this.#first, () => this.#timeAnotherStart())) return;
     if (this.#copies) this.#checkCopies(this.#copies);
     else this.#state.notes.add(`${WITHOUT_COPIES}: this kind of agent cannot be started afresh.`);

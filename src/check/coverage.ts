@@ -37,6 +37,8 @@ function named(pattern: RegExp): string[] {
 
 function inapplicableRules({ target: { kind }, heap, known, hasSnapshot }: CheckFacts): Set<string> {
   const byCondition: [boolean | undefined, string[]][] = [
+    // It takes damage to break these.
+    [true, family("Servers")],
     [!hasSnapshot, family("Between releases")],
     [kind !== "dso", named(/^(dso-|attribute-refused)/)],
     [kind !== "pipe", ["stray-output"]],

@@ -157,11 +157,13 @@ export function checkThoroughly(inspection: Inspection, scope: Scope): void {
   checkTable(inspection, table ?? []);
   const labels = inspection.wants("order-labels") ? warmLabels(inspection) : [];
   inspection.inspectHeap();
-  checkLogGrowth(inspection);
-  checkRepetitions(inspection, fetches, leaks);
+  if (!inspection.state.usesRealServers) {
+    checkLogGrowth(inspection);
+    checkRepetitions(inspection, fetches, leaks);
+  }
   checkClients(inspection, () => fetches.harmless, leaks);
   const descs = warmDescriptors(inspection);
-  checkWear(inspection, fetches.harmless);
+  if (!inspection.state.usesRealServers) checkWear(inspection, fetches.harmless);
   closeCopy(inspection);
   checkIdentifiersStay(inspection);
   checkOrder(inspection, "order-desc", descs);

@@ -19,6 +19,9 @@ export class CheckState {
   /** Whether a copy has crashed, hung or damaged its memory, as the open agent then might. */
   hasDoneHarm = false;
 
+  /** Whether copies must talk to a real server, which is then spared the long repetitions. */
+  usesRealServers = false;
+
   /** The PMIDs whose values hold bytes that the agent never wrote, and so say nothing. */
   readonly garbled: Set<number> = new Set();
   readonly #harmful = new Set<string>();

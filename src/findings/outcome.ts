@@ -8,20 +8,11 @@ export type RunEvent =
 
 export type Emit = (event: RunEvent) => void;
 
-/** Something that a run did not test. */
-export interface Untested {
-  kind: "metrics" | "sources" | "servers" | "calls" | "rules";
-  names: string[];
-  /** Follows the names, as in "gave no value". */
-  reason: string;
-  /** What the user can do about it, as a sentence. */
-  advice: string;
-  /** The same as a sentence, for those that the `notes` of a JSON record have too. */
-  note?: string;
-}
+
 
 export interface Outcome {
   findings: Finding[];
   notes: string[];
   untested: Untested[];
 }
+export type { Untested };

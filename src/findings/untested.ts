@@ -32,10 +32,7 @@ const HEAP_LIMITS: Record<HeapState, Omit<Untested, "kind" | "names"> | undefine
   },
 };
 
-/** Nothing without names. */
-export function untested(kind: Untested["kind"], names: string[], reason: string, advice: string): Untested[] {
-  return names.length > 0 ? [{ kind, names, reason, advice }] : [];
-}
+
 
 export function untestedWithHeap(heap: HeapState = "watched"): Untested[] {
   const limit = HEAP_LIMITS[heap];
@@ -49,7 +46,7 @@ export function untestedMetrics({ inventory }: AgentModel, valued: ReadonlySet<n
 }
 
 export function untestedSources({ readings }: Survey): Untested[] {
-  const sources = readings.map(({ source }): Source => source).filter(({ isOwn }): boolean => !isOwn);
+  const sources = readings.map(({ source }): Source => source).filter(({ isOwn, kind }): boolean => !isOwn && kind !== "server");
   const absent = new Set(sources.filter(({ error }): boolean => error !== undefined).map(({ name }): string => name));
   const advice = "`feed` a sample, or a `capture` from a machine that has them.";
   return untested("sources", [...absent], "could not be read on this machine", advice);

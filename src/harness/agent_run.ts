@@ -212,6 +212,7 @@ export class AgentRun implements Disposable {
   wait(seconds: number): void {
     this.#remember({ kind: "wait", seconds });
     this.setup.clock?.advance(seconds);
+    this.inputs?.network?.settle(this.pid);
   }
 
   /** Those that no reply carried, since the last call. The probe finds some damage only as the next request arrives. */

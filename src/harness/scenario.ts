@@ -37,8 +37,8 @@ export interface Scenario {
   steps: Step[];
 }
 
-export function feedStep({ kind, name }: Input, damage: Damage): FeedStep {
-  return { kind: "feed", input: { kind, name }, damage };
+export function feedStep({ kind, name, reply }: Input, damage: Damage): FeedStep {
+  return { kind: "feed", input: { kind, name, ...reply && { reply } }, damage };
 }
 
 export function isRequest(step: Step): step is Request {

@@ -18,6 +18,7 @@ import { NAME_RULES } from "./catalogue/names.ts";
 import { ORDER_RULES } from "./catalogue/order.ts";
 import { RESULT_RULES } from "./catalogue/results.ts";
 import { UNKNOWN_RULES } from "./catalogue/unknowns.ts";
+import { SERVER_RULES } from "./catalogue/servers.ts";
 
 const FAMILIES = {
   "Life": LIFE_RULES,
@@ -33,6 +34,7 @@ const FAMILIES = {
   "Order": ORDER_RULES,
   "Over time": CONSTANCY_RULES,
   "Clients": CLIENT_RULES,
+  "Servers": SERVER_RULES,
   "Inside pmcd": DSO_RULES,
   "Between releases": BREAKING_RULES,
 };

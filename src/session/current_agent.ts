@@ -4,7 +4,6 @@ import type { Connection } from "../connection/connection.ts";
 import { checkExists, InitFailure, openAgent, type Opened } from "../connection/open.ts";
 import { causeOfEnd } from "../diagnosis/post_mortem.ts";
 import { hasEntered, notEntered, requireStartable } from "../harness/probe_entry.ts";
-import type { InputBoard } from "../probe/inputs/board.ts";
 import { ifAvailable } from "../transports/failure.ts";
 import type { Instrument } from "../transports/instrument.ts";
 import type { Target } from "../transports/transport.ts";
@@ -134,9 +133,9 @@ export class CurrentAgent {
   }
 
   /** As `restart`, with the probe. The agent is told each client's attributes again. */
-  restartForFeeds(board: InputBoard): void {
+  restartForFeeds({ instrument }: { instrument: Instrument }): void {
     this.#closeForAnother(true);
-    const connection = this.#start(this.#opening!, [board.instrument]);
+    const connection = this.#start(this.#opening!, [instrument]);
     for (const { number, attributes } of this.#clients.all) {
       connection.client = number;
       for (const [key, value] of attributes) ifAvailable((): void => connection.attribute(key, value));

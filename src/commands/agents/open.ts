@@ -66,6 +66,7 @@ function readWords(args: Arguments): string[] {
 
 /** A target, or the operands of `open agent`. */
 function readTarget(args: Arguments, session: Session): Target | string[] {
+  session.agent.noteAttempt();
   switch (args.requireKeyword("dso", "pipe", "socket", "agent", "demo", "replay")) {
     case "dso":
       return dsoTarget(args);
@@ -188,6 +189,7 @@ export const REOPEN_COMMAND: Command = defineCommand({
   run(_, session): Connection {
     const { lastAttempt } = session.agent;
     if (!lastAttempt) throw new CommandError("Error: there has been no open to repeat", "stderr");
+    session.agent.noteAttempt();
     return open(lastAttempt.agent ? readWords(new Arguments(lastAttempt.agent)) : lastAttempt.target, session);
   },
   terminal: printWelcome,
