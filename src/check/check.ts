@@ -1,16 +1,20 @@
 // Runs all the rules on an agent: first on copies of it, and then, if those came to no harm, on the open one.
 import { findDomain } from "../connection/inventory.ts";
 import { Findings } from "../findings/findings.ts";
-import type { Emit, Outcome, Untested } from "../findings/outcome.ts";
+import type { Emit, Outcome } from "../findings/outcome.ts";
 import type { Selection } from "../findings/selection.ts";
 import { untestedMetrics, untestedSources } from "../findings/untested.ts";
 import { Copies, type RunSource } from "../harness/copies.ts";
 import { canBeCopied, type LaunchSpec } from "../harness/launch_spec.ts";
 import { EndsByItself, Restarter } from "../harness/restarter.ts";
+import { recordServers } from "../harness/servers/record.ts";
+import { unrecordedServers } from "../harness/servers/untested.ts";
 import { type Survey, surveyWhole } from "../harness/survey.ts";
+import { untested } from "../harness/untested.ts";
 import { Care } from "../probe/heap_probe.ts";
 import { InputError } from "../probe/inputs/errors.ts";
 import type { Contract } from "../rules/breaking.ts";
+import { LEAK_RULES } from "../rules/catalogue/leaks.ts";
 import { RULE_NAMES, RULES } from "../rules/table.ts";
 import { OpenError } from "../transports/failure.ts";
 import { CheckedAgent } from "./checked_agent.ts";
@@ -25,8 +29,6 @@ import { checkStart, reportStart } from "./passes/start.ts";
 import { checkUnknowns } from "./passes/unknowns.ts";
 import { checkBasics, checkThoroughly, isLikeCopies, type Scope } from "./plan.ts";
 import { CheckState } from "./state.ts";
-import { recordServers } from "../harness/servers/record.ts";
-import { unrecordedServers } from "../harness/servers/untested.ts";
 
 const WITHOUT_COPIES = "Memory errors, leaks, clients, order and restarts were not tested";
 
@@ -92,7 +94,7 @@ export class Check {
       hasStarted: this.#hasStarted,
       hasCopies: this.#hasCheckedCopies,
       heap: this.#copies?.heap,
-      target: this.spec.target,
+      target: this.#state.spec.target,
       known: this.#fullest?.known,
       hasValues: this.#valued.size > 0,
       hasSnapshot: this.options.released !== undefined,
@@ -175,12 +177,12 @@ export class Check {
 
   /** Nothing for an agent that the probe cannot enter, or whose faults would make it take long. */
   #surveySources(domain: number | undefined): Survey | undefined {
-    if (this.#state.hasDoneHarm || this.spec.target.kind === "demo" || this.#copies!.heap === "unseen") {
+    if (this.#state.hasDoneHarm || this.#state.spec.target.kind === "demo" || this.#copies!.heap === "unseen") {
       return undefined;
     }
     const progress = (subject: string): void => this.#state.progress(subject);
     try {
-      return surveyWhole({ ...this.spec, domain }, { ...this.options, progress });
+      return surveyWhole({ ...this.#state.spec, domain }, { ...this.options, progress });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }

@@ -1,7 +1,7 @@
 // Which rules a check could apply. One that had nothing to judge has not passed.
-import type { Untested } from "../findings/outcome.ts";
 import type { Selection } from "../findings/selection.ts";
-import { untested, untestedWithHeap } from "../findings/untested.ts";
+import { untestedWithHeap } from "../findings/untested.ts";
+import { type Untested, untested } from "../harness/untested.ts";
 import type { HeapState } from "../probe/heap_probe.ts";
 import { RULE_FAMILIES, RULE_NAMES, type RuleName } from "../rules/table.ts";
 import type { Target } from "../transports/transport.ts";

@@ -1,11 +1,12 @@
 // What all the passes of one check share: the findings, the notes, and the harm that requests have done.
 import type { Breach } from "../findings/finding.ts";
 import type { Findings } from "../findings/findings.ts";
-import type { Emit, Untested } from "../findings/outcome.ts";
+import type { Emit } from "../findings/outcome.ts";
 import type { Commands } from "../harness/commands.ts";
 import { type LaunchSpec, withOpening } from "../harness/launch_spec.ts";
 import type { Request } from "../harness/requests.ts";
 import { isFatal, isStall, type Symptom } from "../harness/symptoms/symptom.ts";
+import type { Untested } from "../harness/untested.ts";
 
 /** After this many of a kind of request have hung or killed the agent, the rest of that kind are left out. */
 const MOST = { stalls: 5, deaths: 100 };

@@ -1,4 +1,5 @@
 // What a run of `check` or `fuzz` yields. All of it is plain data, and needs no session.
+import type { Untested } from "../harness/untested.ts";
 import type { Finding } from "./finding.ts";
 
 export type RunEvent =
@@ -7,8 +8,6 @@ export type RunEvent =
   | { kind: "finding"; finding: Finding };
 
 export type Emit = (event: RunEvent) => void;
-
-
 
 export interface Outcome {
   findings: Finding[];

@@ -1,9 +1,9 @@
 // What neither `check` nor `fuzz` can test, going by what the agent is and reads.
 import type { AgentModel } from "../harness/agent_model.ts";
 import type { Survey } from "../harness/survey.ts";
+import { type Untested, untested } from "../harness/untested.ts";
 import type { Source } from "../inputs/sources.ts";
 import type { HeapState } from "../probe/heap_probe.ts";
-import type { Untested } from "./outcome.ts";
 
 const HEAP_RULES = ["memory-overrun", "use-after-free", "double-free", "invalid-free", "memory-leak"];
 
@@ -32,8 +32,6 @@ const HEAP_LIMITS: Record<HeapState, Omit<Untested, "kind" | "names"> | undefine
   },
 };
 
-
-
 export function untestedWithHeap(heap: HeapState = "watched"): Untested[] {
   const limit = HEAP_LIMITS[heap];
   return limit ? [{ kind: "rules", names: HEAP_RULES, ...limit }] : [];
@@ -46,7 +44,9 @@ export function untestedMetrics({ inventory }: AgentModel, valued: ReadonlySet<n
 }
 
 export function untestedSources({ readings }: Survey): Untested[] {
-  const sources = readings.map(({ source }): Source => source).filter(({ isOwn, kind }): boolean => !isOwn && kind !== "server");
+  const sources = readings.map(({ source }): Source => source).filter(({ isOwn, kind }): boolean =>
+    !isOwn && kind !== "server"
+  );
   const absent = new Set(sources.filter(({ error }): boolean => error !== undefined).map(({ name }): string => name));
   const advice = "`feed` a sample, or a `capture` from a machine that has them.";
   return untested("sources", [...absent], "could not be read on this machine", advice);

@@ -1,6 +1,6 @@
 // How far the fuzzing of each source has got.
-import type { Untested } from "../findings/outcome.ts";
-import { untested, untestedWithHeap } from "../findings/untested.ts";
+import { untestedWithHeap } from "../findings/untested.ts";
+import { type Untested, untested } from "../harness/untested.ts";
 import type { Input } from "../inputs/input.ts";
 import { plural } from "../output/escape.ts";
 import type { HeapState } from "../probe/heap_probe.ts";

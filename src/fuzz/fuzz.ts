@@ -1,12 +1,13 @@
 // A whole run of fuzz, as its parent sees it: the survey, the workers, and their events.
 import { pmcdAttributes } from "../connection/attributes.ts";
 import type { Finding, FindingKey } from "../findings/finding.ts";
-import type { Emit, Outcome, Untested } from "../findings/outcome.ts";
+import type { Emit, Outcome } from "../findings/outcome.ts";
 import { Selection } from "../findings/selection.ts";
-import { untested, untestedMetrics, untestedSources } from "../findings/untested.ts";
+import { untestedMetrics, untestedSources } from "../findings/untested.ts";
 import type { LaunchSpec } from "../harness/launch_spec.ts";
 import { type Proof, quickSecondsAfter } from "../harness/reproducer.ts";
 import { surveyEach } from "../harness/survey.ts";
+import { type Untested, untested } from "../harness/untested.ts";
 import { WorkerPool } from "../harness/workers/pool.ts";
 import type { WorkerFailure } from "../harness/workers/worker.ts";
 import type { Namespace } from "../pmns/namespace.ts";

@@ -209,7 +209,7 @@ export class AgentRun implements Disposable {
   }
 
   /** Moves a copy's clocks on. The open agent's stay as they are. */
-  wait(seconds: number): void {
+  wait(seconds: number, awaitsTimers: boolean = true): void {
     this.#remember({ kind: "wait", seconds });
     this.setup.clock?.advance(seconds);
     this.inputs?.network?.settle(this.pid);

@@ -17,8 +17,8 @@ import { MEMORY_RULES } from "./catalogue/memory.ts";
 import { NAME_RULES } from "./catalogue/names.ts";
 import { ORDER_RULES } from "./catalogue/order.ts";
 import { RESULT_RULES } from "./catalogue/results.ts";
-import { UNKNOWN_RULES } from "./catalogue/unknowns.ts";
 import { SERVER_RULES } from "./catalogue/servers.ts";
+import { UNKNOWN_RULES } from "./catalogue/unknowns.ts";
 
 const FAMILIES = {
   "Life": LIFE_RULES,

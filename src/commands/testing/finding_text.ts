@@ -1,6 +1,6 @@
 // One cause, as a block of text: a sentence in a plain run, and short labelled lines at a terminal.
 import type { Finding } from "../../findings/finding.ts";
-import type { Untested } from "../../findings/outcome.ts";
+import type { Untested } from "../../harness/untested.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import { wrapAdvice } from "../../output/layout.ts";
 import type { Output } from "../../output/output.ts";

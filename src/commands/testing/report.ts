@@ -8,7 +8,8 @@ import {
 } from "../../findings/baseline.ts";
 import type { Finding, FindingKey } from "../../findings/finding.ts";
 import { byCause, countCauses } from "../../findings/findings.ts";
-import type { Outcome, Untested } from "../../findings/outcome.ts";
+import type { Outcome } from "../../findings/outcome.ts";
+import type { Untested } from "../../harness/untested.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { TestCase } from "../../output/junit.ts";
