@@ -1,4 +1,5 @@
 // A whole run: the inputs in turn, and then the clean-up.
+import { UNFINISHED, writeSarif } from "../commands/testing/sarif.ts";
 import { removeStages } from "../connection/discovery/stage.ts";
 import { plural } from "../output/escape.ts";
 import { junitReport } from "../output/junit.ts";
@@ -18,6 +19,7 @@ import { rcInput } from "./rc_file.ts";
 
 const MAX_SOURCE_DEPTH = 32;
 const LISTED_FAILURES = 20;
+const NOT_FINISHED = "dbpmda did not reach the end of its commands";
 const JUNIT_REPORT: OutputKind = {
   noun: "JUnit report",
   signature: /^\s*(<\?[^>]*>\s*|<!--[^>]*-->\s*)*<testsuites?[\s/>]/,
@@ -83,10 +85,16 @@ export class Run {
     }
   }
 
+  #writeFindings(whyCutShort: string | undefined): void {
+    const { sarif } = this.options;
+    const { findings, mayLackFindings } = this.#session.tests;
+    if (sarif !== undefined) writeSarif(sarif, findings, whyCutShort ?? (mayLackFindings ? UNFINISHED : undefined));
+  }
+
   /** Throws a CommandError if a file that the flags name is unusable. */
   async prepare(invokingUser: number | null): Promise<void> {
     const session = this.#session;
-    const { script, command, interactive, norc, junit } = this.options;
+    const { script, command, interactive, norc, junit, sarif } = this.options;
     const isTerminal = Deno.stdin.isTerminal();
     if ((script === undefined && command.length === 0) || (interactive && isTerminal)) {
       this.#inputs.push(isTerminal && session.out.isScreen ? await terminalInput(session) : standardInput(session));
@@ -97,7 +105,8 @@ export class Run {
     const rc = norc ? undefined : rcInput(session, invokingUser);
     if (rc) this.#inputs.push(rc);
     // A failing report stays if we are killed. A stream gets only the final one, as it cannot be rewritten.
-    if (junit !== undefined && !isStream(junit)) this.#writeReport("dbpmda did not reach the end of its commands");
+    if (junit !== undefined && !isStream(junit)) this.#writeReport(NOT_FINISHED);
+    if (sarif !== undefined && !isStream(sarif)) this.#writeFindings(NOT_FINISHED);
   }
 
   #step(input: Input): void {
@@ -166,6 +175,7 @@ export class Run {
       (): void => out.flush(),
       (): void => this.#sumUp(),
       (): void => this.#writeReport(errors.length > 0 ? (errors[0] as Error).message : undefined),
+      (): void => this.#writeFindings(errors.length > 0 ? (errors[0] as Error).message : undefined),
     ];
     for (const step of steps) {
       try {

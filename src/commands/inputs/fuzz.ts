@@ -21,6 +21,7 @@ import {
   reportFields,
   suiteName,
 } from "../testing/report.ts";
+import { SarifOutput } from "../testing/sarif.ts";
 import { DEFAULT_SECONDS, type FuzzOperands, readFuzz } from "./read_fuzz.ts";
 
 interface FuzzResult {
@@ -51,13 +52,14 @@ function coverageCases({ report: { fresh, known }, coverage }: FuzzResult, suite
     }));
 }
 
-function fuzz({ subtrees, baseline: files, ...options }: FuzzOperands, session: Session): FuzzResult {
+function fuzz({ subtrees, baseline: files, sarif: sarifFile, ...options }: FuzzOperands, session: Session): FuzzResult {
   const { audience, names: { namespace }, out, reporter, tests } = session;
   const started = performance.now();
   const elapsed = (): number => (performance.now() - started) / 1000;
   requireIntendedAgent(session);
   const spec = probedLaunchSpec(session);
   const baseline = new Baseline(files);
+  const sarif = new SarifOutput(sarifFile, session);
   const selection = new Selection(options.skips);
   const shown = new Set<number>();
   const showProgress = (subject: string): void => {
@@ -97,6 +99,7 @@ function fuzz({ subtrees, baseline: files, ...options }: FuzzOperands, session: 
   }
   const suite = suiteName("fuzz", session);
   tests.add([...findingCases(result.report, suite), ...coverageCases(result, suite)]);
+  sarif.addOfOpenAgent(result.report.fresh, isComplete);
   if (hasFailed(result.report)) tests.fail(`fuzz found ${countsText(result.report)}`);
   else if (isComplete && coverage.cases === 0) {
     reporter.fail(new CommandError("Error: fuzz ran no case; give it more time"));
@@ -137,7 +140,7 @@ export const FUZZ_COMMAND: Command = defineCommand({
   isTest: true,
   summary: "Find the input and the requests that break the agent",
   usage: [
-    "fuzz [ --seconds number ] [ --cases number ] [ --seed number ] [ --store ] [ name ... ]",
+    "fuzz [ --seconds number ] [ --cases number ] [ --seed number ] [ --store ] [ --sarif file ] [ name ... ]",
     "fuzz [ --jobs number ] [ --skip rule[:subject],... ] [ --baseline file ] [ --write-baseline file ] [ name ... ]",
   ],
   standsAlone: true,
@@ -155,8 +158,8 @@ export const FUZZ_COMMAND: Command = defineCommand({
   examples: ["fuzz", "fuzz --seconds 10 network.interface", "fuzz --cases 5000 --seed 1 --baseline known.json"],
   completion: [
     "--skip <rule>",
-    "--baseline|--write-baseline <path>",
-    "--seconds|--cases|--seed|--store|--jobs|--skip|--baseline|--write-baseline|<metric> ...",
+    "--baseline|--write-baseline|--sarif <path>",
+    "--seconds|--cases|--seed|--store|--jobs|--skip|--baseline|--write-baseline|--sarif|<metric> ...",
   ],
   read: readFuzz,
   run: fuzz,

@@ -6,6 +6,7 @@ import { unknownRuleProblem } from "../../rules/table.ts";
 import type { Session } from "../../session/session.ts";
 import { MAX_SEED } from "../../system/random.ts";
 import { type BaselineFiles, takeBaselineOption } from "../testing/report.ts";
+import { takeSarifOption } from "../testing/sarif.ts";
 
 export const DEFAULT_SECONDS = 60;
 const MAX_JOBS = 256;
@@ -13,9 +14,10 @@ const MAX_CASES = 1e9;
 
 export interface FuzzOperands extends Omit<FuzzOptions, "namespace" | "recorded"> {
   baseline: BaselineFiles;
+  sarif?: string;
 }
 
-function readSkips(args: Arguments): string[] {
+export function readSkips(args: Arguments): string[] {
   const skips = args.rawWord().split(",");
   const problem = unknownRuleProblem(skips);
   return problem ? args.fail(problem) : skips;
@@ -34,7 +36,7 @@ export function readFuzz(args: Arguments, { options }: Session): FuzzOperands {
     else if (args.option("jobs")) given.jobs = number("The number of jobs", 1, MAX_JOBS);
     else if (args.option("store")) given.mayStore = true;
     else if (args.option("skip")) skips.push(...readSkips(args));
-    else return takeBaselineOption(args, baseline);
+    else return takeBaselineOption(args, baseline) || takeSarifOption(args, given);
     return true;
   });
   return {

@@ -28,12 +28,14 @@ import {
   suiteName,
   takeBaselineOption,
 } from "./report.ts";
+import { SarifOutput, takeSarifOption } from "./sarif.ts";
 
 interface CheckOperands {
   subtrees: string[];
   skips: string[];
   only: string[];
   against?: string;
+  sarif?: string;
   baseline: BaselineFiles;
 }
 
@@ -50,13 +52,15 @@ function failedDsoIn({ agent }: Session): Opening | undefined {
   return opening?.target.kind === "dso" && statOf(opening.target.path) ? opening : undefined;
 }
 
-function check({ subtrees, skips, only, against, baseline: files }: CheckOperands, session: Session): CheckResult {
+function check(operands: CheckOperands, session: Session): CheckResult {
+  const { subtrees, skips, only, against, baseline: files } = operands;
   const started = performance.now();
   const failedDso = failedDsoIn(session);
   const spec = launchSpecOf(session, failedDso ?? requireIntendedAgent(session));
   const suite = suiteName("check", session);
   const released = against === undefined ? undefined : readContracts(against);
   const baseline = new Baseline(files);
+  const sarif = new SarifOutput(operands.sarif, session);
   const selection = new Selection(skips, only);
   let count = 0;
   const show = (event: RunEvent): void => {
@@ -89,6 +93,7 @@ function check({ subtrees, skips, only, against, baseline: files }: CheckOperand
     session.reporter.fail(error);
   }
   session.tests.add([...findingCases(result.report, suite), ...ruleCases(result.report, suite, states)]);
+  sarif.addOfOpenAgent(result.report.fresh, isComplete);
   if (hasFailed(result.report)) session.tests.fail(`check found ${countsText(result.report)}`);
   else if (isComplete && run.emptiness) session.reporter.fail(new CommandError(`Error: ${run.emptiness}`));
   return result;
@@ -120,7 +125,7 @@ function readCheck(args: Arguments, { options }: Session): CheckOperands {
   operands.subtrees = nameList(args, (): boolean => {
     if (!args.option("against")) {
       return takeRules(args, "skip", operands.skips) || takeRules(args, "only", operands.only) ||
-        takeBaselineOption(args, operands.baseline);
+        takeBaselineOption(args, operands.baseline) || takeSarifOption(args, operands);
     }
     operands.against = args.rawWord();
     return true;
@@ -133,7 +138,7 @@ export const CHECK_COMMAND: Command = defineCommand({
   isAdded: true,
   isTest: true,
   usage: [
-    "check [ --skip rule[:subtree],... ] [ --only rule,... ] [ name ... ]",
+    "check [ --skip rule[:subtree],... ] [ --only rule,... ] [ --sarif file ] [ name ... ]",
     "check [ --against snapshot ] [ --baseline file ] [ --write-baseline file ] [ name ... ]",
   ],
   standsAlone: true,
@@ -153,8 +158,8 @@ export const CHECK_COMMAND: Command = defineCommand({
   ],
   completion: [
     "--skip|--only <rule>",
-    "--against|--baseline|--write-baseline <path>",
-    "--skip|--only|--against|--baseline|--write-baseline|<metric> ...",
+    "--against|--baseline|--write-baseline|--sarif <path>",
+    "--skip|--only|--against|--baseline|--write-baseline|--sarif|<metric> ...",
   ],
   read: readCheck,
   run: check,

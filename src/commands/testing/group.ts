@@ -1,4 +1,5 @@
 import type { CommandGroup } from "../command.ts";
+import { AUDIT_COMMAND } from "./audit/command.ts";
 import { CHECK_COMMAND } from "./check.ts";
 import { EXPECT_COMMAND } from "./expect.ts";
 import { SNAPSHOT_COMMAND } from "./snapshot.ts";
@@ -7,6 +8,7 @@ export const TESTING_GROUP: CommandGroup = {
   title: "Finding bugs",
   commands: {
     check: () => CHECK_COMMAND,
+    audit: () => AUDIT_COMMAND,
     snapshot: () => SNAPSHOT_COMMAND,
     expect: () => EXPECT_COMMAND,
   },

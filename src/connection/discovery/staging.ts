@@ -40,7 +40,8 @@ export class Staging {
   constructor(private readonly folder: AgentFolder, private readonly name: string, file: string) {
     this.#file = `${Deno.realPathSync(folderOf(file))}/${baseName(file)}`;
     this.#layers = folder.folders.map((each: string): string => Deno.realPathSync(each));
-    this.stage = new Stage(`${folder.home} ${name}`);
+    // The Python and Perl versions of an agent have other names, and so other help.
+    this.stage = new Stage(`${folder.home} ${name} ${languageOf(this.#file)?.name ?? ""}`);
     if (folder.isInstalled) return;
     const root = rootOfTree(folder.home);
     this.tree = root === undefined ? undefined : treeAt(root);

@@ -18,7 +18,8 @@ function tree() {
 /** Runs a script in each of several trees, for real and confined. It must print the same, and change no confined tree. */
 async function compareWithReal(script, options = {}, count = 1) {
   const [real, others] = [0, 1].map(() => Array.from({ length: count }, tree));
-  const inEach = (folders) => shell(folders.map((folder, seed) => `cd ${folder}/top; seed=${seed}; ${script}`).join("\n"));
+  const inEach = (folders) =>
+    shell(folders.map((folder, seed) => `cd ${folder}/top; seed=${seed}; ${script}`).join("\n"));
   const before = others.map(stateOf);
   const expected = await outputOf(inEach(real), { env: { LC_ALL: "C" } });
   const { output } = await confined([inEach(others)], options);
