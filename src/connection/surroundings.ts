@@ -67,9 +67,10 @@ export class Surroundings {
   }
 
   launch(): Launch {
-    const start = this.probes.find((probe: Instrument): boolean => probe.start !== undefined)?.start;
-    const common: Pick<Launch, "start" | "separatesStreams" | "onOutput"> = {
+    const { start, privateFileAt } = this.probes.find((probe: Instrument): boolean => probe.start !== undefined) ?? {};
+    const common: Pick<Launch, "start" | "privateFileAt" | "separatesStreams" | "onOutput"> = {
       start: start && ((command, setup): ProcessGroup => start(command, setup, this.#reporter !== undefined)),
+      privateFileAt,
       separatesStreams: this.#isCopy,
       onOutput: (stream: Stream, bytes: Uint8Array): void => {
         if (stream === "stderr") this.log.add(bytes);

@@ -3,7 +3,7 @@ import type { ChildSetup, ProcessGroup } from "../system/child.ts";
 import { closeDescriptor, makePipe, type Pipe } from "../system/descriptors.ts";
 import type { Instrument } from "../transports/instrument.ts";
 import { gapsOf, strongestBackstop } from "./kernel.ts";
-import { newStorePath } from "./store.ts";
+import { newStorePath, privateFileAt } from "./store.ts";
 import { SupervisedProcess } from "./supervised_process.ts";
 
 /** One private view of the file system. Copies that start in it one after another see each other's files. */
@@ -20,6 +20,7 @@ export class Sandbox implements Disposable {
       descriptors: [],
       isCopy: true,
       start: (command, setup, takesLibraries): ProcessGroup => this.#start(command, setup, takesLibraries),
+      privateFileAt: (path: string): string | undefined => this.#store && privateFileAt(this.#store.path, path),
       close(): void {},
     };
   }

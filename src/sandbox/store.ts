@@ -1,11 +1,13 @@
 // Where a sandbox keeps its private files. The supervisor makes and removes the folder.
-import { folderOf, statOf } from "../system/files.ts";
+import { baseName, folderOf, namesIn, statOf } from "../system/files.ts";
 import { mountTable } from "../system/procfs.ts";
 import { OpenError } from "../transports/failure.ts";
 
 const IN_MEMORY = "/dev/shm";
 const ON_DISK = ["/tmp", "/var/tmp"];
 const AMPLE_BYTES = 4 * 2 ** 30;
+/** Beside each layer of a store, a link with this suffix leads to the real folder whose changes it holds. */
+const ORIGIN_SUFFIX = ".origin";
 const SEARCHABLE_BY_ALL = 0o001;
 /** The store's path goes into LD_PRELOAD, which has no way to quote these. */
 const UNQUOTABLE = /[\s:$]/;
@@ -52,4 +54,23 @@ export function newStorePath(): string {
   const random = crypto.randomUUID().replaceAll("-", "");
   place ??= findPlace();
   return `${place}/dbpmda-copy-${random.slice(0, 12)}/${random.slice(-15)}`;
+}
+
+/** As far as its folders exist, without links. */
+function canonicalPath(path: string): string {
+  try {
+    return Deno.realPathSync(path);
+  } catch {
+    return folderOf(path) === path ? path : `${canonicalPath(folderOf(path)).replace(/\/$/, "")}/${baseName(path)}`;
+  }
+}
+
+/** Where the file is that a copy has made at `path`, if it has. */
+export function privateFileAt(store: string, path: string): string | undefined {
+  const name = canonicalPath(path);
+  for (const link of namesIn(store).filter((entry: string): boolean => entry.endsWith(ORIGIN_SUFFIX))) {
+    const origin = Deno.readLinkSync(`${store}/${link}`);
+    const file = `${store}/${link.slice(0, -ORIGIN_SUFFIX.length)}/${name.slice(origin.length)}`;
+    if (name.startsWith(origin) && statOf(file)) return file;
+  }
 }

@@ -24,6 +24,8 @@ export interface Launch {
   onOutput(stream: Stream, bytes: Uint8Array): void;
   /** For a process that is to be no plain child of ours. */
   start?(command: readonly string[], setup: ChildSetup): ProcessGroup;
+  /** For a process whose changes are private: where the file is that it has made at a path, if it has. */
+  privateFileAt?(path: string): string | undefined;
   /** Serves a debugger within the agent, during the wait that began at `started`. Returns whether that holds the agent. */
   attend?(started: number): boolean;
 }

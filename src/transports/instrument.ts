@@ -10,6 +10,8 @@ export interface Instrument {
   readonly isCopy?: boolean;
   /** Starts the process, for an instrument that must. `takesLibraries` is false where its loader ignores ours. */
   start?(command: readonly string[], setup: ChildSetup, takesLibraries: boolean): ProcessGroup;
+  /** For a process whose changes are private: where the file is that it has made at a path, if it has. */
+  privateFileAt?(path: string): string | undefined;
   /** Called about ten times a second while the agent keeps us waiting. */
   whileWaiting?(): void;
   close(): void;

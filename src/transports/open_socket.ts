@@ -2,6 +2,7 @@
 import { describeEnding } from "../system/child.ts";
 import { connectLoopback, connectUnix, peerPid, SystemError } from "../system/descriptors.ts";
 import { baseName, errorText } from "../system/files.ts";
+import { Errno } from "../system/native.ts";
 import { throwIfSignalled } from "../system/signals.ts";
 import { AgentProcess, type Launch } from "./agent_process.ts";
 import { Channel } from "./channel.ts";
@@ -11,9 +12,12 @@ import type { SocketTarget, Supervisor } from "./transport.ts";
 
 const RETRY_MS = 20;
 
-function tryConnecting(target: SocketTarget): number | SystemError {
+function tryConnecting(target: SocketTarget, { privateFileAt }: Launch): number | SystemError {
   try {
-    return target.kind === "unix" ? connectUnix(target.path) : connectLoopback(target.kind, target.port);
+    if (target.kind !== "unix") return connectLoopback(target.kind, target.port);
+    // A real socket at a copy's path is another agent's.
+    const path = privateFileAt ? privateFileAt(target.path) : target.path;
+    return path === undefined ? new SystemError(Errno.ENOENT) : connectUnix(path);
   } catch (error) {
     if (error instanceof SystemError) return error;
     throw error;
@@ -30,11 +34,11 @@ function start(command: string[], supervisor: Supervisor, launch: Launch): Agent
   }
 }
 
-function connectOnceListening(target: SocketTarget, process: AgentProcess, seconds: number): number {
+function connectOnceListening(target: SocketTarget, process: AgentProcess, launch: Launch, seconds: number): number {
   const deadline = performance.now() + seconds * 1000;
   while (true) {
     const ending = process.ending(RETRY_MS);
-    const socket = tryConnecting(target);
+    const socket = tryConnecting(target, launch);
     if (typeof socket === "number") return socket;
     throwIfSignalled();
     if (ending) throw new OpenError(`Error: the agent ${describeEnding(ending)} before it listened on its socket`);
@@ -45,13 +49,13 @@ function connectOnceListening(target: SocketTarget, process: AgentProcess, secon
 }
 
 export function openSocket(target: SocketTarget, supervisor: Supervisor, launch: Launch): Daemon {
-  let socket = tryConnecting(target);
+  let socket = tryConnecting(target, launch);
   let process: AgentProcess | undefined;
   if (socket instanceof SystemError) {
     if (!target.start) throw new OpenError(`opensocket: connect: ${socket.message}`);
     process = start(target.start, supervisor, launch);
     try {
-      socket = connectOnceListening(target, process, supervisor.handshakeSeconds);
+      socket = connectOnceListening(target, process, launch, supervisor.handshakeSeconds);
     } catch (error) {
       process.stop();
       throw error;
