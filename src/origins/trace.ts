@@ -1,0 +1,237 @@
+// Finds where each value of a frozen agent comes from.
+import { type Change, CHANGES } from "./changes.ts";
+import { Evidence, type Term } from "./evidence.ts";
+import { type Edit, editOf, type Field, type SourceText } from "./fields/field.ts";
+import { spell } from "./fields/numerals.ts";
+import { occurrencesOf, parseSources, wholeOf } from "./fields/parse.ts";
+import { movementOf } from "./fit.ts";
+import type { Observer } from "./observer.ts";
+import { constantOf, isLinear, type Origin, type OriginKind, type Origins } from "./origin.ts";
+import { search } from "./search.ts";
+import { hasMoved, type Series, type Snapshot, valueIn } from "./snapshot.ts";
+import type { Mode } from "./trials.ts";
+
+export interface TraceOptions {
+  /** Whether to seek also the text that strings come from, and the sources whose rows or words move a value. */
+  followsText: boolean;
+}
+
+function movedIn(snapshot: Snapshot | undefined, all: Series[]): Series[] {
+  return all.filter((series: Series): boolean => snapshot !== undefined && hasMoved(snapshot, series));
+}
+
+function differing(one: Snapshot | undefined, other: Snapshot | undefined, all: Series[]): Series[] {
+  return one && other ? all.filter((series) => !Object.is(valueIn(one, series), valueIn(other, series))) : [];
+}
+
+/** A step can only be a condition on the row, if the value has a field that it is linear in. */
+function withoutConditions(terms: Term[]): Term[] {
+  const isStep = ({ fit, points }: Term): boolean => !fit && new Set(points.map(({ value }) => value)).size <= 1;
+  return terms.some(({ fit }): boolean => fit !== undefined) ? terms.filter((term) => !isStep(term)) : terms;
+}
+
+/** The smallest change of a term's field that moved the value. */
+function leastStepOf(series: Series, { points }: Term): bigint {
+  return points.find(({ value }): boolean => value !== series.base)!.added;
+}
+
+class Tracer {
+  readonly #evidence = new Evidence();
+  readonly #fields: Field[];
+  readonly #sampled: Set<SourceText>;
+  #all: Series[] = [];
+  /** Those that a running copy keeps giving. */
+  #steady: Series[] = [];
+  readonly #external = new Set<Series>();
+  readonly #historic = new Set<Series>();
+  readonly #joint = new Set<Series>();
+
+  constructor(private readonly observer: Observer) {
+    ({ fields: this.#fields, sampled: this.#sampled } = parseSources(observer.frozen.sources));
+  }
+
+  #termsOf(series: Series): Term[] {
+    return withoutConditions(this.#evidence.termsOf(series));
+  }
+
+  #isUntraced(series: Series): boolean {
+    return this.#termsOf(series).length === 0;
+  }
+
+  /** Whether fields that have not been found may have a part in it. */
+  #isOpen(series: Series): boolean {
+    const terms = this.#termsOf(series);
+    return terms.length === 0 || (isLinear(terms) && constantOf(series, terms) !== 0);
+  }
+
+  get #unread(): Field[] {
+    const { read, untried } = this.#evidence;
+    return this.#fields.filter((field: Field): boolean => !read.has(field) && !untried.has(field));
+  }
+
+  get #measures(): Field[] {
+    const { read, selectors } = this.#evidence;
+    return this.#fields.filter((field: Field): boolean => read.has(field) && !selectors.has(field));
+  }
+
+  #search(mode: Mode, change: Change, fields: Field[], watched: Series[]): void {
+    search(this.observer, { mode, change, fields, watched }, this.#evidence);
+  }
+
+  #seriesIn(snapshot: Snapshot | undefined): Series[] {
+    return this.observer.frozen.metrics.flatMap((metric): Series[] =>
+      [...snapshot?.get(metric.pmid) ?? []].map(([instance, base]): Series => ({ metric, instance, base }))
+    );
+  }
+
+  /** Whether a change shows only in a later fetch. A rate also differs then, but has moved at once. */
+  #lags(): boolean {
+    const { observer } = this;
+    const measures = this.#fields.filter(({ isLeading }): boolean => !isLeading);
+    const edits = measures.map((field, index): Edit => editOf(field, CHANGES.moderate(field, index)));
+    if (edits.length === 0) return false;
+    const early = observer.look(edits, observer.frozen.metrics);
+    const late = early && observer.look(edits, observer.frozen.metrics, true);
+    const lags = differing(early, late, this.#steady).some((series): boolean => !hasMoved(early!, series));
+    if (movedIn(observer.look([], observer.frozen.metrics, lags), this.#steady).length > 0) observer.restart();
+    return lags;
+  }
+
+  takeBase(): void {
+    const { observer } = this;
+    const { metrics } = observer.frozen;
+    const first = observer.restart();
+    const later = [false, true].map((isLagging: boolean) => first && observer.look([], metrics, isLagging));
+    this.#all = this.#seriesIn(first);
+    // An agent that reads in a thread may have nothing at first.
+    const isLate = this.#seriesIn(later[1]).length > this.#all.length;
+    if (isLate) this.#all = this.#seriesIn(later[1]);
+    const unsteady = new Set(later.slice(isLate ? 1 : 0).flatMap((snapshot) => movedIn(snapshot, this.#all)));
+    this.#steady = this.#all.filter((series: Series): boolean => !unsteady.has(series));
+    for (const series of unsteady) this.#external.add(series);
+    observer.isLagging = this.#lags();
+  }
+
+  searchRunning(): void {
+    const steady = this.#steady;
+    const { moved, erratic } = this.#evidence;
+    this.#search("running", CHANGES.moderate, this.#fields, steady);
+    // Some values are right only when other metrics are fetched with them.
+    const lost = steady.filter((series) => erratic.has(series) || (moved.has(series) && this.#isUntraced(series)));
+    for (const series of lost) erratic.delete(series);
+    this.#search("whole", CHANGES.moderate, [...this.#measures, ...this.#unread], lost);
+    const usable = steady.filter((series: Series): boolean => !erratic.has(series));
+    for (const change of [CHANGES.large, CHANGES.toggle]) {
+      this.#search("running", change, this.#measures, usable.filter((series) => this.#isOpen(series)));
+      this.#search("running", change, this.#unread, usable);
+    }
+  }
+
+  /** For what is read only once, and for the first of the values that change with each fetch. */
+  searchFresh(): void {
+    const { observer } = this;
+    const read = new Set([...this.#evidence.read].map(({ source }): SourceText => source));
+    const unseen = this.#unread.filter(({ source }): boolean => !read.has(source));
+    const untraced = this.#all.filter((series: Series): boolean => this.#isUntraced(series));
+    if (this.#fields.length === 0 || observer.isSpent || unseen.length + untraced.length === 0) return;
+    const second = observer.lookFresh([]);
+    for (const series of movedIn(second, untraced)) this.#external.add(series);
+    const repeatable = new Set(second ? this.#all.filter((series) => !hasMoved(second, series)) : []);
+    const others = [...this.#measures, ...this.#unread];
+    this.#search("fresh", CHANGES.moderate, others, untraced.filter((series) => repeatable.has(series)));
+    const traced = [...repeatable.difference(new Set(untraced))];
+    this.#search("fresh", CHANGES.moderate, unseen, traced);
+  }
+
+  searchText(): void {
+    const { sources } = this.observer.frozen;
+    const tried = sources.filter((source: SourceText): boolean => !this.#sampled.has(source));
+    const isWanted = (series: Series): boolean => !this.#external.has(series) && !this.#evidence.erratic.has(series);
+    const strings = this.#steady.filter((series) => typeof series.base === "string" && isWanted(series));
+    const places = occurrencesOf(new Set(strings.map(({ base }): string => base as string)), tried);
+    for (const mode of ["running", "fresh"] as const) {
+      const watched = strings.filter((series) => this.#termsOf(series).every(({ numeral }) => numeral));
+      this.#search(mode, CHANGES.lastLetter, places, watched);
+    }
+    for (const series of strings) {
+      const isOwnText = ({ field: { source, start, end }, numeral }: Term): boolean =>
+        !numeral && source.text.slice(start, end) === series.base;
+      const terms = this.#evidence.termsOf(series);
+      this.#evidence.terms.set(series, terms.filter(terms.some(isOwnText) ? isOwnText : ({ numeral }) => numeral));
+    }
+    const untraced = this.#steady.filter((series: Series): boolean => isWanted(series) && this.#isUntraced(series));
+    this.#search("running", CHANGES.emptying, tried.map(wholeOf), untraced);
+  }
+
+  /** One field at a time cannot tell a sum from a product, nor a field from its growth since the last fetch. */
+  verifyTogether(): void {
+    const { observer } = this;
+    const steps = new Map<Field, [Term, bigint]>();
+    const linear = this.#steady.filter((series: Series): boolean => isLinear(this.#termsOf(series)));
+    for (const series of linear) {
+      for (const term of this.#termsOf(series)) {
+        const step = leastStepOf(series, term);
+        if (step ** 2n > (steps.get(term.field)?.[1] ?? 0n) ** 2n) steps.set(term.field, [term, step]);
+      }
+    }
+    if (steps.size === 0) return;
+    const edits = [...steps].map(([field, [{ numeral }, step]]): Edit => editOf(field, spell(numeral!, step)));
+    const { metrics } = observer.frozen;
+    const [first, second] = [observer.look(edits, metrics), observer.look(edits, metrics)];
+    const fresh = observer.lookFresh(edits);
+    const live = linear.filter((series) => this.#termsOf(series).every(({ needsRestart }): boolean => !needsRestart));
+    const isGiven = (series: Series): boolean => valueIn(second ?? new Map(), series) !== undefined;
+    const countsFromStart = (series: Series): boolean => !hasMoved(fresh!, series);
+    const changeable = [...differing(first, second, live), ...differing(second, fresh, live).filter(countsFromStart)];
+    for (const series of changeable.filter(isGiven)) this.#historic.add(series);
+    for (const series of fresh ? linear : []) {
+      const terms = this.#termsOf(series);
+      if (terms.length < 2 || constantOf(series, terms) === 0) continue;
+      const expected = terms.reduce((sum, { field, fit }) => sum + fit!.factor * Number(steps.get(field)![1]), 0);
+      const error = Math.abs(movementOf(series, valueIn(fresh!, series)) - expected);
+      const isWhole = terms.every(({ fit }): boolean => Number.isInteger(fit!.factor));
+      if (error > (isWhole ? 0.5 : terms.length + Math.abs(expected) * 1e-6)) this.#joint.add(series);
+    }
+    observer.look([], metrics);
+  }
+
+  #kindOf(series: Series, terms: Term[]): OriginKind {
+    const { unfinished, erratic } = this.#evidence;
+    if (terms.length === 0) {
+      if (this.#external.has(series) || erratic.has(series)) return "external";
+      return unfinished.has(series) || this.#hasUntriedInstance(series) ? "unknown" : "constant";
+    }
+    if (this.#external.has(series) || this.#historic.has(series)) return "history";
+    if (terms.every(({ numeral }): boolean => !numeral)) return "text";
+    return isLinear(terms) && !this.#joint.has(series) ? "linear" : "nonlinear";
+  }
+
+  #hasUntriedInstance({ instance }: Series): boolean {
+    return this.#sampled.size > 0 && instance !== "";
+  }
+
+  get origins(): Origins {
+    const order = new Map(this.#fields.map((field: Field, index: number) => [field, index]));
+    const { unfinished } = this.#evidence;
+    const families = new Set([...this.#sampled].map(({ name }): string => name.replace(/\d+/g, "")));
+    const isSampled = ({ field }: Term): boolean => families.has(field.source.name.replace(/\d+/g, ""));
+    const origins = this.#all.map((series: Series): Origin => {
+      const terms = this.#termsOf(series).toSorted((a, b) => (order.get(a.field) ?? 0) - (order.get(b.field) ?? 0));
+      const isPartial = this.#isOpen(series) && (unfinished.has(series) || terms.some(isSampled));
+      return { series, kind: this.#kindOf(series, terms), terms, isPartial };
+    });
+    const isComplete = unfinished.size === 0;
+    return { origins, fields: this.#fields, unread: this.#unread, sampled: [...this.#sampled], isComplete };
+  }
+}
+
+export function trace(observer: Observer, { followsText }: TraceOptions): Origins {
+  const tracer = new Tracer(observer);
+  if (observer.frozen.metrics.length === 0) return tracer.origins;
+  tracer.takeBase();
+  tracer.searchRunning();
+  tracer.searchFresh();
+  tracer.verifyTogether();
+  if (followsText) tracer.searchText();
+  return tracer.origins;
+}
