@@ -208,11 +208,11 @@ export class AgentRun implements Disposable {
     this.probe?.renewFences();
   }
 
-  /** Moves a copy's clocks on. The open agent's stay as they are. */
+  /** Moves a copy's clocks on; the open agent's stay. `awaitsTimers` also lets what is then due talk to its servers. */
   wait(seconds: number, awaitsTimers: boolean = true): void {
     this.#remember({ kind: "wait", seconds });
     this.setup.clock?.advance(seconds);
-    this.inputs?.network?.settle(this.pid);
+    if (awaitsTimers) this.inputs?.network?.settle(this.pid);
   }
 
   /** Those that no reply carried, since the last call. The probe finds some damage only as the next request arrives. */

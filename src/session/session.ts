@@ -1,5 +1,6 @@
 // What lasts between commands. Each piece has one owner, and this only puts them together.
 import type { Output } from "../output/output.ts";
+import { confinementNotes } from "../sandbox/sandbox.ts";
 import { Audience } from "./audience.ts";
 import { CurrentAgent } from "./current_agent.ts";
 import { Feeds } from "./feeds.ts";
@@ -26,6 +27,7 @@ export class Session {
   readonly feeds: Feeds = new Feeds();
   readonly probing: Probing = new Probing();
   readonly agent: CurrentAgent;
+  #hasToldOfConfinement = false;
 
   /** Throws a CommandError if the namespace is unusable. */
   constructor(readonly options: Options, readonly out: Output, readonly flow: Flow) {
@@ -38,6 +40,13 @@ export class Session {
     this.recording = new SessionRecording(this.names, this.reporter);
     this.supervisor = new SessionSupervisor(this);
     this.agent = new CurrentAgent(this);
+  }
+
+  /** What this kernel lacks for confining copies. Only the first call gives any. */
+  takeConfinementNotes(): string[] {
+    const isFirst = !this.#hasToldOfConfinement;
+    this.#hasToldOfConfinement = true;
+    return isFirst ? confinementNotes() : [];
   }
 
   /** For any wait of ours: shows what the agent and the watched files have said meanwhile. */

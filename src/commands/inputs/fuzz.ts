@@ -57,6 +57,7 @@ function fuzz({ subtrees, baseline: files, sarif: sarifFile, ...options }: FuzzO
   const started = performance.now();
   const elapsed = (): number => (performance.now() - started) / 1000;
   requireIntendedAgent(session);
+  const confinement = session.takeConfinementNotes();
   const spec = probedLaunchSpec(session);
   const baseline = new Baseline(files);
   const sarif = new SarifOutput(sarifFile, session);
@@ -91,6 +92,7 @@ function fuzz({ subtrees, baseline: files, sarif: sarifFile, ...options }: FuzzO
     request.startsWith("fuzz") && selection.includes(rule, subject) && subtrees.length === 0 &&
     coverage.sources.some(({ name, isComplete }): boolean => name === subject && isComplete);
   const report = baseline.report(run.outcome, wasLookedFor);
+  report.notes.push(...confinement);
   const result = { report, coverage, shown, seed: options.seed, jobs: options.jobs, seconds: elapsed(), isComplete };
   try {
     if (isComplete) result.report = baseline.record(report);

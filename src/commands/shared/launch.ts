@@ -33,6 +33,7 @@ export function requireIntendedAgent({ agent }: Session): Opening {
 /** That of the open agent. Throws an InputError if it is of a kind that the probe cannot enter. */
 export function probedLaunchSpec(session: Session): LaunchSpec {
   requireStartable(session.agent.require().target);
+  for (const note of session.takeConfinementNotes()) session.reporter.warn(note);
   return launchSpecOf(session, session.agent.opening!);
 }
 

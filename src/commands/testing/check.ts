@@ -86,6 +86,7 @@ function check(operands: CheckOperands, session: Session): CheckResult {
     !request.startsWith("fuzz") && states.has(rule) && !states.get(rule) && selection.includes(rule, subject) &&
     selection.namesFor(subject).every(isCovered);
   const compared = baseline.report(run.outcome, wasLookedFor);
+  if (spec.target.kind === "pipe" || spec.target.kind === "dso") compared.notes.push(...session.takeConfinementNotes());
   const result = { report: compared, extent: run.extent, seconds: (performance.now() - started) / 1000, isComplete };
   try {
     if (isComplete) result.report = baseline.record(compared);

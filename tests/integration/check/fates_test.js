@@ -33,7 +33,7 @@ const CASES = [
 
 /** Whether it still serves values after clients of each kind have asked it. */
 function isServedByPmcd(cwd, line, fault) {
-  return withPmcd(cwd, line, { FAULT: fault }, async ({ local, tcp }) => {
+  return withPmcd(cwd, line, { FAULT: fault }, async ({ local, tcp }, pmcd) => {
     const fetches = async (name) => /value \d/.test((await execute(["pminfo", ...local, "-f", name])).output);
     const comesRound = async (name) => {
       for (let tries = 0; tries < 20; tries++) {
@@ -46,7 +46,10 @@ function isServedByPmcd(cwd, line, fault) {
     for (const host of [local, tcp]) {
       for (const flag of ["-f", "-t", "-d"]) await execute(["pminfo", ...host, flag, "faulty.colour"]);
     }
-    return await comesRound("faulty.number") && (fault === "legal" || await comesRound("faulty.dynamic.first"));
+    const isServed = await comesRound("faulty.number") &&
+      (fault === "legal" || await comesRound("faulty.dynamic.first"));
+    // pmcd may start an agent again after it has dropped it.
+    return isServed && !/Cleanup "faulty"/.test(pmcd.output);
   });
 }
 

@@ -14,7 +14,7 @@ Deno.test("after an open that failed, nothing tests the agent that was open befo
       flags: ["--keep-going"],
     });
     for (const record of run.slice(2)) assert.match(record.error, /the last `open` failed/, opening);
-    assert.deepEqual([run.length, run.status], [5, 3]);
+    assert.deepEqual([run.length, run.status], [5, 2]);
   }
 });
 

@@ -1,6 +1,6 @@
 // Sound agents, sequences of requests, and all that `fuzz` has in common with `check`.
 import assert from "node:assert/strict";
-import { dbpmda, isRunning, records, scratch, until } from "../../support/run.js";
+import { BINARY, dbpmda, isRunning, records, scratch, until } from "../../support/run.js";
 import { atTerminal, PROMPT, screenOf } from "../../support/terminal.js";
 import { AGENTS, assertFound, DEVICES, FOLDER, fuzz, HELPER, SETTINGS, TABLE } from "./parser.js";
 
@@ -67,9 +67,10 @@ Deno.test("an agent that hangs on healthy input is reported, and its other metri
 
 Deno.test("a seed gives the same cases, however many jobs share them, and another seed gives others", async () => {
   const casesOf = async (operands) => {
-    const log = `${scratch()}/read`;
-    await fuzz({ ...daemon, env: { READ_LOG: log } }, undefined, `--cases 900 ${operands} parser.mean`);
-    return Deno.readTextFileSync(log).split("\n").sort();
+    const folder = scratch({ "logging": `#!/bin/sh\nREAD_LOG_FD=9 exec ${BINARY} "$@" 9>>"$0.log"` });
+    Deno.chmodSync(`${folder}/logging`, 0o755);
+    await fuzz({ ...daemon, program: `${folder}/logging` }, undefined, `--cases 900 ${operands} parser.mean`);
+    return Deno.readTextFileSync(`${folder}/logging.log`).split("\n").sort();
   };
   const first = await casesOf("--jobs 1");
   assert.deepEqual(await casesOf("--jobs 3"), first);
