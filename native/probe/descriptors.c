@@ -1,5 +1,6 @@
 #include "descriptors.h"
-#include "../preload/preload.h"
+#include "inputs/interpose.h"
+#include "inputs/journal.h"
 #include "request_context.h"
 #include "sites.h"
 #include <errno.h>
@@ -51,7 +52,10 @@ static int noted_pair(int status, const int *pair) {
   return status;
 }
 
-INTERPOSED int socket(int family, int type, int protocol) { return noted(REAL(socket)(family, type, protocol)); }
+INTERPOSED int socket(int family, int type, int protocol) {
+  if (family == AF_NETLINK) note_call("netlink", CALLER);
+  return noted(REAL(socket)(family, type, protocol));
+}
 
 INTERPOSED int socketpair(int family, int type, int protocol, int pair[2]) {
   return noted_pair(REAL(socketpair)(family, type, protocol, pair), pair);
@@ -61,7 +65,7 @@ INTERPOSED int pipe(int ends[2]) { return noted_pair(REAL(pipe)(ends), ends); }
 
 INTERPOSED int pipe2(int ends[2], int flags) { return noted_pair(REAL(pipe2)(ends, flags), ends); }
 
-INTERPOSED int dup(int fd) { return noted(REAL(dup)(fd)); }
+INTERPOSED int dup(int fd) { return noted(track_duplicate(fd, REAL(dup)(fd))); }
 
 INTERPOSED int eventfd(unsigned count, int flags) { return noted(REAL(eventfd)(count, flags)); }
 

@@ -18,7 +18,7 @@ export class Clock implements Instrument {
 
   /**
    * Moves on the real-time, monotonic and boot clocks at once, up to MAX_CLOCK_SECONDS in all. A sleep, poll, select or
-   * wait on a semaphore that is then overdue ends within 4 ms. An alarm or a wait on a condition variable ends then too
+   * wait on a semaphore that is then overdue ends within 4 ms, or 0.5 s if a thousand threads wait. An alarm or a wait on a condition variable ends then too
    * if some thread is in such a wait, and otherwise as the next request arrives. Other waits that have begun, the times
    * of files and /proc/uptime keep to the machine's time.
    */

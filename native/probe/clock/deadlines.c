@@ -1,4 +1,6 @@
 /* The other calls that take a deadline. The agent has worked it out from a moved clock, and the kernel's has not moved. */
+#include "../inputs/interpose.h"
+#include "../inputs/journal.h"
 #include "../../preload/preload.h"
 #include "offset.h"
 #include <dlfcn.h>
@@ -62,6 +64,7 @@ INTERPOSED long syscall(long number, ...) {
   va_start(list, number);
   for (int i = 0; i < SYSCALL_ARGUMENTS; i++) arguments[i] = va_arg(list, long);
   va_end(list);
+  if (number == SYS_perf_event_open || number == SYS_bpf) note_call(number == SYS_bpf ? "bpf" : "perf_event_open", CALLER);
   if (number == SYS_futex && ((int)arguments[1] & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET) {
     arguments[3] = (long)real_deadline((const struct timespec *)arguments[3], &storage);
   }

@@ -4,9 +4,6 @@
 #include <time.h>
 
 #define NANOSECONDS_PER_SECOND 1000000000L
-/* The longest that a wait goes without a look at the clocks. */
-#define SLICE_NANOSECONDS 4000000L
-
 /* NULL unless the debugger may move the clocks. */
 extern const volatile int64_t *shared_offset;
 

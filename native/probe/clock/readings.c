@@ -1,4 +1,6 @@
 /* The functions that tell the time. */
+#include "../inputs/interpose.h"
+#include "../inputs/journal.h"
 #include "../../preload/preload.h"
 #include "offset.h"
 #include <sys/sysinfo.h>
@@ -46,6 +48,7 @@ INTERPOSED clock_t times(struct tms *usage) {
 }
 
 INTERPOSED int sysinfo(struct sysinfo *info) {
+  note_call("sysinfo", CALLER);
   int status = REAL(sysinfo)(info);
   if (status == 0) info->uptime += clock_offset() / NANOSECONDS_PER_SECOND;
   return status;

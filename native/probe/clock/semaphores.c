@@ -14,10 +14,11 @@ static int wait_really(sem_t *semaphore, clockid_t clock, const struct timespec 
 static int wait_until(sem_t *semaphore, clockid_t clock, const struct timespec *deadline) {
   if (!shared_offset || !is_valid_time(deadline)) return wait_really(semaphore, clock, deadline);
   for (;;) {
-    int64_t end_of_slice = now_on(clock) + SLICE_NANOSECONDS;
+    int64_t end_of_slice = now_on(clock) + begin_slice();
     int is_last = nanoseconds_in(deadline) <= end_of_slice;
     struct timespec end = is_last ? *deadline : timespec_of(end_of_slice);
     int status = wait_really(semaphore, clock, REAL_DEADLINE(&end));
+    end_slice();
     if (status == 0 || errno != ETIMEDOUT || is_last) return status;
     wake_overdue_waits();
   }

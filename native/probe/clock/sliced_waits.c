@@ -25,9 +25,11 @@ static int wait_in_slices(wait_function *wait, void *arguments, int64_t deadline
   for (int is_last = 0; count == 0 && !is_last;) {
     wake_overdue_waits();
     int64_t left = deadline - now_on(CLOCK_MONOTONIC);
-    is_last = left <= SLICE_NANOSECONDS;
-    struct timespec slice = timespec_of(is_last ? left : SLICE_NANOSECONDS);
+    int64_t longest = begin_slice();
+    is_last = left <= longest;
+    struct timespec slice = timespec_of(is_last ? left : longest);
     count = wait(arguments, &slice, mask ? mask : &before);
+    end_slice();
   }
   pthread_sigmask(SIG_SETMASK, &before, NULL);
   return count;

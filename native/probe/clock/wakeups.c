@@ -12,6 +12,9 @@
 #define CONDITIONS_OWN_CLOCK (-1)
 /* A time before 2001 is taken to count from the boot. */
 #define EARLIEST_DATE (1000000000L * NANOSECONDS_PER_SECOND)
+#define SHORTEST_SLICE_NANOSECONDS 4000000L
+#define LONGEST_SLICE_NANOSECONDS 500000000L
+#define SLICE_NANOSECONDS_EACH_THREAD 500000L
 #define SHORTEST_TIMER_NANOSECONDS 1000
 #define TIMER_DELIVERY_LOOKS 1000
 
@@ -126,3 +129,13 @@ void wake_overdue_waits(void) {
   shorten_interval_timer();
   errno = saved_errno;
 }
+
+static int threads_in_slices;
+
+int64_t begin_slice(void) {
+  int64_t slice = __atomic_add_fetch(&threads_in_slices, 1, __ATOMIC_RELAXED) * SLICE_NANOSECONDS_EACH_THREAD;
+  if (slice < SHORTEST_SLICE_NANOSECONDS) return SHORTEST_SLICE_NANOSECONDS;
+  return slice < LONGEST_SLICE_NANOSECONDS ? slice : LONGEST_SLICE_NANOSECONDS;
+}
+
+void end_slice(void) { __atomic_sub_fetch(&threads_in_slices, 1, __ATOMIC_RELAXED); }

@@ -1,8 +1,8 @@
 // The symptoms that show in an agent's log.
 import type { AgentLog } from "../../diagnosis/agent_log.ts";
-import { isFatalReport, sanitizerReportIn, withSourcePlaces } from "../../diagnosis/sanitizer_report.ts";
+import { isFatalReport, withSourcePlaces } from "../../diagnosis/sanitizer_report.ts";
 import { frameText, isOwnCode } from "../../diagnosis/symbols.ts";
-import { type UncaughtException, uncaughtExceptionsIn } from "../../diagnosis/uncaught_exceptions.ts";
+import type { UncaughtException } from "../../diagnosis/uncaught_exceptions.ts";
 import { quote } from "../../output/escape.ts";
 import { baseName } from "../../system/files.ts";
 import type { Symptom } from "./symptom.ts";
@@ -86,10 +86,4 @@ export function followLogSymptoms(log: AgentLog, isFromStart: boolean): (lines: 
     const warning = symptomOfSanitizerWarning(log.sanitizerReportIn(lines));
     return warning ? [...raised, warning] : raised;
   };
-}
-
-/** Judges by the text alone. Only until `followLogSymptoms` has taken its place. */
-export function symptomsInLog(log: string[], _hasFailed: boolean): Symptom[] {
-  const raised = uncaughtExceptionsIn(log.join("\n")).map((exception) => symptomOfException(exception, log));
-  return [...raised, symptomOfSanitizerWarning(sanitizerReportIn(log))].filter((each) => each !== undefined);
 }
