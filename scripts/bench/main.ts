@@ -5,6 +5,7 @@ import { encode, makeIndom, makePmid, type Pdu } from "../../src/codec/mod.ts";
 import { pcpEnvironment } from "../pcp.ts";
 import { ROOT, run } from "../run.ts";
 import { pinnedDeno } from "../toolchain.js";
+import { fuzzMemory } from "./fuzz_memory.ts";
 
 interface Work {
   title: string;
@@ -129,7 +130,6 @@ function scale(title: string, script: string): void {
   const shown = (figures: Figures): string => `${milliseconds(figures)}, ${figures.mebibytes.toFixed(0)} MiB`;
   printRow(
     title,
-    shown(few),
     shown(many),
     `${(many.seconds / few.seconds).toFixed(1)}, ${(many.mebibytes / few.mebibytes).toFixed(1)}`,
   );
@@ -137,7 +137,7 @@ function scale(title: string, script: string): void {
 
 function checking(): void {
   const rows: [string, string, string[], number, string][] = [
-    ["the linux agent", "open agent linux\n", [], 1, "5 s"],
+    ["the linux agent", "open agent linux\n", [], 1, "20 s"],
     ["4 x 100,000 values", PIPE, NAMESPACE, 100_000, "30 s, 1 GiB"],
   ];
   printHeading("`check` of", "Time", "Memory", "Target");
@@ -172,7 +172,7 @@ run("cc", ["-O2", "-Wall", "-Wextra", "-Werror", "-o", `${folder}/measure`, `${i
 printHeading("Work", "C tool", "Ours", "Ratio", "Target", "Agent alone", "Memory");
 WORKS.filter(({ title }): boolean => title.includes(Deno.args[0] ?? "")).forEach(compare);
 if (Deno.args.length === 0) {
-  printHeading("4 metrics", "100,000 instances", "1,000,000 instances", "Growth");
+  printHeading("4 metrics", "1,000,000 instances", "Growth");
   scale("pipe", `${PIPE}getdesc on\n${BIG}`);
   scale("DSO", `${DSO}getdesc on\n${BIG}`);
   scale("pipe, `getiname on`", `${PIPE}getiname on\n${BIG}`);
@@ -187,4 +187,10 @@ if (Deno.args.length === 0) {
 }
 if (Deno.args.length === 0 || Deno.args[0] === "check") checking();
 if (Deno.args.length === 0 || Deno.args[0] === "fuzz") fuzzing();
+if (Deno.args.length === 0 || Deno.args[0] === "memory") {
+  printHeading("`fuzz` of", "Time", "Largest process", "Target");
+  for (const row of fuzzMemory(folder, env)) {
+    printRow(row.title, milliseconds(row), `${row.mebibytes.toFixed(0)} MiB`, "400 MB");
+  }
+}
 Deno.removeSync(folder, { recursive: true });

@@ -97,6 +97,7 @@ const TESTED_ELSEWHERE = [
   "traceback",
   "sanitizer",
   "namespace-syntax",
+  ...Object.keys(RULE_FAMILIES.Servers),
   ...Object.keys(RULE_FAMILIES["Between releases"]),
 ];
 
