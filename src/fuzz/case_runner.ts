@@ -4,6 +4,7 @@ import type { Reproducer } from "../harness/reproducer.ts";
 import type { Attribute } from "../harness/requests.ts";
 import { DESCRIPTORS } from "../harness/resources/resources.ts";
 import {
+  damageOf,
   failsAllocation,
   type FeedStep,
   isFeed,
@@ -16,6 +17,7 @@ import { isMisuse, isStall, type Symptom } from "../harness/symptoms/symptom.ts"
 import { severityOf } from "../rules/table.ts";
 import type { Progress } from "./messages.ts";
 import type { Triage } from "./triage.ts";
+import { SERVER_RULES } from "../rules/catalogue/servers.ts";
 
 /** Agents remember instances, and more rows than this would slow every later case. */
 const MANY_ROWS = 100;
@@ -26,6 +28,10 @@ export interface Case {
   start?: FeedStep;
   /** Then it has no warm-up, and no case comes before or after it in the same copy. */
   needsOwnCopy?: boolean;
+  /** It shares a copy only with cases of the same group. */
+  group?: string | symbol;
+  /** For a long case: the same damage in few steps, to be repeated in the search for leaks. */
+  briefly?: Step[];
   steps: Step[];
 }
 
@@ -35,6 +41,8 @@ export interface JobSetup {
   source?: string;
   /** What each copy is asked first, so that damage comes to an agent that has seen healthy input. */
   warmUp: Step[];
+  /** In force before each copy starts. */
+  start?: FeedStep[];
   care?: number;
   attributes: readonly Attribute[];
   /** Requests that fail with no damage at all, by their commands. It is added to. */
@@ -47,7 +55,12 @@ export type CaseResult = Pick<Progress, "cases" | "delivered" | "seconds" | "hea
 function countsInFuzz(symptom: Symptom, scenario: Scenario): boolean {
   // To give up for want of memory is a choice.
   if (symptom.rule === "exit" && failsAllocation(scenario)) return false;
+  if (symptom.rule in SERVER_RULES) return true;
   return severityOf(symptom) === "error" && !(symptom.rule === "traceback" && symptom.request?.isForUnknown);
+}
+
+function briefFormOf(whole: Case): Case {
+  return { ...whole, steps: whole.briefly ?? whole.steps };
 }
 
 export class CaseRunner {
@@ -68,7 +81,7 @@ export class CaseRunner {
   #scenarioOf({ start, needsOwnCopy, steps }: Case): Scenario {
     const { attributes, warmUp } = this.setup;
     return {
-      start: start ? [start] : [],
+      start: [...this.setup.start ?? [], ...start ? [start] : []],
       attributes,
       steps: this.#allowed(needsOwnCopy ? steps : [...warmUp, ...steps]),
     };
@@ -80,6 +93,10 @@ export class CaseRunner {
     const misuse = symptoms.findIndex(isMisuse);
     // Whatever follows a misuse of memory may be only its effect.
     for (const symptom of symptoms.slice(0, misuse + 1 || undefined)) {
+      if (isStall(symptom) && last && damageOf(player.scenario)?.damage.kind === "dripping") {
+        this.triage.takeSlowDrip(symptom, this.setup.source, this.#scenarioOf(last));
+        continue;
+      }
       // A wait for a hang is too long to be made twice.
       const hasPast = !last || (this.#survived.length > 0 && !isStall(symptom));
       const cases = last ? [this.#scenarioOf(last)] : [];
@@ -125,7 +142,12 @@ export class CaseRunner {
       const suspects = this.#survived.filter(({ steps }): boolean => steps.some((step) => requests.has(step)));
       const ends = [...new Set([...suspects.slice(0, 1), ...suspects.slice(-1)])];
       // One case may allocate a block, and the next lose it.
-      this.triage.investigate(leak, this.setup.source, ends.map((each) => this.#scenarioOf(each)), player.scenario);
+      this.triage.investigate(
+        leak,
+        this.setup.source,
+        ends.map((each) => this.#scenarioOf(briefFormOf(each))),
+        player.scenario,
+      );
     }
   }
 
@@ -145,6 +167,17 @@ export class CaseRunner {
   }
 
   run(next: Case): CaseResult {
+    if (this.#survived.length > 0 && this.#survived[0].group !== next.group) this.#retire(true);
+    const isUsed = this.#survived.length > 0;
+    const result = this.#runInCopy(next);
+    const isOfServer = next.steps.some((step: Step): boolean => isFeed(step) && step.input.kind === "server");
+    if (result.delivered > 0 || !isOfServer || !isUsed || !this.#player) return result;
+    // After an earlier case, the agent may have given its server up.
+    this.#retire(true);
+    return this.#runInCopy(next);
+  }
+
+  #runInCopy(next: Case): CaseResult {
     if (!next.needsOwnCopy) this.#player ??= this.#warmedPlayer();
     const started = performance.now();
     const hitsBefore = this.#player?.inputHits ?? 0;
@@ -161,7 +194,7 @@ export class CaseRunner {
     const isSound = !this.#followUp(player, next) && !player.isOver;
     if (isSound) {
       this.#survived.push(next);
-      this.#watchDescriptors(player, descriptors, next);
+      this.#watchDescriptors(player, descriptors, briefFormOf(next));
     }
     const isLarge = next.steps.filter(isFeed).some(({ damage }) =>
       damage.kind === "manyRows" && damage.size > MANY_ROWS

@@ -19,12 +19,15 @@ import { sampleOf } from "../system/lists.ts";
 import type { Random } from "../system/random.ts";
 import { AgentFlag } from "../transports/transport.ts";
 import { allocationCases, requestGroupsOf } from "./allocations.ts";
-import type { Case } from "./case_runner.ts";
+import type { Case, JobSetup } from "./case_runner.ts";
 import { isLargeDomain, sparingFetch } from "./large_domains.ts";
 import type { FuzzConfig } from "./messages.ts";
-import { depthAt, type Job } from "./plan.ts";
+import { damageAt, type Job, type Stage } from "./plan.ts";
 import { Sequences } from "./sequences.ts";
 import type { FuzzTarget } from "./targets.ts";
+import type { Input } from "../inputs/input.ts";
+import { NO_FAULT } from "../inputs/server/damage.ts";
+import { ServerCases, waitSteps } from "./server_cases.ts";
 
 const ASKED_INDOMS = 4;
 const ASKED_SUBTREES = 3;
@@ -82,22 +85,28 @@ class Questions {
   }
 
   /** Each is a request of its own, so that the probe can tell what it allocated. */
-  #about({ kind }: Damage): Request[] {
+  about({ kind }: Pick<Damage, "kind">): Request[] {
     const { usual, few, underEmptyProfile } = this.#requests;
     const requests = kind === "manyRows" ? few : [...EMPTYING.includes(kind) ? underEmptyProfile : [], ...usual];
     return requests.map((request: Request): Request => ({ ...request }));
   }
 
   /** Some agents have no metrics until they are asked for their names. */
-  afterStart(damage: Damage): Request[] {
-    return [...this.#requests.names, ...this.#about(damage)];
+  get names(): Request[] {
+    return this.#requests.names;
+  }
+
+  afterStart(damage: Damage): Step[] {
+    return [...this.names, ...waitSteps(this.target.period), ...this.about(damage)];
   }
 
   midRun(damage: Damage): Step[] {
     const gone = { ...damage, rows: damage.rows.filter((row): boolean => !isDamaged(row)) };
     const sequels: Partial<Record<DamageKind, Damage[]>> = { changingRows: [gone, damage, gone], manyRows: [gone] };
     const states = [damage, ...sequels[damage.kind] ?? []];
-    return states.flatMap((state: Damage): Step[] => [feedStep(this.target, state), ...this.#about(state)]);
+    return states.flatMap((
+      state: Damage,
+    ): Step[] => [feedStep(this.target, state), ...waitSteps(this.target.period), ...this.about(state)]);
   }
 }
 
@@ -138,20 +147,39 @@ function casesWithoutDamage(job: Job, random: Random, config: FuzzConfig, reprod
   return [...failing, ...times(job.count - failing.length, (): Case => ({ steps: sequences.next() }))];
 }
 
+type JobCases = { cases: Case[] } & Pick<JobSetup, "start" | "warmUp">;
+
+function serverCasesFor(target: FuzzTarget, damages: Damage[], stage: Stage, config: FuzzConfig): JobCases {
+  const questions = new Questions(target, config);
+  const cases = new ServerCases(target, (): Request[] => questions.about(NO_FAULT));
+  const opening = [idleRequestOf(config.model)!, ...questions.names];
+  // The real servers are spared all other damage, but an agent may need them all.
+  const isReal = config.realServers.some(({ name }): boolean => name === target.name);
+  const others = isReal ? config.realServers.filter(({ name }): boolean => name !== target.name) : [];
+  return {
+    start: [...others, target].map((input: Input) => feedStep(input, NO_FAULT)),
+    warmUp: [...questions.names, ...cases.warmUp],
+    cases: damages.map((damage): Case => stage === "mid-run" ? cases.midRun(damage) : cases.atStart(damage, opening)),
+  };
+}
+
 export function casesFor(
   job: Job,
   random: Random,
   config: FuzzConfig,
   reproducer: Reproducer,
-): { cases: Case[]; warmUp: Step[] } {
+): JobCases {
   if (!("target" in job)) return { warmUp: [], cases: casesWithoutDamage(job, random, config, reproducer) };
   const target = config.targets[job.target];
+  if (target.failures && job.kind === "systematic") {
+    return serverCasesFor(target, target.failures[job.stage].slice(job.from, job.from + job.count), job.stage, config);
+  }
   const questions = new Questions(target, config);
   const warmUp = [feedStep(target, intact(target)), ...questions.afterStart(intact(target))];
   if (job.kind === "mixed") return { warmUp, cases: mixedCases(target, questions.readers, job.count, random, config) };
   const damages = job.kind === "random"
     ? times(job.count, (): Damage => randomDamage(target, random))
-    : systematicDamage(target, depthAt(target, job.stage)).slice(job.from, job.from + job.count);
+    : damageAt(target, job.stage).slice(job.from, job.from + job.count);
   const cases = damages.map((damage: Damage): Case =>
     job.stage === "mid-run" ? { steps: questions.midRun(damage) } : {
       start: feedStep(target, damage),

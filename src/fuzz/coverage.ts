@@ -30,7 +30,8 @@ function gap(sources: SourceCoverage[], reason: string, advice: string, inNote: 
 
 export class Coverage {
   readonly sources: SourceCoverage[];
-  readonly #stagesLeft: number[];
+  readonly #ofTargets: SourceCoverage[];
+  readonly #stagesLeft = new Map<SourceCoverage, number>();
   #heap: HeapState = "watched";
   cases = 0;
   sequences = 0;
@@ -38,20 +39,28 @@ export class Coverage {
   readonly midRun = { cases: 0, seconds: 0 };
 
   constructor(targets: FuzzTarget[]) {
-    this.sources = targets.map(({ kind, form, name }): SourceCoverage => {
-      return { kind: form === "folder" ? form : kind, name, cases: 0, delivered: 0, isComplete: false };
+    // A server counts once, with all its replies.
+    const byName = new Map<string, SourceCoverage>();
+    this.#ofTargets = targets.map((target: FuzzTarget): SourceCoverage => {
+      const { kind, form, name } = target;
+      const fresh = { kind: form === "folder" ? form : kind, name, cases: 0, delivered: 0, isComplete: false };
+      const source = byName.get(`${kind} ${name}`) ?? fresh;
+      byName.set(`${kind} ${name}`, source);
+      this.#stagesLeft.set(source, (this.#stagesLeft.get(source) ?? 0) + stagesOf(target).length);
+      return source;
     });
-    this.#stagesLeft = targets.map((target: FuzzTarget): number => stagesOf(target).length);
+    this.sources = [...byName.values()];
   }
 
   add({ target, stage, cases, delivered, seconds, endsStage, heap }: Progress): void {
     this.#heap = heap ?? this.#heap;
     this.cases += cases;
     if (target === undefined) return void (this.sequences += cases);
-    const source = this.sources[target];
+    const source = this.#ofTargets[target];
     source.cases += cases;
     source.delivered += delivered;
-    if (endsStage) source.isComplete = --this.#stagesLeft[target] === 0;
+    if (endsStage) this.#stagesLeft.set(source, this.#stagesLeft.get(source)! - 1);
+    source.isComplete = this.#stagesLeft.get(source) === 0;
     if (stage !== "mid-run") return;
     this.midRun.cases += cases;
     this.midRun.seconds += seconds;

@@ -24,7 +24,7 @@ export class FuzzFindings {
 
   /** `recorded` are the keys of the baseline. */
   constructor(
-    private readonly spec: LaunchSpec,
+    public spec: LaunchSpec,
     private readonly selection: Selection,
     private readonly recorded: readonly FindingKey[],
     private readonly hangSeconds: number,

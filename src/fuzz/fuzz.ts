@@ -18,6 +18,9 @@ import { Coverage } from "./coverage.ts";
 import { FuzzFindings } from "./findings.ts";
 import type { FuzzConfig, WorkerEvent } from "./messages.ts";
 import { targetsOf } from "./targets.ts";
+import { undamagedServers } from "../harness/servers/untested.ts";
+import { realServersOf, serverTargetsOf, withServersRecorded } from "./server_targets.ts";
+import type { FuzzTarget } from "./targets.ts";
 
 /** The time in which metrics are fetched one by one. */
 const SURVEY = { share: 1 / 4, leastMs: 10_000 };
@@ -86,9 +89,29 @@ export class Fuzz {
         ["a second copy of the agent described no metric, so there is nothing to fuzz", ...notes].join("; "),
       );
     }
-    const targets = targetsOf(survey);
+    const { recording, studies } = survey;
+    const realServers = realServersOf(recording);
+    const isReal = ({ name, failures }: FuzzTarget): boolean =>
+      !!failures && realServers.some((each) => each.name === name);
+    const needsRealServers = realServers.some(({ name }): boolean => studies.get(name)?.isOptional === false);
+    const all = [...serverTargetsOf(survey, this.spec.feeds), ...targetsOf(survey)];
+    const targets = needsRealServers ? all.filter(isReal) : all;
+    this.#untested.push(
+      ...undamagedServers(recording, this.spec.feeds),
+      ...untested(
+        "sources",
+        needsRealServers
+          ? ["requests", ...new Set(all.filter((target) => !isReal(target)).map(({ name }) => name))]
+          : [],
+        "left alone, as the agent needs a real server, which other damage must not reach",
+        "Use a server that can be recorded.",
+      ),
+    );
     this.coverage = new Coverage(targets);
-    this.#notes.push(...notes, ...targets.length > 0 ? [] : ["the agent reads no file and runs no program"]);
+    this.#notes.push(
+      ...notes,
+      ...targets.length > 0 ? [] : ["the agent reads no file, runs no program and asks no server"],
+    );
     const excerpts = targets.filter(({ isExcerpt }) => isExcerpt).map(({ name }): string => name);
     this.#untested.push(
       ...untestedMetrics(model, survey.valued),
@@ -101,11 +124,27 @@ export class Fuzz {
       ),
     );
     const attributes = this.spec.attributes.length > 0 ? this.spec.attributes : pmcdAttributes({ flags });
-    const spec = { ...this.spec, domain: model.inventory.domain, attributes };
+    const spec = { ...withServersRecorded(this.spec, survey), domain: model.inventory.domain, attributes };
     const waits = { hangSeconds, quickSeconds: quickSecondsAfter(slowestSeconds), startSeconds };
     // However long the survey has taken, half of the time is left.
     const endsAt = Math.max(started + seconds * 1000, Date.now() + seconds * 500);
-    return { spec, model, broken, flags, targets, seed, mayStore, skips, waits, caseLimit, endsAt };
+    this.#findings.spec = spec;
+    return {
+      studies,
+      realServers,
+      needsRealServers,
+      spec,
+      model,
+      broken,
+      flags,
+      targets,
+      seed,
+      mayStore,
+      skips,
+      waits,
+      caseLimit,
+      endsAt,
+    };
   }
 
   /** Its outcome stays, whatever it throws. */

@@ -5,6 +5,8 @@ import type { Proof, Waits } from "../harness/reproducer.ts";
 import type { HeapState } from "../probe/heap_probe.ts";
 import type { Stage } from "./plan.ts";
 import type { FuzzTarget } from "./targets.ts";
+import type { ServerStudy } from "../harness/servers/study.ts";
+import type { Input } from "../inputs/input.ts";
 
 export interface FuzzConfig {
   /** Its attributes are those of a client that has none of its own. */
@@ -15,6 +17,12 @@ export interface FuzzConfig {
   /** `AgentFlag` bits. */
   flags: number;
   targets: FuzzTarget[];
+  /** By address. */
+  studies: Map<string, ServerStudy>;
+  /** Those that have no recording. */
+  realServers: Input[];
+  /** Whether the agent does not start without those, so that nothing else can be tried. */
+  needsRealServers: boolean;
   seed: number;
   mayStore: boolean;
   /** The names of rules. */

@@ -1,9 +1,17 @@
 // The order of the work. Each worker goes through the same list, and takes the next job that nobody has.
 import { canDamageAtRandom, systematicDamage } from "../inputs/damage/catalogue.ts";
 import type { FuzzTarget } from "./targets.ts";
+import type { Damage } from "../inputs/damage/damage.ts";
 
 /** Cases in a job. One at start-up needs a copy of the agent to itself, and so costs as much as dozens of others. */
-const BATCH = { "mid-run": 80, "start-up": 4, "requests": 20, "mixed": 8, "allocations": 12 } as const;
+const BATCH = {
+  "mid-run": 80,
+  "start-up": 4,
+  "requests": 20,
+  "mixed": 8,
+  "allocations": 12,
+  "failures": { "mid-run": 20, "start-up": 2 },
+} as const;
 /** With more sources than `above`, the second round is of so many cases, so that a short run gets through it. */
 const SECOND_ROUND = { above: 8, cases: 8 };
 /** With more sources than this, only those that stand for their family are in the first round. */
@@ -30,6 +38,8 @@ export interface PlanSize {
   groupCount: number;
   /** Infinity for none. */
   caseLimit: number;
+  /** Whether the systematic damage is all that can be done. */
+  hasOnlyDamage?: boolean;
 }
 
 /** How far the systematic damage of one source has got at one stage. */
@@ -42,29 +52,39 @@ interface Cursor {
 
 const REQUESTS: Job = { kind: "requests", count: BATCH.requests };
 
-export function stagesOf({ isRepeated }: FuzzTarget): Stage[] {
+export function stagesOf({ kind, isRepeated }: FuzzTarget): Stage[] {
+  if (kind === "datagram") return ["mid-run"];
   return isRepeated ? ["mid-run", "start-up"] : ["start-up"];
 }
 
 /** The stage at which a source is usually read gets all the damage, and the other only the most common. */
-export function depthAt(target: FuzzTarget, stage: Stage): "common" | "all" {
+function depthAt(target: FuzzTarget, stage: Stage): "common" | "all" {
   return target.isLeader && stage === stagesOf(target)[0] ? "all" : "common";
+}
+
+/** All that is tried systematically, in order. */
+export function damageAt(target: FuzzTarget, stage: Stage): Damage[] {
+  return target.failures?.[stage] ?? systematicDamage(target, depthAt(target, stage));
 }
 
 /** The next `size` cases of each cursor that has any left. */
 function* round(targets: readonly FuzzTarget[], cursors: Cursor[], size: number): Generator<Job> {
   for (const cursor of cursors) {
     const { target, stage, from } = cursor;
-    const total = cursor.total ??= systematicDamage(targets[target], depthAt(targets[target], stage)).length;
-    const count = Math.min(size, BATCH[stage], total - from);
+    const total = cursor.total ??= damageAt(targets[target], stage).length;
+    const count = Math.min(size, targets[target].failures ? BATCH.failures[stage] : BATCH[stage], total - from);
     cursor.from += count;
     if (count > 0) yield { kind: "systematic", target, stage, from, count, total };
   }
 }
 
+function isUnfinished({ from, total = Infinity }: Cursor): boolean {
+  return from < total;
+}
+
 function* remainingDamage(targets: readonly FuzzTarget[], leaders: Cursor[], followers: Cursor[]): Generator<Job> {
   for (const cursors of [leaders, followers]) {
-    while (cursors.some(({ from, total = Infinity }): boolean => from < total)) {
+    while (cursors.some(isUnfinished)) {
       yield* round(targets, cursors, Infinity);
     }
   }
@@ -75,9 +95,13 @@ function* remainingDamage(targets: readonly FuzzTarget[], leaders: Cursor[], fol
   }
 }
 
+function isMixable({ isLeader, isRepeated, failures, period }: FuzzTarget): boolean {
+  return isLeader && isRepeated && !failures && !period;
+}
+
 /** Those that are not the damage of one source, a few of each kind at a time. */
 function* otherJobs(targets: readonly FuzzTarget[], groupCount: number): Generator<Job[]> {
-  const mixable = [...targets.keys()].filter((index): boolean => targets[index].isLeader && targets[index].isRepeated);
+  const mixable = [...targets.keys()].filter((index): boolean => isMixable(targets[index]));
   for (let turn = 0;; turn++) {
     const from = Math.floor(turn / groupCount) * BATCH.allocations;
     const allocations: Job = { kind: "allocations", group: turn % groupCount, from, count: BATCH.allocations };
@@ -90,7 +114,10 @@ function* otherJobs(targets: readonly FuzzTarget[], groupCount: number): Generat
   }
 }
 
-function* allJobs(targets: readonly FuzzTarget[], { brokenCount, groupCount }: PlanSize): Generator<Job> {
+function* allJobs(
+  targets: readonly FuzzTarget[],
+  { brokenCount, groupCount, hasOnlyDamage }: PlanSize,
+): Generator<Job> {
   const cursorsAt = (rank: number): Cursor[] =>
     [...targets.keys()].map((target) => ({ target, stage: stagesOf(targets[target])[rank], from: 0 })).filter((
       { stage },
@@ -99,8 +126,15 @@ function* allJobs(targets: readonly FuzzTarget[], { brokenCount, groupCount }: P
   const isLeading = ({ target }: Cursor): boolean => targets[target].isLeader;
   const all = [...usual, ...cursorsAt(1)];
   const leaders = all.filter(isLeading);
+  if (hasOnlyDamage) {
+    while (all.some(isUnfinished)) yield* round(targets, all, Infinity);
+    return;
+  }
   if (brokenCount > 0) yield { kind: "broken", count: Math.min(brokenCount, BATCH.requests) };
   yield* round(targets, targets.length > MOST_IN_FIRST_ROUND ? usual.filter(isLeading) : usual, 1);
+  // Most of these take a copy of their own, so they are shared out in pairs.
+  const isUrgent = ({ target, from }: Cursor): boolean => from < (targets[target].failures?.urgent ?? 0);
+  while (usual.some(isUrgent)) yield* round(targets, usual.filter(isUrgent), 2);
   yield REQUESTS;
   yield* round(targets, leaders, targets.length > SECOND_ROUND.above ? SECOND_ROUND.cases : Infinity);
   const others = otherJobs(targets, groupCount);
@@ -112,7 +146,7 @@ function* allJobs(targets: readonly FuzzTarget[], { brokenCount, groupCount }: P
   }
 }
 
-/** Each source gets a case before any gets a second. It ends only with a limit on the cases. */
+/** Each source gets a case before any gets a second. As a rule it ends only with a limit on the cases. */
 export function* jobsFor(targets: readonly FuzzTarget[], size: PlanSize): Generator<Job> {
   let left = size.caseLimit;
   for (const job of allJobs(targets, size)) {

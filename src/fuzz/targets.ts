@@ -6,6 +6,7 @@ import type { HealthySource } from "../inputs/damage/catalogue.ts";
 import { inputKey } from "../inputs/kinds.ts";
 import { inputOf, type Source } from "../inputs/sources.ts";
 import { EntryType } from "../probe/inputs/listing.ts";
+import type { Damage } from "../inputs/damage/damage.ts";
 
 /** So many sources of a family, such as /proc/1/stat and /proc/2/stat, stand for it until all else has been tried. */
 const LEADERS = 2;
@@ -22,6 +23,10 @@ export interface FuzzTarget extends HealthySource {
   /** Whether a running agent reads it again, so that it can be damaged in mid-run. */
   isRepeated: boolean;
   isLeader: boolean;
+  /** For what comes over the network: the seconds that must pass before the agent asks again. */
+  period?: number;
+  /** For a server as a whole, whose damage is not that of a text. The first `urgent` come before any other source's. */
+  failures?: { "mid-run": Damage[]; "start-up": Damage[]; "urgent": number };
 }
 
 /** Nothing for a text that is small, or that would make no sense without its middle, as JSON and XML. */
@@ -49,25 +54,26 @@ function healthyFormOf(source: Source): HealthySource & Pick<FuzzTarget, "isExce
   return { ...input, form: kind === "folder" ? "folder" : "text", text: "", failure };
 }
 
-function targetOf({ source, metrics, isRepeated }: Reading, broken: ReadonlySet<number>): FuzzTarget {
+function targetOf({ source, metrics, isRepeated, period }: Reading, broken: ReadonlySet<number>): FuzzTarget {
   const pmids = [...new Set(metrics.map(({ pmid }): number => pmid))].filter((pmid): boolean => !broken.has(pmid));
   const healthy = healthyFormOf(source);
-  const canChange = isRepeated && pmids.length > 0 && healthy.form !== "path";
-  return { ...healthy, pmids, isRepeated: canChange, isLeader: false };
+  const canChange = isRepeated && (pmids.length > 0 || period !== undefined) && healthy.form !== "path";
+  return { ...healthy, pmids, isRepeated: canChange, isLeader: false, period };
 }
 
 /** A path that is only looked at is mostly a folder on the way to a file, whose own damage covers it. */
 function isWorthDamaging({ source }: Reading): boolean {
-  return !["server", "reply", "listener"].includes(source.kind) && !source.isOwn && source.isOpened &&
+  return !["server", "listener"].includes(source.kind) && !source.isOwn && source.isOpened &&
     !(source.kind === "real-path" && source.error !== undefined);
 }
 
 /** Those with most to parse come first. */
 export function targetsOf({ readings, broken }: Survey): FuzzTarget[] {
+  const familyOf = (target: FuzzTarget): string => inputKey(target).replace(/\d+(?=[/ "]|$)/g, "0");
   const all = readings.filter(isWorthDamaging).map((reading: Reading): FuzzTarget => targetOf(reading, broken));
   const distinct = [...Map.groupBy(all, inputKey).values()]
     .map((aspects: FuzzTarget[]): FuzzTarget => aspects.find(({ form }): boolean => form !== "path") ?? aspects[0]);
-  for (const family of Map.groupBy(distinct, ({ name }): string => name.replace(/\d+(?=\/| |$)/g, "0")).values()) {
+  for (const family of Map.groupBy(distinct, familyOf).values()) {
     // The lowest numbers are the processes and devices that last.
     family.sort((a, b): number => a.name.length - b.name.length);
     for (const leader of family.slice(0, LEADERS)) leader.isLeader = true;

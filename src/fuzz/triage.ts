@@ -5,6 +5,7 @@ import { failsAllocation, type Scenario } from "../harness/scenario.ts";
 import { identityOf, type Symptom } from "../harness/symptoms/symptom.ts";
 import type { JobQueue } from "../harness/workers/job_queue.ts";
 import type { FuzzConfig, ProofEvent, WorkerEvent } from "./messages.ts";
+import { abridged, isBeyondShrinking } from "./abridge.ts";
 
 /** A cause that fresh copies do not show is given up after this many suspicions for one source. */
 const MOST_ATTEMPTS = 3;
@@ -67,9 +68,19 @@ export class Triage {
     for (const cause of isOneCase ? proof.siblings ?? [] : []) {
       this.queue.claim(identityIn(proof.scenario, { ...proof.symptom, cause }, source));
     }
+    if (isBeyondShrinking(proof)) {
+      return this.emit({ kind: "proof", identity, proof: abridged(proof, this.config.model), shrunk: "wholly" });
+    }
     const event: ProofEvent = { kind: "proof", identity, proof, shrunk: "not yet" };
     this.emit(event);
     this.#unshrunk.push(event);
+  }
+
+  /** A drip is slow by design, so it needs no confirming. Once a hang is known, the wait is too short to tell. */
+  takeSlowDrip(stall: Symptom, source: string | undefined, scenario: Scenario): void {
+    if (this.isSettled(stall, source)) return;
+    const seen = `it had not answered after ${this.config.waits.hangSeconds} s`;
+    this.#accept({ scenario, symptom: { rule: "slow-drip", seen, request: stall.request } }, source, true);
   }
 
   /** One of `cases` may show it alone. If none does, the `whole` scenario of the copy may. */

@@ -13,6 +13,7 @@ import { casesFor } from "./cases.ts";
 import type { FuzzConfig, Progress, WorkerEvent } from "./messages.ts";
 import { type Job, jobsFor } from "./plan.ts";
 import { Triage } from "./triage.ts";
+import { serverJudge } from "../rules/servers.ts";
 
 const PROGRESS_MS = 200;
 /** The probe clears each block, which hides the use of one that was never filled. So some random jobs go without. */
@@ -22,18 +23,22 @@ export function fuzzWork(queue: JobQueue<FuzzConfig>, emit: (event: WorkerEvent)
   const config = queue.readConfig();
   const { spec, model, targets, waits } = config;
   using copies = new Copies(spec);
-  const reproducer = new Reproducer(copies, model, waits, (run: AgentRun): Judge => replyJudge(run, model));
+  const judgeFor = (run: AgentRun): Judge => {
+    const judges = [replyJudge(run, model), serverJudge(run, model, config.studies)];
+    return (request, reply) => judges.flatMap((judge: Judge) => judge(request, reply));
+  };
+  const reproducer = new Reproducer(copies, model, waits, judgeFor);
   const triage = new Triage(config, reproducer, queue, emit);
   const avoided = new Set<string>();
   const hasTime = (): boolean => Date.now() < config.endsAt;
 
   function runJob(job: Job, random: Random): void {
     const care = job.kind === "random" && random.oneIn(UNWATCHED_ONE_IN) ? undefined : Care.USUAL;
-    const { cases, warmUp } = casesFor(job, random, config, reproducer);
+    const { cases, ...setup } = casesFor(job, random, config, reproducer);
     const target = "target" in job ? job.target : undefined;
     const stage = "stage" in job ? job.stage : undefined;
     const source = target === undefined ? undefined : targets[target].name;
-    const runner = new CaseRunner(reproducer, triage, { source, warmUp, care, attributes: spec.attributes, avoided });
+    const runner = new CaseRunner(reproducer, triage, { ...setup, source, care, attributes: spec.attributes, avoided });
     const none: Progress = { kind: "progress", target, stage, cases: 0, delivered: 0, seconds: 0 };
     let progress = { ...none };
     let toldAt = performance.now();
@@ -57,6 +62,7 @@ export function fuzzWork(queue: JobQueue<FuzzConfig>, emit: (event: WorkerEvent)
     brokenCount: config.broken.size,
     groupCount: requestGroupsOf(config).length,
     caseLimit: config.caseLimit,
+    hasOnlyDamage: config.needsRealServers,
   };
   for (const [job, number] of queue.take(jobsFor(targets, size))) {
     if (!hasTime()) break;

@@ -6,6 +6,9 @@ import { DAMAGE_KINDS, supplyOf } from "../../src/inputs/damage/damage.ts";
 import { jobsFor } from "../../src/fuzz/plan.ts";
 import { Random } from "../../src/system/random.ts";
 import { fewest, lowest } from "../../src/harness/minimize.ts";
+import { jsonDamage } from "../../src/inputs/damage/json.ts";
+import { midRunDamage } from "../../src/inputs/server/damage.ts";
+import { keyOfRequest, shapeOf } from "../../src/inputs/server/replay.ts";
 
 const source = (form, text, more) => ({
   kind: "file",
@@ -29,10 +32,32 @@ const ODD_TEXTS = [
   "a 1\n".repeat(5000),
 ];
 
-Deno.test("a file, a program and a folder get every kind of damage between them", () => {
-  const all = [FILE, { ...FILE, kind: "program" }, source("folder", "sda/\nsdb/\n")];
-  const kinds = new Set(all.flatMap((each) => systematicDamage(each, "common").map(({ kind }) => kind)));
+Deno.test("files, programs, folders and servers get every kind of damage between them", () => {
+  const all = [FILE, { ...FILE, kind: "program" }, source("folder", "sda/\nsdb/\n"), source("text", '{"a": 1}')];
+  const page = { request: "GET / HTTP/1.1\r\n\r\n", reply: "HTTP/1.1 200 OK\r\n\r\n12", closes: true };
+  const exchanges = [page, { request: "a\n", reply: "12\n", closes: false }];
+  const repeated = exchanges.map(({ request }) => shapeOf(keyOfRequest(request)));
+  const { first, rest } = midRunDamage({ address: "127.0.0.1:1", exchanges }, repeated);
+  const kinds = new Set(
+    [...all.flatMap((each) => systematicDamage(each, "common")), ...first, ...rest].map(({ kind }) => kind),
+  );
   assert.deepEqual([...kinds, "intact", "changed"].sort(), Object.keys(DAMAGE_KINDS).sort());
+});
+
+Deno.test("damage to JSON leaves it well formed, and reaches each member", () => {
+  const text = '{"a": 18446744073709551615, "b": [{"c": "x"}, {"c": "y"}],\n"d": {"e": null}}';
+  const damages = [...jsonDamage(text, "all")];
+  const documentOf = (damage) => JSON.parse(bytesToText(supplyOf(damage).bytes));
+  const lacking = damages.filter(({ kind }) => kind === "missingMember").map(documentOf);
+  assert.deepEqual(lacking.map((each) => JSON.stringify(each).match(/"\w":/g).map((name) => name[1]).join("")), [
+    "bccde",
+    "ade",
+    "abcc",
+    "abccd",
+    "abcde",
+  ]);
+  assert.ok(damages.map(documentOf).some((each) => each?.b?.[0]?.c === 7));
+  assert.deepEqual([...jsonDamage("{a: 1}", "all")], []);
 });
 
 Deno.test("any text can be damaged, and no damage brings a character that would start a command in a shell", () => {

@@ -1,10 +1,10 @@
 // What cannot be tested of an agent's servers.
-import type { Untested } from "../../findings/outcome.ts";
 import type { FeedEntry } from "../../inputs/input.ts";
 import { carriesDatagrams } from "../../inputs/server/address.ts";
 import type { NetworkRecording, Obstacle } from "../../inputs/server/recording.ts";
 import { repliesOf } from "../../inputs/server/reply.ts";
 import { type DatagramFeed, isMeantFor } from "../../inputs/server/supply.ts";
+import { type Untested, untested } from "../untested.ts";
 
 const OBSTACLES: Record<Obstacle, Pick<Untested, "reason" | "advice">> = {
   "tls": {
@@ -34,8 +34,8 @@ export function samplesFor(
   return feeds.filter((feed) => "datagram" in feed).filter((feed): boolean => isMeantFor(listener, feed, listeners));
 }
 
-function entry(names: string[], words: Pick<Untested, "reason" | "advice">): Untested[] {
-  return names.length > 0 ? [{ kind: "servers", names, ...words }] : [];
+function entry(names: string[], { reason, advice }: Pick<Untested, "reason" | "advice">): Untested[] {
+  return untested("servers", names, reason, advice);
 }
 
 /** The servers that copies must really talk to. */
