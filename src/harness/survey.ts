@@ -68,6 +68,8 @@ export interface Survey {
   /** To follow the user's feeds: with these a copy gets the recording, and can reach nothing that is not in it. */
   networkFeeds: FeedEntry[];
   notes: string[];
+  /** The functions, such as statfs, from which the agent got input that cannot be fed. */
+  calls: string[];
   /** `AgentFlag` bits. */
   flags: number;
   /** Left out if no copy started. */
@@ -85,7 +87,7 @@ export class Surveyor implements Disposable {
   readonly #readers = new Map<Source, Set<Metric>>();
   readonly #failures = new Set<string>();
   readonly #notes = new Set<string>();
-  readonly #survey: Omit<Survey, "readings" | "notes" | "recording" | "studies" | "networkFeeds">;
+  readonly #survey: Omit<Survey, "readings" | "notes" | "calls" | "recording" | "studies" | "networkFeeds">;
   readonly #servers: ServerWatch;
   #run: AgentRun | undefined;
   #stalls = 0;
@@ -330,7 +332,8 @@ export class Surveyor implements Disposable {
     }
     readings.push(...this.#servers.readings(recording, studies, this.#metrics));
     const networkFeeds = [{ recording }, ...helperAnswers(this.#sources.all)];
-    return { ...this.#survey, readings, notes, recording, studies, networkFeeds };
+    const calls = [...this.#inputs.board.calls].sort();
+    return { ...this.#survey, readings, notes, calls, recording, studies, networkFeeds };
   }
 
   [Symbol.dispose](): void {

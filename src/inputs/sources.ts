@@ -21,6 +21,8 @@ export interface Source {
   isOwn: boolean;
   /** Otherwise the agent only asked whether it is there. */
   isOpened: boolean;
+  /** Whether the agent named it relative to the folder in which it started. */
+  isRelative?: boolean;
   /** Why it could not be opened or started. */
   error?: number;
   readError?: number;
@@ -125,6 +127,7 @@ export class Sources {
     const source = this.#all.get(key) ?? { kind, name: note.name, isOwn: true, isOpened: false };
     this.#all.set(key, source);
     source.isOwn &&= !isAgents;
+    if (isAgents && note.isRelative) source.isRelative = true;
     if (note.error !== 0 && note.kind !== NoteKind.UNREADABLE) noteFailure(source, note);
     else noteSuccess(source, note);
     if (note.kind === NoteKind.PROGRAM && note.error === 0) {

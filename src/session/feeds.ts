@@ -2,6 +2,7 @@
 import { isAnswer, isNetworkFeed } from "../inputs/feed.ts";
 import type { FeedEntry, Input } from "../inputs/input.ts";
 import { Relay } from "../inputs/server/relay.ts";
+import { singleLine } from "../output/escape.ts";
 import { InputBoard } from "../probe/inputs/board.ts";
 import { statOf } from "../system/files.ts";
 import type { Instrument } from "../transports/instrument.ts";
@@ -40,6 +41,10 @@ function entriesOf(feeds: readonly LoadedFeed[]): FeedEntry[] {
   return feeds.flatMap(({ entries }): FeedEntry[] => entries);
 }
 
+export function neverReadWarning({ input, file }: Feed): string {
+  return `The agent never read the feed for ${singleLine(input?.name ?? file ?? "/")}; \`sources\` shows what it reads`;
+}
+
 export class Feeds {
   /** In the order given: a later feed hides an earlier one. */
   #feeds: readonly LoadedFeed[] = [];
@@ -47,6 +52,8 @@ export class Feeds {
   /** An agent's connections go through it only once a feed has been for the network. */
   #relay: Relay | undefined;
   #wasRelayGiven = false;
+  /** Those that `takeUnread` has returned. */
+  readonly #warnedOf = new WeakSet<Feed>();
 
   get all(): Feed[] {
     return this.#feeds.map(({ feed }): Feed => feed);
@@ -105,6 +112,15 @@ export class Feeds {
     if (kept.length === this.#feeds.length) return false;
     this.#replace(kept);
     return true;
+  }
+
+  /** The feeds of files and programs that no agent has read or looked for, once one has run with feeds. Each comes once. */
+  takeUnread(isMeant: (feed: Feed) => boolean = (): boolean => true): Feed[] {
+    const isUnread = ({ feed, entries }: LoadedFeed): boolean =>
+      isMeant(feed) && !this.#warnedOf.has(feed) && entries.every(isAnswer) && !this.board.hasReadAny(entries);
+    const unread = this.#board?.entries ? this.#feeds.filter(isUnread).map(({ feed }): Feed => feed) : [];
+    for (const feed of unread) this.#warnedOf.add(feed);
+    return unread;
   }
 
   /** Reads again the files that have changed. One that has gone keeps its last content. */

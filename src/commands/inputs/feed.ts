@@ -1,7 +1,7 @@
 import { requireEntry } from "../../harness/probe_entry.ts";
 import { INPUT_KINDS } from "../../inputs/kinds.ts";
 import { InputError } from "../../probe/inputs/errors.ts";
-import type { Feed } from "../../session/feeds.ts";
+import { type Feed, neverReadWarning } from "../../session/feeds.ts";
 import type { Session } from "../../session/session.ts";
 import type { Instrument } from "../../transports/instrument.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
@@ -37,6 +37,9 @@ function bringProbe(session: Session, needsMore: boolean, instruments: () => Ins
 function changeFeeds(change: FeedChange, session: Session): FeedListing {
   const { feeds } = session;
   let hasRestarted = false;
+  if (change.kind === "end") {
+    feeds.takeUnread(change.isMeant).forEach((feed) => session.reporter.warn(neverReadWarning(feed)));
+  }
   if (change.kind === "add") feeds.add(change.feed, (...needs) => hasRestarted = bringProbe(session, ...needs));
   else if (change.kind === "end" && !feeds.remove(change.isMeant) && change.name !== undefined) {
     throw new InputError(`${change.name} has no feed of its own`);
