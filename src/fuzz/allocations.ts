@@ -24,16 +24,14 @@ export function requestGroupsOf({ model, broken }: Pick<FuzzConfig, "model" | "b
 
 /** One for each place that allocates: in a fresh agent, and in one that has answered the same before. */
 export function allocationCases(requests: Request[], reproducer: Reproducer, attributes: readonly Attribute[]): Case[] {
-  using player = reproducer.playerFor({ start: [], attributes, steps: [] }, { care: Care.LIGHT });
-  const probe = player.run?.probe;
-  if (probe?.heap !== "watched") return [];
   const casesAfter = (earlier: Request[]): Case[] => {
-    player.play([{ kind: "fail-allocation", number: NO_ALLOCATION }, ...requests]);
-    return probe.takeAllocations().map(({ number }): Case => {
+    using player = reproducer.playerFor({ start: [], attributes, steps: [] }, { care: Care.LIGHT });
+    const probe = player.run?.probe;
+    if (probe?.heap !== "watched") return [];
+    player.play([...earlier, { kind: "fail-allocation", number: NO_ALLOCATION }, ...requests]);
+    return (player.isOver ? [] : probe.takeAllocations()).map(({ number }): Case => {
       return { needsOwnCopy: true, steps: [...earlier, { kind: "fail-allocation", number }, ...requests] };
     });
   };
-  const cold = casesAfter([]);
-  const warm = casesAfter(requests);
-  return player.isOver ? [] : [...warm, ...cold];
+  return [...casesAfter(requests), ...casesAfter([])];
 }
