@@ -5,6 +5,12 @@ import { type Note, NoteKind } from "../probe/inputs/journal.ts";
 import { plainPath } from "../probe/inputs/paths.ts";
 
 const INTERPRETER = /^(platform-)?(python|perl)/;
+const JAVASCRIPT_RUNTIME = /^(node(js)?|deno|bun)(-?[\d.]+)?$/;
+const JAVASCRIPT_MODULE =
+  /\.([cm]?[jt]sx?|node|wasm)$|\/(package\.json|[jt]sconfig\.json|deno\.(jsonc?|lock)|\.npmrc)$|\/(node_modules|\.cache\/deno)(\/|$)/;
+/** What these runtimes read at any time: the bounds of a stack, the rate of the clock and their limits. */
+const JAVASCRIPT_FACTS = /^\/proc\/self\/(maps|cgroup|mountinfo)$|\/tsc_freq_khz$/;
+const CGROUP_LIMIT = /^\/sys\/fs\/cgroup\/(.*\/)?(memory|cpu)\.(max|high|(soft_)?limit_in_bytes|cfs_\w+)$/;
 const MODULE = /\.(py[cio]?|pth|p[mlh]|pmc|al|ix|bs|so(\.\d+)*|egg|whl|pyz)$|(\/__pycache__|\.(dist|egg)-info)(\/|$)/;
 const LIBRARY =
   /\/(lib|lib64|share|etc|[\w]+-linux-\w+)\/(python|perl|site_perl)[\w.-]*(\/|$)|\/(site|dist)-packages(\/|$)/;
@@ -20,6 +26,7 @@ function foldersIn(variable: string): string[] {
 /** For one process. */
 export class OwnFiles {
   readonly #isInterpreted: boolean;
+  readonly #isJavaScript: boolean;
   /** What the command line names; the first of these that an interpreter opens is its script. */
   readonly #operands: string[];
   /** Folders that an interpreter lists in search of modules. */
@@ -29,6 +36,7 @@ export class OwnFiles {
 
   constructor({ name, data }: Note) {
     this.#isInterpreted = INTERPRETER.test(baseName(name));
+    this.#isJavaScript = JAVASCRIPT_RUNTIME.test(baseName(name));
     this.#operands = bytesToText(data).split("\0").slice(1).filter(Boolean).map((word: string) => plainPath(word));
   }
 
@@ -54,7 +62,7 @@ export class OwnFiles {
   }
 
   #afterBoot(notes: Note[]): Note[] {
-    if (!this.#isInterpreted || this.#script) return notes;
+    if (!(this.#isInterpreted || this.#isJavaScript) || this.#script) return notes;
     const index = notes.findIndex(({ kind, name }): boolean => kind === NoteKind.FILE && this.#operands.includes(name));
     if (index < 0) return notes;
     this.#script = notes[index].name;
@@ -65,6 +73,10 @@ export class OwnFiles {
   #isOwn({ kind, name, isByPcp, isEarly }: Note): boolean {
     if (kind >= NoteKind.PROGRAM) return this.#isInterpreted && isEarly && LIBRARY_SEARCH.test(name);
     if (isByPcp || RUNTIME.test(name) || TLS_SETTINGS.test(name)) return true;
+    if (this.#isJavaScript) {
+      return name === this.#script ||
+        [JAVASCRIPT_MODULE, JAVASCRIPT_FACTS, CGROUP_LIMIT].some((pattern): boolean => pattern.test(name));
+    }
     if (!this.#isInterpreted) return false;
     if (kind === NoteKind.LOOK && (isEarly || baseName(name) === "help")) return true;
     if (name === this.#script || this.#searched.has(name)) return true;
