@@ -24,6 +24,7 @@ export interface CheckRequest {
 export interface Checked {
   outcome: Outcome;
   extent: Extent;
+  ruleStates?: Check["ruleStates"];
   /** Why the agent could not be run. */
   problem?: string;
   unfinished?: string;
@@ -43,8 +44,8 @@ export function checkBuild({ build, input, selection, name, seconds, watch }: Ch
   const { outcome, extent } = check;
   const refusal = outcome.findings.map(refusalIn).find(Boolean);
   if (refusal) return { outcome: { ...outcome, findings: [] }, extent, problem: refusal };
-  if (extent.metrics > 0 || outcome.findings.some(({ severity }): boolean => severity === "error")) {
-    return { outcome, extent, unfinished: stop?.reason };
-  }
-  return { outcome, extent, problem: obstacle ?? stop?.reason ?? "it has no metrics on this machine" };
+  const hasError = outcome.findings.some(({ severity }): boolean => severity === "error");
+  if (stop && (hasError || extent.metrics > 0)) return { outcome, extent, unfinished: stop.reason };
+  const problem = obstacle ?? stop?.reason ?? (hasError ? undefined : check.emptiness);
+  return { outcome, extent, problem, ruleStates: check.ruleStates };
 }

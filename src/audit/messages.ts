@@ -21,8 +21,9 @@ export interface AgentSettings {
 }
 
 export interface Effort {
-  /** For each agent, shared among its transports and inputs. */
+  /** These two are for each agent, and shared among its transports and inputs. One of them may be Infinity. */
   fuzzSeconds: number;
+  fuzzCases: number;
   /** The longest that one `check` may take. */
   checkSeconds: number;
   seed: number;
@@ -57,8 +58,8 @@ export interface JobResult extends Outcome {
   /** What was cut short, and why. */
   unfinished?: string;
   extent: Extent;
-  /** Whether each `check` came to its end. */
-  isChecked: boolean;
+  /** By rule: why `check` did not apply it, or nothing if it did. Empty until a `check` has come to its end. */
+  ruleStates: Map<string, string | undefined>;
   /** Those that have had all of their systematic damage. */
   fuzzedSources: string[];
   cases: number;
@@ -82,5 +83,5 @@ export type JobEvent =
 
 export function emptyResult(): JobResult {
   const extent = { metrics: 0, valued: 0, indoms: 0 };
-  return { findings: [], notes: [], untested: [], extent, isChecked: false, fuzzedSources: [], cases: 0, old: 0 };
+  return { findings: [], notes: [], untested: [], extent, ruleStates: new Map(), fuzzedSources: [], cases: 0, old: 0 };
 }

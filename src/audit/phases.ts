@@ -45,7 +45,7 @@ export class Phases {
     } catch (error) {
       const wasEnded = error instanceof PhaseEnded;
       if (!wasEnded && !OBSTACLES.some((kind): boolean => error instanceof kind)) throw error;
-      return { reason: (error as Error).message.replace(/^Error: /, "").trim(), wasEnded };
+      return { reason: (error as Error).message.replace(/^Error: /, "").trim().replace(/\s*\n\s*/g, " "), wasEnded };
     }
   }
 }

@@ -18,7 +18,7 @@ function baseBuildOf(job: Job, like: AgentTarget | undefined): Build | undefined
 
 function doJob(job: Job, tell: (event: JobEvent) => void): void {
   const agent = describeConfined(job.place, job);
-  if ("problem" in agent) return new JobRun(job, baseBuildOf(job, undefined), tell).giveUp(agent.problem);
+  if ("problem" in agent) return new JobRun(job, undefined, baseBuildOf(job, undefined), tell).giveUp(agent.problem);
   const { targets, namespaceFile } = agent;
   const target = targets[job.target];
   tell({
@@ -27,7 +27,7 @@ function doJob(job: Job, tell: (event: JobEvent) => void): void {
     file: fileOf(target),
     namespaceFile,
   });
-  new JobRun(job, baseBuildOf(job, target), tell).run(new Build(agent, target, job.place, job));
+  new JobRun(job, new Build(agent, target, job.place, job), baseBuildOf(job, target), tell).run();
 }
 
 export function auditWork(queue: JobQueue<Job>, tell: (event: JobEvent) => void): void {

@@ -81,6 +81,7 @@ export class TreeContents {
     // The set grows as it is gone through.
     for (const file of files) for (const used of this.#usedBy(file)) files.add(used);
     const nameOf = (file: string): string => isAtOrBelow(file, folder) ? relativePath(folder, file) : baseName(file);
-    return [...files].map((file: string): string => `${nameOf(file)} ${this.#digestOf(file)}`).sort().join("\n");
+    const lines = new Set(files.values().map((file: string): string => `${nameOf(file)} ${this.#digestOf(file)}`));
+    return [...lines].sort().join("\n");
   }
 }

@@ -1,6 +1,7 @@
 // Applies the rules that an agent broke to the build from before the change.
 import type { Check } from "../../check/check.ts";
 import { type Finding, keyOf } from "../../findings/finding.ts";
+import type { RunEvent } from "../../findings/outcome.ts";
 import { Selection } from "../../findings/selection.ts";
 import type { Build } from "../build.ts";
 import { checkBuild, type CheckRequest } from "../checking.ts";
@@ -29,27 +30,28 @@ function unmatched(suspects: Finding[], all: Finding[], head: Build, earlier: Fi
   });
 }
 
-/**
- * Those that the base does not have. It gets the rules in question first, and then, while any finding is left, all the
- * others around them, as the agent did.
- */
-export function newAmong(findings: Finding[], head: Build, rerun: Rerun, phases: Phases): Finding[] {
-  let suspects = findings;
+export interface Rechecked {
+  /** Those that the base did not show. */
+  fresh: Finding[];
+  /** Why it may have some of those all the same. */
+  unfinished?: string;
+}
+
+/** The base gets the rules in question first, and then, if any finding is left, all the rules, as the agent did. */
+export function recheck(findings: Finding[], head: Build, rerun: Rerun, phases: Phases): Rechecked {
+  let result: Rechecked = { fresh: findings };
   for (const only of [[...new Set(findings.map(({ rule }): string => rule))], []]) {
-    if (suspects.length === 0) break;
-    const isMissing = new Set(suspects.map((finding): string => keyIn(finding, head)));
-    const { outcome } = checkBuild({
-      ...rerun,
-      name: "check of the base",
-      selection: new Selection([], only),
-      watch(_, event): void {
-        if (event.kind === "finding") isMissing.delete(keyIn(event.finding, rerun.build));
-        if (isMissing.size === 0) throw new PhaseEnded("each has been seen");
-      },
-    }, phases);
-    suspects = unmatched(suspects, findings, head, outcome.findings, rerun.build);
+    if (result.fresh.length === 0) return { fresh: [] };
+    const missing = new Set(result.fresh.map((finding): string => `${finding.severity} ${keyIn(finding, head)}`));
+    const watch = (_: Check, event: RunEvent): void => {
+      if (event.kind === "finding") missing.delete(`${event.finding.severity} ${keyIn(event.finding, rerun.build)}`);
+      if (missing.size === 0) throw new PhaseEnded("each has been seen");
+    };
+    const request = { ...rerun, name: "check of the base", selection: new Selection([], only), watch };
+    const { outcome, unfinished } = checkBuild(request, phases);
+    result = { fresh: unmatched(result.fresh, findings, head, outcome.findings, rerun.build), unfinished };
   }
-  return suspects;
+  return result.fresh.length > 0 ? result : { fresh: [] };
 }
 
 /** Whether the build starts and has metrics. */

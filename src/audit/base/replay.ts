@@ -1,12 +1,15 @@
 // Plays what `fuzz` found on the build from before the change.
+import type { Finding } from "../../findings/finding.ts";
+import { Selection } from "../../findings/selection.ts";
+import { FuzzFindings } from "../../fuzz/findings.ts";
 import type { FuzzConfig } from "../../fuzz/messages.ts";
 import type { AgentRun } from "../../harness/agent_run.ts";
 import { Copies } from "../../harness/copies.ts";
 import type { LaunchSpec } from "../../harness/launch_spec.ts";
 import type { Judge } from "../../harness/player.ts";
-import { type Proof, Reproducer } from "../../harness/reproducer.ts";
+import { isSameSymptom, type Proof, Reproducer } from "../../harness/reproducer.ts";
 import { type FeedStep, isFeed, type Scenario, type Step } from "../../harness/scenario.ts";
-import { identityOf, isFatal, isMisuse, isStall, type Symptom } from "../../harness/symptoms/symptom.ts";
+import { identityOf, isFatal, isLeak, isMisuse, isStall, type Symptom } from "../../harness/symptoms/symptom.ts";
 import { replyJudge } from "../../rules/replies.ts";
 import type { Build } from "../build.ts";
 
@@ -61,15 +64,30 @@ export class Replay {
     return new Reproducer(copies, model, waits, (run: AgentRun): Judge => replyJudge(run, model)).symptomsIn(proof);
   }
 
-  isOld(proof: Proof): boolean {
+  /**
+   * Nothing if the base does the same. One proof stands for all that its steps leak, so an old one may give way to a
+   * new one of the same steps.
+   */
+  #newIn(proof: Proof): Proof | undefined {
     const { symptom } = proof;
     const moved = { ...proof, scenario: scenarioFor(this.base, this.head, proof.scenario) };
-    // Only leaks and reports that the agent survives come several at a time.
     const now = isStall(symptom) || isFatal(symptom) ? [symptom] : this.#symptomsOf(this.head, proof);
-    for (let tries = 0; tries < TRIES; tries++) {
+    let suspects = [symptom, ...now.filter((other): boolean => isLeak(other) && !isSameSymptom(other, symptom))];
+    for (let tries = 0; tries < TRIES && suspects.length > 0; tries++) {
       this.whileWaiting();
-      if (isAmong(symptom, now, this.#symptomsOf(this.base, moved))) return true;
+      const before = this.#symptomsOf(this.base, moved);
+      suspects = suspects.filter((suspect: Symptom): boolean => !isAmong(suspect, now, before));
     }
-    return false;
+    return suspects.length > 0 ? { ...proof, symptom: suspects[0] } : undefined;
+  }
+
+  /** The finding itself, another of the same steps, or nothing. */
+  newFindingOf(finding: Finding, proof: Proof): Finding | undefined {
+    const fresh = this.#newIn(proof);
+    if (!fresh || fresh.symptom === proof.symptom) return fresh && finding;
+    const { spec, skips, waits } = this.config;
+    const findings = new FuzzFindings(spec, new Selection(skips), [], waits.hangSeconds);
+    const other = findings.add({ kind: "proof", identity: identityOf(fresh.symptom), proof: fresh, shrunk: "wholly" });
+    return other && { ...other, cause: finding.cause };
   }
 }

@@ -10,6 +10,7 @@ export interface FileLine {
 }
 
 const SOURCE = /\.(c|cc|cpp|cxx|h|hpp|py|python|pl|perl|pm|mjs|js|go|rs)(\.in)?$/;
+const DEFINITION = /add_metric|pmdaMetric|PM_TYPE_|pmdaTreeInsert/;
 const NAMESPACE = /^(pmns|root)([._]\w+)*$/;
 /** A name, and the brace or the PMID that follows it; or the end of a block. */
 const NAMESPACE_PART = /([A-Za-z][\w.]*)\s*(\{|\s\w+:[\w*]+:[\w*]+)|\}/g;
@@ -43,13 +44,17 @@ export class MetricLines {
     return included.filter(statOf).map(realPathOf);
   }
 
-  /** The first line of the agent's source on which a string ends with this text, after a quote or a dot. */
+  /** A line of the agent's source with a string that ends in this text: one that defines a metric, or the first. */
   inSource(text: string): FileLine | undefined {
     const pattern = new RegExp(`["'.]${RegExp.escape(text)}["']`);
-    for (const file of this.#sources) {
-      const index = this.files.linesOf(file).findIndex((line): boolean => line.includes(text) && pattern.test(line));
-      if (index >= 0) return { file, line: index + 1 };
-    }
+    const found = this.#sources.flatMap((file: string): FileLine[] =>
+      this.files.linesOf(file).flatMap((content: string, index: number): FileLine[] =>
+        content.includes(text) && pattern.test(content) ? [{ file, line: index + 1 }] : []
+      )
+    );
+    const isDefinition = ({ file, line }: FileLine): boolean =>
+      DEFINITION.test(this.files.linesOf(file).slice(Math.max(0, line - 2), line + 1).join());
+    return found.find(isDefinition) ?? found[0];
   }
 
   /** A script builds its names from parts, so the longest end of the name that it spells out stands for it. */

@@ -102,7 +102,7 @@ export const AUDIT_COMMAND: Command = defineCommand({
   isTest: true,
   summary: "Test every agent of a source tree, or what a change did to them",
   usage: [
-    "audit [ --base folder ] [ --seconds number ] [ --seed number ] [ --sarif file ] [ folder ... ]",
+    "audit [ --base folder ] [ --seconds number ] [ --cases number ] [ --seed number ] [ --sarif file ] [ folder ... ]",
     "audit [ --skip rule[:subtree],... ] [ --baseline file ] [ --write-baseline file ] [ folder ... ]",
     "audit [ --jobs number ] [ --limit seconds ] [ --settings file ] [ folder ... ]",
   ],
@@ -114,7 +114,7 @@ export const AUDIT_COMMAND: Command = defineCommand({
     "`--base` names the built tree from before a change. Agents whose files and libraries are the same are skipped, " +
     "the others are compared with their base, and a finding is reported only if the base does not show it too.",
     `\`--seconds\` is the fuzzing time for each agent: ${FUZZ_SECONDS.usual}, or ${FUZZ_SECONDS.withBase} with a base. ` +
-    `One \`check\` may take ${CHECK_SECONDS} s, or the \`--limit\`. Arguments, sample input and skips for each agent ` +
+    `With \`--cases\` in its place, each run tries the same ones. One \`check\` may take ${CHECK_SECONDS} s, or the \`--limit\`. Arguments, sample input and skips for each agent ` +
     `are read from ${SETTINGS_FILE}, if the tree has one. Ctrl-C ends it with the report so far.`,
     "An error makes the exit status 3, and so does an audit that could run no agent. Skips and baselines are those " +
     "of `check`, with one baseline for the whole tree.",
@@ -123,7 +123,7 @@ export const AUDIT_COMMAND: Command = defineCommand({
   completion: [
     "--skip <rule>",
     "--base|--baseline|--write-baseline|--sarif|--settings <path>",
-    "--base|--seconds|--seed|--sarif|--skip|--baseline|--write-baseline|--jobs|--limit|--settings|<path> ...",
+    "--base|--seconds|--cases|--seed|--sarif|--skip|--baseline|--write-baseline|--jobs|--limit|--settings|<path> ...",
   ],
   read: readAudit,
   run: audit,

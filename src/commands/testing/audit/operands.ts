@@ -12,6 +12,7 @@ import { takeSarifOption } from "../sarif.ts";
 export const FUZZ_SECONDS = { usual: 6, withBase: 20 };
 export const CHECK_SECONDS = 180;
 const MAX_JOBS = 256;
+const MAX_CASES = 1e9;
 /** The same on each run, so that a baseline holds. */
 const SEED = 1;
 
@@ -44,13 +45,15 @@ export function readAudit(args: Arguments, { options, settings: { timeoutSeconds
     else if (args.option("jobs")) operands.jobs = number("The number of jobs", 1, MAX_JOBS);
     else if (args.option("seed")) effort.seed = number("Seed", 0, MAX_SEED);
     else if (args.option("seconds")) effort.fuzzSeconds = args.seconds();
+    else if (args.option("cases")) effort.fuzzCases = number("The number of cases", 1, MAX_CASES);
     else if (args.option("limit")) effort.checkSeconds = args.seconds() || args.fail("The limit must be above 0");
-    else if (args.match(/(?=--)/y)) args.failAtNext();
+    else if (args.match(/(?=--)/y)) args.fail(`audit has no option ${args.rawWord()}`);
     else operands.folders.push(args.rawWord());
   }
   if (operands.base !== undefined && operands.baseline.write !== undefined) {
     args.fail("--write-baseline records all findings, and --base gives only the new ones; leave one of them out");
   }
-  const fuzzSeconds = operands.base === undefined ? FUZZ_SECONDS.usual : FUZZ_SECONDS.withBase;
-  return { ...operands, effort: { fuzzSeconds, checkSeconds: CHECK_SECONDS, seed: SEED, timeoutSeconds, ...effort } };
+  const usualSeconds = operands.base === undefined ? FUZZ_SECONDS.usual : FUZZ_SECONDS.withBase;
+  const fuzzing = { fuzzSeconds: effort.fuzzCases ? Infinity : usualSeconds, fuzzCases: Infinity, seed: SEED };
+  return { ...operands, effort: { ...fuzzing, checkSeconds: CHECK_SECONDS, timeoutSeconds, ...effort } };
 }

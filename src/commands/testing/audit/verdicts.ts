@@ -1,9 +1,9 @@
 // What came of each agent of an audit.
 import type { AuditFinding, Entry } from "../../../audit/entry.ts";
+import type { JobResult } from "../../../audit/messages.ts";
 import { isSameAgent } from "../../../findings/baseline.ts";
 import type { Finding, FindingKey } from "../../../findings/finding.ts";
 import { Selection } from "../../../findings/selection.ts";
-import { BREAKING_RULES } from "../../../rules/catalogue/breaking.ts";
 import { hasFailed, type Report } from "../report.ts";
 
 /** For a row of several transports, the first of these that any has. */
@@ -31,6 +31,19 @@ function statusOf(entry: Entry, report: Report): Status {
   return hasRun(entry) || entry.failure !== undefined ? "unfinished" : "not-run";
 }
 
+export function byAgent(verdicts: Verdict[]): Verdict[][] {
+  return [...Map.groupBy(verdicts, ({ entry }) => entry.agent).values()];
+}
+
+export function statusOfAgent(verdicts: Verdict[]): Status {
+  return STATUSES.find((status: Status): boolean => verdicts.some((each): boolean => each.status === status))!;
+}
+
+/** Such as "linux (dso)". */
+export function titleOf({ entry: { agent, transport } }: Verdict): string {
+  return `${agent.name}${transport ? ` (${transport})` : ""}`;
+}
+
 /** Whether anything was tested. */
 export function hasRun({ agent, result }: Entry): boolean {
   return !agent.omission && (result.extent.metrics > 0 || result.findings.length > 0);
@@ -55,10 +68,12 @@ export function verdictOf(entry: Entry, whole: Report): Verdict {
 export function wasLookedFor(key: FindingKey, entries: readonly Entry[], skips: string[]): boolean {
   const { agent: name, rule, subject, request } = key;
   const own = entries.filter(({ agent }): boolean => name !== undefined && isSameAgent(agent.name, name));
-  if (own.length === 0 || rule in BREAKING_RULES) return false;
+  if (own.length === 0 || own.some((entry: Entry): boolean => reasonOf(entry) !== undefined)) return false;
   if (!new Selection([...skips, ...own[0].agent.settings.skips]).includes(rule, subject)) return false;
-  const isChecked = own.every(({ result }): boolean => result.isChecked);
-  if (!request.startsWith("fuzz")) return isChecked;
-  const fuzzed = own.filter(({ result }): boolean => result.cases > 0);
-  return isChecked && fuzzed.length > 0 && fuzzed.every(({ result }) => result.fuzzedSources.includes(subject));
+  const results = own.map(({ result }): JobResult => result);
+  if (!request.startsWith("fuzz")) {
+    return results.some(({ ruleStates }) => ruleStates.has(rule) && !ruleStates.get(rule));
+  }
+  const fuzzed = results.filter(({ cases }): boolean => cases > 0);
+  return fuzzed.length > 0 && fuzzed.every(({ fuzzedSources }): boolean => fuzzedSources.includes(subject));
 }

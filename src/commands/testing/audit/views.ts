@@ -1,15 +1,13 @@
 // An audit as text, as JSON and as tests.
 import { countCauses } from "../../../findings/findings.ts";
-import { tableLines } from "../../../output/charts.ts";
-import { plural, singleLine } from "../../../output/escape.ts";
+import { plural } from "../../../output/escape.ts";
 import type { TestCase } from "../../../output/junit.ts";
 import type { Output } from "../../../output/output.ts";
 import type { Fields } from "../../command.ts";
-import { countsText, findingCases, printReport, type Report, reportFields } from "../report.ts";
-import { hasRun, type Status, STATUSES, type Verdict } from "./verdicts.ts";
-
-const HEADINGS = ["Agent", "Transports", "Errors", "Warnings", "Metrics", "Tested", "Status"];
-const STYLES = { "failed": "red", "unfinished": "yellow", "not-run": "dim" } as const;
+import { countsText, findingCases, printReport, type Report, reportFields, ruleCases } from "../report.ts";
+import { printDetails } from "./details.ts";
+import { printTable } from "./table.ts";
+import { byAgent, type Status, STATUSES, statusOfAgent, titleOf, type Verdict } from "./verdicts.ts";
 
 export interface AuditResult {
   report: Report;
@@ -18,70 +16,6 @@ export interface AuditResult {
   seed: number;
   seconds: number;
   isComplete: boolean;
-}
-
-function byAgent(verdicts: Verdict[]): Verdict[][] {
-  return [...Map.groupBy(verdicts, ({ entry }) => entry.agent).values()];
-}
-
-function statusOfAgent(verdicts: Verdict[]): Status {
-  return STATUSES.find((status: Status): boolean => verdicts.some((each): boolean => each.status === status))!;
-}
-
-function titleOf({ entry: { agent, transport } }: Verdict): string {
-  return `${agent.name}${transport ? ` (${transport})` : ""}`;
-}
-
-/** What an earlier transport has shown is left out. */
-function printAgent(verdicts: Verdict[], out: Output): void {
-  const shown = new Set<unknown>();
-  for (const verdict of verdicts.filter(({ status }): boolean => status !== "not-run")) {
-    const { report } = verdict;
-    const fresh = report.fresh.filter(({ cause }): boolean => !shown.has(cause));
-    const notes = report.notes.filter((note: string): boolean => !shown.has(note));
-    const untested = report.untested.filter((each): boolean => !shown.has(JSON.stringify(each)));
-    if (fresh.length + notes.length + untested.length === 0) continue;
-    out.line(`== ${singleLine(titleOf(verdict))}`, "bold");
-    printReport({ ...report, fresh, notes, untested, written: undefined }, out);
-    out.line();
-    for (const each of [...fresh.map(({ cause }) => cause), ...notes, ...untested.map((one) => JSON.stringify(one))]) {
-      shown.add(each);
-    }
-  }
-}
-
-function statusText(verdicts: Verdict[]): string {
-  const status = statusOfAgent(verdicts).replace("-", " ");
-  const reasons = Map.groupBy(verdicts.filter(({ reason }) => reason), ({ reason }): string => reason!);
-  const remarks = [...reasons].map(([reason, some]): string => {
-    const transports = some.map(({ entry }) => entry.transport).join(", ");
-    return some.length === verdicts.length ? reason : `on ${transports}, ${reason}`;
-  });
-  return remarks.length === 0 ? status : `${status}: ${remarks.join("; ")}`;
-}
-
-function rowOf(verdicts: Verdict[]): string[] {
-  const findings = verdicts.flatMap(({ report }) => report.fresh);
-  const [{ metrics, valued }] = verdicts.map(({ entry }) => entry.result.extent).sort((a, b) =>
-    b.valued - a.valued || b.metrics - a.metrics
-  );
-  const hasFigures = findings.length > 0 || verdicts.some(({ entry }): boolean => hasRun(entry));
-  const share = metrics > 0 ? `${Math.floor(100 * valued / metrics)}%` : "-";
-  const figures = [countCauses(findings, "error"), countCauses(findings, "warning"), metrics, share];
-  return [
-    verdicts[0].entry.agent.name,
-    verdicts.map(({ entry }): string => entry.transport ?? "-").join(","),
-    ...figures.map((figure): string => hasFigures ? String(figure) : "-"),
-    statusText(verdicts),
-  ].map(singleLine);
-}
-
-function printTable(agents: Verdict[][], out: Output): void {
-  const [heading, ...lines] = tableLines([HEADINGS, ...agents.map(rowOf)], "llrrrrl");
-  out.line(heading, "bold");
-  lines.forEach((line: string, index: number): void =>
-    out.line(line, STYLES[statusOfAgent(agents[index]) as "failed"])
-  );
 }
 
 function countsByStatus(verdicts: Verdict[]): [Status, number][] {
@@ -104,7 +38,7 @@ function summaryOf({ report, verdicts, hasBase, seconds, isComplete }: AuditResu
 
 export function printAudit(result: AuditResult, out: Output): void {
   const agents = byAgent(result.verdicts);
-  for (const verdicts of agents) printAgent(verdicts, out);
+  printDetails(agents, out);
   printTable(agents, out);
   out.line();
   const { report } = result;
@@ -114,6 +48,7 @@ export function printAudit(result: AuditResult, out: Output): void {
 
 function agentRecord({ entry, status, reason, report }: Verdict): Fields {
   const { agent: { name, operand }, transport = null, result: { extent, cases }, seconds } = entry;
+  const { notes, untested } = reportFields(report, {});
   return {
     name,
     transport,
@@ -125,8 +60,8 @@ function agentRecord({ entry, status, reason, report }: Verdict): Fields {
     metrics: extent.metrics,
     metricsWithValues: extent.valued,
     cases,
-    notes: report.notes,
-    untested: report.untested,
+    notes,
+    untested,
     seconds,
   };
 }
@@ -137,12 +72,13 @@ export function auditFields({ report, verdicts, hasBase, seed, seconds }: AuditR
   return { agents: verdicts.map(agentRecord), ...reportFields(report, totals), seed, seconds };
 }
 
-/** A suite for each agent and transport, with a case for each finding and one for the run. */
+/** A suite for each agent and transport, with a case for the run, for each finding and for each other rule. */
 export function auditCases(verdicts: Verdict[]): TestCase[] {
   return verdicts.flatMap((verdict: Verdict): TestCase[] => {
-    const { entry: { agent, failure, seconds }, reason, report } = verdict;
+    const { entry: { agent, failure, result, seconds }, reason, report } = verdict;
     const suite = `audit ${titleOf(verdict)}`;
     const skipped = failure === undefined ? reason ?? agent.omission : undefined;
-    return [...findingCases(report, suite), { suite, name: "the agent is tested", seconds, failure, skipped }];
+    const run = { suite, name: "the agent is tested", seconds, failure, skipped };
+    return [run, ...findingCases(report, suite), ...ruleCases(report, suite, result.ruleStates)];
   });
 }
