@@ -1,27 +1,22 @@
 // What this kernel can do about a change or a signal that goes round the sandbox's library.
-import { bundledFile } from "../system/bundled.ts";
-import { Child } from "../system/child.ts";
+import { runSupervisorTask } from "./supervisor_task.ts";
 
 /** As in native/sandbox/supervisor/settings.h. The version of Landlock's ABI is added to its number. */
 export const Backstop = { NONE: 0, REFUSING_FILTER: 1, FORWARDING_FILTER: 2, LANDLOCK: 3 } as const;
 const LANDLOCK_TRUNCATION = Backstop.LANDLOCK + 3;
 const LANDLOCK_SIGNALS = Backstop.LANDLOCK + 6;
-const TRIAL_MS = 60_000;
 const BYPASS = "a static program or a direct system call";
 
 let strongest: number | undefined;
 
-function tryBackstops(): number {
-  const { path, descriptors } = bundledFile("dbpmda-supervisor");
-  const unwanted = Deno.env.get("DBPMDA_CONFINE_WITHOUT") ?? "";
-  const trial = new Child([path, "--backstop", unwanted], { inherited: descriptors });
-  const ending = trial.ending(TRIAL_MS);
-  trial.stop(0);
-  return ending && "status" in ending ? ending.status : Backstop.NONE;
+export function strongestBackstop(): number {
+  return strongest ??= runSupervisorTask("--backstop", [Deno.env.get("DBPMDA_CONFINE_WITHOUT") ?? ""]) ?? Backstop.NONE;
 }
 
-export function strongestBackstop(): number {
-  return strongest ??= tryBackstops();
+/** valgrind writes files of its own by direct system calls, and gives up if they are refused. */
+export function backstopFor(command: readonly string[]): number {
+  const mustWrite = /(^|\/)valgrind$/.test(command[0]);
+  return mustWrite && strongestBackstop() !== Backstop.FORWARDING_FILTER ? Backstop.NONE : strongestBackstop();
 }
 
 function landlockGaps(backstop: number): string[] {

@@ -2,7 +2,11 @@
 import { baseName, folderOf, namesIn, statOf } from "../system/files.ts";
 import { mountTable } from "../system/procfs.ts";
 import { OpenError } from "../transports/failure.ts";
+import { runSupervisorTask } from "./supervisor_task.ts";
 
+const PREFIX = "dbpmda-copy-";
+/** A younger store may be one whose supervisor has yet to lock it. */
+const ABANDONED_AFTER_MS = 60_000;
 const IN_MEMORY = "/dev/shm";
 const ON_DISK = ["/tmp", "/var/tmp"];
 const AMPLE_BYTES = 4 * 2 ** 30;
@@ -24,7 +28,7 @@ function usablePlace(folder: string): string | undefined {
   try {
     const path = Deno.realPathSync(folder);
     if (path === "/" || UNQUOTABLE.test(path) || (Deno.uid() === 0 && !isOpenToAll(path))) return undefined;
-    Deno.removeSync(Deno.makeTempDirSync({ dir: path, prefix: "dbpmda-copy-" }));
+    Deno.removeSync(Deno.makeTempDirSync({ dir: path, prefix: PREFIX }));
     return path;
   } catch {
     return undefined;
@@ -37,6 +41,16 @@ function isMemoryAmple(): boolean {
   if (mount === undefined || mount.includes("noexec")) return false;
   const kilobytes = /size=(\d+)k/.exec(mount)?.[1];
   return (kilobytes ? Number(kilobytes) * 1024 : Deno.systemMemoryInfo().total / 2) >= AMPLE_BYTES;
+}
+
+function removeAbandonedStores(folder: string): void {
+  const isSuspect = (path: string): boolean => {
+    const info = statOf(path);
+    return info?.uid === Deno.uid() && Date.now() - info.mtime!.getTime() > ABANDONED_AFTER_MS;
+  };
+  const names = namesIn(folder).filter((name: string): boolean => new RegExp(`^${PREFIX}[\\da-f]{12}$`).test(name));
+  const suspects = names.map((name: string): string => `${folder}/${name}`).filter(isSuspect);
+  if (suspects.length > 0) runSupervisorTask("--remove-abandoned", suspects);
 }
 
 function findPlace(): string {
@@ -52,8 +66,11 @@ function findPlace(): string {
 /** A new path. Its last part is a secret, which keeps other users out. */
 export function newStorePath(): string {
   const random = crypto.randomUUID().replaceAll("-", "");
-  place ??= findPlace();
-  return `${place}/dbpmda-copy-${random.slice(0, 12)}/${random.slice(-15)}`;
+  if (place === undefined) {
+    place = findPlace();
+    removeAbandonedStores(place);
+  }
+  return `${place}/${PREFIX}${random.slice(0, 12)}/${random.slice(-15)}`;
 }
 
 /** As far as its folders exist, without links. */

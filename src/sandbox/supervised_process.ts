@@ -3,7 +3,7 @@ import { bundledFile } from "../system/bundled.ts";
 import { Child, type ChildSetup, type Ending, endingOf, ProcessGroup } from "../system/child.ts";
 import { closeDescriptor, makePipe, readSome, SystemError, writeSome } from "../system/descriptors.ts";
 import { Errno } from "../system/native.ts";
-import { strongestBackstop } from "./kernel.ts";
+import { backstopFor } from "./kernel.ts";
 import { limitOperands } from "./limits.ts";
 
 const LIBRARY = "libdbpmda-sandbox.so";
@@ -21,6 +21,8 @@ function supervisorEnvironment(agents: Record<string, string>, store: Store): Re
   const { LD_PRELOAD = Deno.env.get("LD_PRELOAD") ?? "", ...environment } = agents;
   const withLibrary = (others: string): string => `${others} ${store.path}/${LIBRARY}`.trim();
   if ("DBPMDA_OWN_PRELOAD" in environment) environment.DBPMDA_OWN_PRELOAD = withLibrary(environment.DBPMDA_OWN_PRELOAD);
+  // Otherwise valgrind makes FIFOs, and opens them by a call that is not forwarded.
+  environment.VALGRIND_OPTS = `--vgdb=no ${environment.VALGRIND_OPTS ?? Deno.env.get("VALGRIND_OPTS") ?? ""}`.trim();
   return { ...environment, DBPMDA_STORE: store.path, DBPMDA_COPY_PRELOAD: withLibrary(LD_PRELOAD) };
 }
 
@@ -36,7 +38,7 @@ export class SupervisedProcess extends ProcessGroup {
     super();
     const program = bundledFile("dbpmda-supervisor");
     const library = bundledFile(LIBRARY);
-    const policy = [strongestBackstop(), Number(!takesLibraries), ...limitOperands()];
+    const policy = [backstopFor(command), Number(!takesLibraries), ...limitOperands()];
     const environment = supervisorEnvironment(setup.environment ?? {}, store);
     const reports = makePipe("writes");
     const orders = makePipe("reads");

@@ -108,6 +108,7 @@ static int changes_nothing(const struct call *call, const __u64 *given) {
 static long result_for(int listener, const struct notification *asked) {
   const struct call *call = call_numbered(asked->data.nr);
   const __u64 *given = asked->data.args;
+  if (asked->data.arch != NATIVE_ARCHITECTURE) return -EACCES;
   if (asked->data.nr == SYS_ptrace) return is_in_copy(given[1]) ? LET_THROUGH : -EPERM;
   if (call && call->kind == SIGNALLING_CALL) return perform(call, (const long *)given);
   int is_harmless = call && changes_nothing(call, given);

@@ -148,6 +148,10 @@ static pid_t start(int *listener) {
 
 int main(int count, char **words) {
   if (count == 3 && strcmp(words[1], "--backstop") == 0) return strongest_backstop(words[2]);
+  if (count > 1 && strcmp(words[1], "--remove-abandoned") == 0) {
+    for (int i = 2; i < count; i++) remove_if_abandoned(words[i]);
+    return EXIT_SUCCESS;
+  }
   if (count < NUMBER_COUNT + 3 || !getenv("DBPMDA_STORE") || !getenv("DBPMDA_COPY_PRELOAD")) return EXIT_FAILURE;
   sigset_t child_ended;
   int listener = -1;

@@ -1,7 +1,14 @@
 /* The kernel's seccomp interface, with what older headers lack. */
 #pragma once
+#include <linux/audit.h>
 #include <linux/seccomp.h>
 #include <sys/ioctl.h>
+
+#if defined(__x86_64__)
+#define NATIVE_ARCHITECTURE AUDIT_ARCH_X86_64
+#else
+#define NATIVE_ARCHITECTURE AUDIT_ARCH_AARCH64
+#endif
 
 #ifndef SECCOMP_FILTER_FLAG_SPEC_ALLOW
 #define SECCOMP_FILTER_FLAG_SPEC_ALLOW (1UL << 2)

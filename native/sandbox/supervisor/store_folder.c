@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -54,12 +55,19 @@ static int fill_store(const char *path, const char *library) {
   return result;
 }
 
+/* Returns whether it got the lock, which lasts as long as this process. */
+static int lock_folder(const char *outer, int kind) {
+  int fd = open(outer, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+  return fd >= 0 && flock(fd, kind | LOCK_NB) == 0;
+}
+
 int make_store(const char *path, const char *library) {
-  if (access(path, F_OK) == 0) return 0;
+  char outer[PATH_MAX];
   mode_t mask = umask(0);
-  int result = fill_store(path, library);
+  int result = access(path, F_OK) == 0 ? 0 : fill_store(path, library);
   umask(mask);
   if (result < 0) remove_store(path);
+  else lock_folder(outer_folder(outer, path), LOCK_SH);
   return result;
 }
 
@@ -90,4 +98,8 @@ void remove_store(const char *path) {
   char outer[PATH_MAX];
   walk(AT_FDCWD, path, REMOVING);
   rmdir(outer_folder(outer, path));
+}
+
+void remove_if_abandoned(const char *outer) {
+  if (lock_folder(outer, LOCK_EX)) walk(AT_FDCWD, outer, REMOVING);
 }

@@ -8,3 +8,5 @@ int make_store(const char *path, const char *library);
 long long store_bytes(const char *path);
 /* Removes it, with the folder that it lies in. */
 void remove_store(const char *path);
+/* Given that outer folder, removes a store that no supervisor holds: its own may have been killed along with dbpmda. */
+void remove_if_abandoned(const char *outer);

@@ -29,8 +29,10 @@ export async function compiled(name, ...flags) {
 export const shell = (script) => ["sh", "-c", script];
 
 /** `without` names what the kernel is to be taken to lack. The result's `temporary` is where the private files go. */
-export function startConfined(commands, { cwd = openFolder(), without, env, ...request } = {}) {
-  const temporary = openFolder();
+export function startConfined(
+  commands,
+  { cwd = openFolder(), temporary = openFolder(), without, env, ...request } = {},
+) {
   const driver = [
     Deno.execPath(),
     "run",

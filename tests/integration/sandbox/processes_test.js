@@ -1,6 +1,6 @@
 // What the kernel and the supervisor do about a copy's processes, and about calls that go round the library.
 import assert from "node:assert/strict";
-import { isRunning, outputOf, start, until } from "../../support/run.js";
+import { execute, isInstalled, isRunning, outputOf, start, until } from "../../support/run.js";
 import { compiled, confined, namesIn, openFolder, shell, startConfined } from "./confined.js";
 
 const HELPERS = "setsid sh -c 'sleep 600 & echo $!' ; (trap '' TERM; exec sleep 600) & echo $!; echo x > file";
@@ -132,4 +132,41 @@ Deno.test("a copy sees the machine's mounts, interfaces and other processes", as
   if (!notes.some((note) => /Landlock stands in/.test(note))) {
     assert.equal(output, await outputOf(look, { env: { LC_ALL: "C" } }));
   }
+});
+
+Deno.test("a 32-bit helper can read, and not write", { ignore: Deno.build.arch !== "x86_64" }, async () => {
+  const [program, cwd] = [await compiled("i386", "-no-pie"), openFolder({ real: "" })];
+  const runsHere = (await execute([program])).status === 0;
+  const { output, notes } = await confined([[program]], { cwd });
+  if (runsHere && !notes.some((note) => /no seccomp|neither/.test(note))) {
+    assert.equal(output, "done refused refused\n");
+  }
+});
+
+Deno.test("valgrind runs in a copy, whose changes stay private", { ignore: !isInstalled("valgrind") }, async () => {
+  for (const without of [undefined, "forwarding"]) {
+    const cwd = openFolder();
+    const command = ["valgrind", "-q", "--tool=none", ...shell("echo 5 > file; read n < file; echo $n")];
+    assert.equal((await confined([command], { cwd, without })).output, "5\n");
+    assert.deepEqual(namesIn(cwd), []);
+  }
+});
+
+Deno.test("the files of a supervisor that was killed too go at the next run, but not those in use", async () => {
+  const temporary = openFolder();
+  const [killed, living] = [0, 1].map(() =>
+    startConfined([shell("echo $PPID $$; echo > file; exec sleep 600")], { temporary })
+  );
+  const [, supervisor, copy] = await killed.sees(/(\d+) (\d+)\n/);
+  await living.sees(/\n/);
+  Deno.kill(Number(supervisor), "SIGKILL");
+  await killed.finish();
+  await until(() => !isRunning(copy));
+  assert.equal(namesIn(temporary).length, 2);
+  for (const name of namesIn(temporary)) Deno.utimeSync(`${temporary}/${name}`, 0, 0);
+  await startConfined([["true"]], { temporary }).finish();
+  assert.equal(namesIn(temporary).length, 1);
+  living.child.kill("SIGKILL");
+  await living.finish();
+  await until(() => namesIn(temporary).length === 0);
 });
