@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* src/transports/agent_process.ts sets these. */
+/* src/transports/agent_process.ts sets these, and a copy's supervisor sets SUPERVISOR. */
 #define PARENT "DBPMDA_PARENT"
 #define SUPERVISOR "DBPMDA_SUPERVISOR"
 #define OWN_PRELOAD "DBPMDA_OWN_PRELOAD"
@@ -80,7 +80,8 @@ static int is_listed(const char *entry, const char *names) {
   return 0;
 }
 
-/* Until now the process might have been a wrapper, whose exec had to take us along. */
+/* Takes our libraries and variables out of the environment. A wrapper must keep them for its exec, so this waits until
+ * the process is known to be the agent. */
 static void hide_from_helpers(void) {
   const char *own = getenv(OWN_PRELOAD), *names = getenv(VARIABLES);
   if (is_hidden || !names) return;

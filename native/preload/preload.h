@@ -6,7 +6,7 @@
 /* Marks what only some processes have. Its address is NULL in the others. */
 #define IF_LOADED __attribute__((weak, visibility("default")))
 
-/* The function that ours of this name hides. */
+/* The next definition of a function that we interpose. */
 #define REAL(name)                                                                                                     \
   __extension__({                                                                                                      \
     static void *real_function;                                                                                        \
@@ -19,7 +19,7 @@ void *next_function(const char *name);
 /* Call it from a constructor. `start` runs at once in the process that dbpmda started, and in a child of that, as under
  * a wrapper script, when it turns out to be the agent. It never runs in the agent's helpers. */
 void when_agent(void (*start)(void));
-/* False in a child that the agent has forked, too. */
+/* Whether `start` has run in this very process, and not in one that it was forked from. */
 int is_agent(void);
 /* False while the process may still be a wrapper. */
 int is_known_agent(void);
@@ -27,6 +27,6 @@ int debugger_pid(void);
 /* Whether the process has declared itself to libpcp_pmda as a daemon or a DSO. */
 int uses_libpcp(void);
 
-/* The descriptor whose number is in this variable, or -1. Only for `start`, as getenv is: a known agent loses our
- * variables, so that its helpers go without us. The result is a copy out of the agent's way, which exec closes. */
+/* The descriptor whose number is in this variable, or -1. Call this, and getenv, only from `start`: our variables are
+ * removed once the process is known to be the agent. The result is a high-numbered duplicate, which exec closes. */
 int inherited_descriptor(const char *variable);

@@ -1,4 +1,4 @@
-/* A copy of an agent must leave the open agent's log alone, so it keeps the stderr that we gave it. */
+/* A copy of an agent keeps the stderr that we gave it, so that dbpmda gets its log as it is written. */
 #include "../preload/preload.h"
 #include <stdio.h>
 #include <stdlib.h>

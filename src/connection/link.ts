@@ -209,7 +209,7 @@ export class Link {
       if (farewell.hasCrashed) this.noteDeath("close");
       return farewell;
     } finally {
-      // Even if our own output has failed.
+      // The process must end even if writing our own output has thrown.
       transport.process?.stop();
       surroundings.close();
     }

@@ -1,4 +1,4 @@
-// All that watches one agent's process from outside its conversation.
+// What observes an agent's process apart from its PDUs: its log, its crash reporter and the probe's instruments.
 import { AgentFile } from "../diagnosis/agent_file.ts";
 import { AgentLog } from "../diagnosis/agent_log.ts";
 import { gatherEvidence } from "../diagnosis/exit_evidence.ts";
@@ -15,13 +15,13 @@ import { DYING_MS, type Launch, type Stream } from "../transports/agent_process.
 import type { Replay } from "../transports/replay.ts";
 import { environmentOf, type Supervisor, type Target, type Transport } from "../transports/transport.ts";
 
-/** That of a daemon that we start. */
+/** The command line of a daemon that we start, and nothing for any other target. */
 function commandOf(target: Target): readonly string[] | undefined {
   if (target.kind === "pipe") return target.command;
   return "start" in target ? target.start as string[] | undefined : undefined;
 }
 
-/** `instanceof` would load the class in every run. */
+/** Avoids `instanceof`, which would load the replay module in every run. */
 function isReplay(transport: Transport): transport is Replay {
   return "takePostMortem" in transport;
 }
@@ -45,7 +45,7 @@ export class Surroundings {
     const command = commandOf(target);
     const path = target.kind === "dso" ? target.path : command?.[0];
     this.#isCopy = probes.some(({ isCopy }): boolean => isCopy === true);
-    // A copy logs to its stderr, and a file with its name is another process's.
+    // A copy logs to its stderr. The log file that its command names is the open agent's.
     this.log = new AgentLog(this.#isCopy ? undefined : command, (): boolean => this.#mayHaveSanitizer());
     this.#environment = environmentOf(target);
     this.#isDso = target.kind === "dso";
@@ -61,7 +61,7 @@ export class Surroundings {
     return this.probes.length > 0;
   }
 
-  /** Whether a DSO needs what can only be put into a process at its start. */
+  /** Whether a DSO needs a process of its own, because something must be preloaded or set before that starts. */
   get needsHost(): boolean {
     return this.hasProbe || "LD_LIBRARY_PATH" in this.#environment || !canLoadLate(this.#file?.sanitizerRuntimes ?? []);
   }
@@ -98,7 +98,7 @@ export class Surroundings {
     };
   }
 
-  /** Whether the agent is known to have ended. A replay's has from when its recording says so until that is told. */
+  /** Whether the agent is known to have ended. For a replay, that is while a recorded post-mortem is pending. */
   hasEnded(transport: Transport): boolean {
     return (isReplay(transport) ? transport.postMortem : transport.process?.ending()) !== undefined;
   }
@@ -114,7 +114,7 @@ export class Surroundings {
     return this.#reporter?.hasSanitizer() !== false || this.#file?.hasSanitizer !== false;
   }
 
-  /** Where the agent is now. It goes on as if nobody had looked. Nothing if it has no process of its own. */
+  /** The running agent's stack, taken without disturbing it. Nothing if it has no process of its own. */
   stackOf({ pid, process }: Transport): LiveStack | undefined {
     process?.drain();
     return pid === undefined || pid === Deno.pid ? undefined : stackOf(pid, this.#reporter, this.#file);

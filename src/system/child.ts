@@ -32,7 +32,7 @@ export interface ChildSetup {
   environment?: Record<string, string>;
   /** Descriptors that the child gets under the numbers that they have here. */
   inherited?: number[];
-  /** It stays in our own group, and so has our terminal and the signals of its keys. */
+  /** It stays in our process group, and so shares our terminal and gets Ctrl-C too. */
   isInOurJob?: boolean;
 }
 
@@ -41,7 +41,7 @@ export function endingOf(state: number): Ending {
   return state >= BY_SIGNAL ? { signal: signalName(state - BY_SIGNAL) } : { status: state };
 }
 
-/** A process that we have had started, with the group that it leads. */
+/** A process that we or a supervisor of ours started, with the process group that it leads. */
 export abstract class ProcessGroup {
   abstract readonly pid: number;
   #ending: Ending | undefined;

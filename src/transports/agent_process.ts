@@ -6,11 +6,11 @@ import { closeDescriptor, makePipe, readSome, STDERR, STDOUT, UNPOLLED } from ".
 import { fileBehind } from "../system/files.ts";
 
 const READ_BYTES = 1 << 16;
-/** An agent that never stops printing must not hold us. */
+/** Bounds `drain`, since an agent may never stop printing. */
 const READS_AT_ONCE = 64;
-/** An agent closes its pipes a moment before it can be seen to have ended. */
+/** How long to wait for an exit status after an agent's pipes have closed, which happens a moment earlier. */
 export const DYING_MS = 500;
-/** What a wrapper runs may be a 32-bit program, or run as a user who cannot read our library. */
+/** The loader's complaint about our library, in a 32-bit program or for a user who cannot read it. It is dropped. */
 const LOADER_COMPLAINT = /ERROR: ld\.so: object '(.*\/libdbpmda-\w+\.so|\/proc\/self\/fd\/\d+)' from LD_PRELOAD .*\n/g;
 
 /** What goes into an agent's process besides the agent. */
@@ -22,11 +22,11 @@ export interface Launch {
   /** Whether stdout and stderr must be told apart, even where ours are one file. */
   separatesStreams?: boolean;
   onOutput(stream: Stream, bytes: Uint8Array): void;
-  /** For a process that is to be no plain child of ours. */
+  /** Starts the process in another way than as our own child. */
   start?(command: readonly string[], setup: ChildSetup): ProcessGroup;
   /** For a process whose changes are private: where the file is that it has made at a path, if it has. */
   privateFileAt?(path: string): string | undefined;
-  /** Serves a debugger within the agent, during the wait that began at `started`. Returns whether that holds the agent. */
+  /** Serves a debugger within the agent, during the wait that began at `started`. Returns whether that has it paused. */
   attend?(started: number): boolean;
 }
 
@@ -73,7 +73,7 @@ export class AgentProcess {
     };
     try {
       const stderr = capture("stderr");
-      // Only one pipe keeps the order between the two.
+      // A single pipe for both streams is the only way to keep their order.
       stdout ??= !launch.separatesStreams && fileBehind(STDOUT) === fileBehind(STDERR) ? stderr : capture("stdout");
       const setup = { stdin, stdout, stderr, environment: variablesFor(launch), inherited: launch.descriptors };
       this.#child = launch.start?.(command, setup) ?? new Child(command, setup);
@@ -115,7 +115,7 @@ export class AgentProcess {
     this.#open.clear();
   }
 
-  /** As `stop`, with no chance to tidy up. */
+  /** As `stop`, but with SIGKILL at once. */
   kill(): void {
     this.#child.kill();
     this.stop();

@@ -1,6 +1,6 @@
 import type { ChildSetup, ProcessGroup } from "../system/child.ts";
 
-/** Our side of something that works inside an agent's process. One serves one process, and closes with it. */
+/** Our side of a tool in an agent's process, such as the heap probe. Each is for one process, and is closed with it. */
 export interface Instrument {
   /** Names start with DBPMDA_, so that the agent's helpers do not get them. */
   readonly environment: Record<string, string>;

@@ -19,7 +19,7 @@ const Word = {
 } as const;
 const Layer = { DAMAGE: 0, FEEDS: 1 } as const;
 const HEADER_BYTES = 4096;
-/** With room for names. */
+/** The limit on fed content, and room for the names and entries. */
 const TABLE_BYTES = MAX_TOTAL_BYTES + (64 << 20);
 /** Each layer has two tables, so that the agent's threads never see one half written. */
 const JOURNAL_OFFSET = HEADER_BYTES + 4 * TABLE_BYTES;
@@ -27,7 +27,7 @@ const JOURNAL_OFFSET = HEADER_BYTES + 4 * TABLE_BYTES;
 /** Those that any agent of this process has been given, the open one or a copy. */
 const readAnswers = new WeakSet<Answer>();
 
-/** It may serve one process after another. */
+/** Several processes may use it in turn, but not at once. */
 export class InputBoard {
   readonly instrument: Instrument;
   /** The functions, such as statfs, from which the agent's own code got input that cannot be fed. `takeNotes` adds them. */
@@ -87,7 +87,7 @@ export class InputBoard {
     return answers.some((answer: Answer): boolean => readAnswers.has(answer));
   }
 
-  /** In place of the feeds so far. If it throws, those stay. */
+  /** Replaces all feeds. If it throws, the earlier ones stay. */
   feed(answers: readonly Answer[]): void {
     this.#collectReadMarks();
     this.#fed = this.#publish(Layer.FEEDS, withFoldersAbove(answers));

@@ -2,7 +2,7 @@
 import { bytesToText } from "../../codec/text.ts";
 
 export const NoteKind = {
-  /** The program of a process that we have entered; the data is its command line. */
+  /** The program of a process that the probe has got into; the data is its command line. */
   START: 1,
   /** With its content, or the error of opening it. */
   FILE: 2,
