@@ -2,9 +2,15 @@
 import { type AgentModel, metricOf } from "../harness/agent_model.ts";
 import type { Proof } from "../harness/reproducer.ts";
 import { fetchRequest } from "../harness/requests.ts";
-import { isFeed, isRequest, type Step } from "../harness/scenario.ts";
+import { isFeed, isRequest, type Scenario, type Step } from "../harness/scenario.ts";
 
 const SHOWN_FETCHES = 2;
+
+/** With each fetch for the metric that the symptom is about. */
+export function narrowed({ scenario, symptom }: Proof, model: AgentModel): Scenario {
+  const fetch = (): Step => fetchRequest([metricOf(model, symptom.pmid!)]);
+  return { ...scenario, steps: scenario.steps.map((step: Step): Step => step.kind === "fetch" ? fetch() : step) };
+}
 
 /** These take a long watch or a long wait to prove, so no shorter scenario does. */
 export function isBeyondShrinking({ symptom: { rule } }: Proof): boolean {

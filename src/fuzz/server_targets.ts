@@ -11,6 +11,9 @@ import { octetsToText } from "../inputs/server/octets.ts";
 import type { NetworkRecording, RecordedServer } from "../inputs/server/recording.ts";
 import type { FuzzTarget } from "./targets.ts";
 
+/** For a thread of the agent's to take a datagram. */
+const DATAGRAM_SECONDS = 0.1;
+
 /** The servers that have no recording. */
 export function realServersOf({ servers }: NetworkRecording): Input[] {
   const isReal = ({ obstacle, error }: RecordedServer): boolean => obstacle !== undefined && !error;
@@ -39,7 +42,7 @@ export function serverTargetsOf(
         text: octetsToText(datagram),
         ...common,
         isRepeated: true,
-        period: 0,
+        period: DATAGRAM_SECONDS,
       };
     })
   );

@@ -5,7 +5,8 @@ import { failsAllocation, type Scenario } from "../harness/scenario.ts";
 import { identityOf, type Symptom } from "../harness/symptoms/symptom.ts";
 import type { JobQueue } from "../harness/workers/job_queue.ts";
 import type { FuzzConfig, ProofEvent, WorkerEvent } from "./messages.ts";
-import { abridged, isBeyondShrinking } from "./abridge.ts";
+import { abridged, isBeyondShrinking, narrowed } from "./abridge.ts";
+import { SERVER_RULES } from "../rules/catalogue/servers.ts";
 
 /** A cause that fresh copies do not show is given up after this many suspicions for one source. */
 const MOST_ATTEMPTS = 3;
@@ -35,6 +36,13 @@ export class Triage {
     return milliseconds <= performance.now() * SHRINKING.share || Date.now() + needed >= this.config.endsAt;
   }
 
+  /** A wrong value keeps its metric, which was chosen as the most telling. */
+  #narrowed(proof: Proof): Proof {
+    const { symptom } = proof;
+    const isOfValue = symptom.rule in SERVER_RULES && symptom.pmid !== undefined;
+    return (isOfValue && this.reproducer.confirm(narrowed(proof, this.config.model), symptom)) || proof;
+  }
+
   /** Those that it is time for, or all. Crashes come first. */
   shrinkSome(isAll: boolean = false): void {
     const lastMoment = this.config.endsAt + SHRINKING.overtimeMs;
@@ -43,7 +51,7 @@ export class Triage {
       const crash = this.#unshrunk.findIndex(({ proof }): boolean => proof.symptom.rule === "crash");
       const [event] = this.#unshrunk.splice(Math.max(0, crash), 1);
       const deadline = Math.min(Date.now() + SHRINKING.mostMs, lastMoment);
-      const proof = this.reproducer.shrink(event.proof, deadline);
+      const proof = this.reproducer.shrink(this.#narrowed(event.proof), deadline);
       this.emit({ ...event, proof, shrunk: Date.now() <= deadline ? "wholly" : "partly" });
       this.#shrunk.count++;
       this.#shrunk.milliseconds += performance.now() - started;

@@ -99,7 +99,8 @@ class ServerJudge {
     const isWrong = ({ pmid, value }: Difference): boolean =>
       refreshed.has(pmid) && value !== undefined && typeof value !== "string" &&
       !whileDown.get(pmid)?.values().some((each) => Object.is(each, value));
-    const wrong = differences.filter(isWrong);
+    const rank = ({ usual }: Difference): number => Number(usual);
+    const wrong = differences.filter(isWrong).sort((a, b): number => rank(b) - rank(a) || b.pmid - a.pmid);
     const found = wrong.find(({ value }): boolean => Number(value) !== 0) ?? wrong[0];
     if (!found) return undefined;
     const { pmid, usual, value } = found;

@@ -7,6 +7,8 @@ import { InputBoard } from "../probe/inputs/board.ts";
 import { statOf } from "../system/files.ts";
 import type { Instrument } from "../transports/instrument.ts";
 
+const EFFECT_MS = 500;
+
 export interface Feed {
   /** None for a capture, or another tree that stands for the root. */
   input?: Input;
@@ -52,6 +54,7 @@ export class Feeds {
   /** An agent's connections go through it only once a feed has been for the network. */
   #relay: Relay | undefined;
   #wasRelayGiven = false;
+  #hits = new Set<number>();
   /** Those that `takeUnread` has returned. */
   readonly #warnedOf = new WeakSet<Feed>();
 
@@ -106,6 +109,11 @@ export class Feeds {
     this.#replace(feeds);
   }
 
+  /** Gives an agent the time to notice a closed connection or a datagram, so that the next command does not race it. */
+  awaitEffect(pid: number | undefined): void {
+    if (this.#wasRelayGiven) this.#relay!.awaitQuiet(pid, EFFECT_MS);
+  }
+
   /** Returns whether there was one. */
   remove(isMeant: (feed: Feed) => boolean): boolean {
     const kept = this.#feeds.filter(({ feed }): boolean => !isMeant(feed));
@@ -114,10 +122,18 @@ export class Feeds {
     return true;
   }
 
-  /** The feeds of files and programs that no agent has read or looked for, once one has run with feeds. Each comes once. */
+  #wasRead(entries: FeedEntry[]): boolean {
+    if (entries.every(isAnswer)) return this.board.hasReadAny(entries);
+    const [entry] = entries.filter(isNetworkFeed);
+    const hasContent = "datagram" in entry || ("supply" in entry && entry.supply.kind === "content");
+    this.#hits = this.#hits.union(new Set(this.#relay!.takeActivity().hits));
+    return !hasContent || this.#relay!.wasHit(entry, { hits: [...this.#hits] });
+  }
+
+  /** The feeds with content that no agent has read or looked for, once one has run with feeds. Each comes once. */
   takeUnread(isMeant: (feed: Feed) => boolean = (): boolean => true): Feed[] {
     const isUnread = ({ feed, entries }: LoadedFeed): boolean =>
-      isMeant(feed) && !this.#warnedOf.has(feed) && entries.every(isAnswer) && !this.board.hasReadAny(entries);
+      isMeant(feed) && !this.#warnedOf.has(feed) && !this.#wasRead(entries);
     const unread = this.#board?.entries ? this.#feeds.filter(isUnread).map(({ feed }): Feed => feed) : [];
     for (const feed of unread) this.#warnedOf.add(feed);
     return unread;

@@ -44,6 +44,7 @@ function changeFeeds(change: FeedChange, session: Session): FeedListing {
   else if (change.kind === "end" && !feeds.remove(change.isMeant) && change.name !== undefined) {
     throw new InputError(`${change.name} has no feed of its own`);
   }
+  if (session.agent.connection) feeds.awaitEffect(session.agent.connection.transport.pid);
   return { feeds: feeds.all, isWanted: change.kind === "list", hasRestarted };
 }
 

@@ -1,7 +1,6 @@
 // The network of a copy of the agent: the user's feeds and the recording, and over them a scenario's damage.
 import { pause } from "../../system/descriptors.ts";
 import { isComputing } from "../../system/procfs.ts";
-import { throwIfSignalled } from "../../system/signals.ts";
 import { DRIP_PAUSE_MS } from "./faults/drip.ts";
 import type { Activity } from "./protocol.ts";
 import { Relay } from "./relay.ts";
@@ -9,7 +8,6 @@ import type { NetworkFeed } from "./supply.ts";
 
 /** A wait in a copy notices within 4 ms that its clock has moved. */
 const WAKING_MS = 5;
-const QUIET_LOOKS = 2;
 /** A copy that has once stayed busy for the longer time is not given it again. */
 const SETTLING_MS = { patient: 1000, hasty: 30 };
 /** For each tenth of a second that we wait. With a drip, the pauses are shorter in the same measure. */
@@ -106,15 +104,8 @@ export class CopyNetwork {
 
   /** Waits until the copy has done what was due, now that its clock has moved. */
   settle(pid: number | undefined): void {
-    const deadline = performance.now() + this.#settlingMs;
     pause(WAKING_MS);
-    for (let quietLooks = 0; quietLooks < QUIET_LOOKS; pause(1)) {
-      throwIfSignalled();
-      quietLooks = this.relay.traffic().isBusy || isComputing(pid) ? 0 : quietLooks + 1;
-      if (performance.now() < deadline) continue;
-      this.#settlingMs = SETTLING_MS.hasty;
-      return;
-    }
+    if (!this.relay.awaitQuiet(pid, this.#settlingMs)) this.#settlingMs = SETTLING_MS.hasty;
   }
 
   close(): void {

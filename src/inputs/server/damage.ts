@@ -158,8 +158,10 @@ export function midRunDamage(server: RecordedServer, repeated: readonly Octets[]
   if (repeated.length === 0) return { first: [RESTART], rest: [] };
   const isRepeated = ({ exchange }: ServerReply): boolean => repeated.includes(shapeOf(keyOfRequest(exchange.request)));
   const { first, rest } = server.obstacle ? blindDamage() : replyDamage(longest(repliesOf(server).filter(isRepeated)));
-  const outages = [RESTART, REFUSAL, CLOSED, RESET];
-  return { first: [...outages, STALLED, ...first], rest: [serverDamage("dripping", { kind: "drip" }), ...rest] };
+  return {
+    first: [RESTART, REFUSAL, ...first.slice(0, 1), STALLED, CLOSED, RESET, ...first.slice(1)],
+    rest: [serverDamage("dripping", { kind: "drip" }), ...rest],
+  };
 }
 
 export function startUpDamage(server: RecordedServer): Damage[] {

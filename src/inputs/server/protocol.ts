@@ -41,7 +41,7 @@ export interface Activity {
 export interface Traffic {
   /** A fault is holding back a reply. */
   isHeldUp: boolean;
-  /** A reply is on its way, or the agent has yet to read it. */
+  /** A reply is on its way. */
   isBusy: boolean;
 }
 

@@ -1,7 +1,7 @@
 // Our side of the relay: another dbpmda, since this one blocks while it waits for the agent.
 import { InputError } from "../../probe/inputs/errors.ts";
 import { Child, describeEnding } from "../../system/child.ts";
-import { closeDescriptor, makePipe, SLICE_MS } from "../../system/descriptors.ts";
+import { closeDescriptor, makePipe, pause, SLICE_MS } from "../../system/descriptors.ts";
 import { ownCommand, RELAY_ARGUMENT } from "../../system/process.ts";
 import { messagePair } from "../../system/sockets.ts";
 import type { Instrument } from "../../transports/instrument.ts";
@@ -9,6 +9,10 @@ import { JsonLines } from "./json_lines.ts";
 import type { Activity, NumberedFeed, RelayCommands, RelaySetup, Traffic } from "./protocol.ts";
 import type { NetworkRecording } from "./recording.ts";
 import type { NetworkFeed } from "./supply.ts";
+import { isComputing } from "../../system/procfs.ts";
+import { throwIfSignalled } from "../../system/signals.ts";
+
+const QUIET_LOOKS = 2;
 
 /** It may serve one process after another, or several at once. */
 export class Relay {
@@ -71,7 +75,7 @@ export class Relay {
   }
 
   /** Whether the agent was given this feed, which is still in place. */
-  wasHit(feed: NetworkFeed, { hits }: Activity): boolean {
+  wasHit(feed: NetworkFeed, { hits }: Pick<Activity, "hits">): boolean {
     return hits.includes(this.#numbers.get(feed) ?? 0);
   }
 
@@ -80,8 +84,15 @@ export class Relay {
     return this.#ask("prompt");
   }
 
-  traffic(): Traffic {
-    return this.#ask("traffic");
+  /** Waits until no reply is on its way and the agent has nothing to do. Returns false if the time ran out. */
+  awaitQuiet(pid: number | undefined, milliseconds: number): boolean {
+    const deadline = performance.now() + milliseconds;
+    for (let quietLooks = 0; performance.now() < deadline; pause(1)) {
+      throwIfSignalled();
+      quietLooks = this.#ask("traffic").isBusy || isComputing(pid) ? 0 : quietLooks + 1;
+      if (quietLooks === QUIET_LOOKS) return true;
+    }
+    return false;
   }
 
   takeActivity(): Activity {

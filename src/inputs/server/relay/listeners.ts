@@ -1,6 +1,6 @@
 // The sockets on which the agent listens, and the datagrams that are fed to them.
 import { closeDescriptor } from "../../../system/descriptors.ts";
-import { hasLostPeer, hasUnread, send } from "../../../system/sockets.ts";
+import { hasLostPeer, send } from "../../../system/sockets.ts";
 import { internetAddressOf } from "../address.ts";
 import { octetsToBytes } from "../octets.ts";
 import { type DatagramFeed, isMeantFor } from "../supply.ts";
@@ -27,11 +27,6 @@ export class Listeners {
 
   get addresses(): string[] {
     return [...new Set([...this.#all.values()].map(({ address }): string => address))];
-  }
-
-  /** Whether an agent has yet to take a datagram. */
-  get isBusy(): boolean {
-    return [...this.#all.values()].some(({ sender }): boolean => sender !== undefined && hasUnread(sender));
   }
 
   #send(feed: NumberedDatagram, { address, sender }: Listener): void {

@@ -62,7 +62,7 @@ class RelayLoop implements Omit<RelayCommands, "setUp"> {
 
   traffic(): Traffic {
     const all = this.#liveSockets.map(({ traffic }): Traffic => traffic);
-    const isBusy = all.some(({ isBusy }): boolean => isBusy) || this.#listeners.isBusy;
+    const isBusy = all.some(({ isBusy }): boolean => isBusy);
     return { isHeldUp: all.some(({ isHeldUp }): boolean => isHeldUp), isBusy };
   }
 

@@ -38,7 +38,10 @@ function isWhole(reply: Octets): boolean {
 
 /** Requests that came too fast to be told apart are replayed one by one, if each is known. */
 function withoutBursts(exchanges: ServerExchange[]): ServerExchange[] {
-  const answered = exchanges.filter(({ request, reply }): boolean => request !== "" && reply !== "").slice(0, MOST_PARTS);
+  const answered = exchanges.filter(({ request, reply }): boolean => request !== "" && reply !== "").slice(
+    0,
+    MOST_PARTS,
+  );
   const isBurst = ({ request }: ServerExchange): boolean => {
     const parts = answered.map((each): Octets => each.request).filter(({ length }): boolean => length < request.length);
     let at = 0;

@@ -62,7 +62,7 @@ export class AgentStream implements AgentSocket {
     const isWaiting = isOpen && this.#lastAction?.kind === "wait";
     const isStalled = this.#lastAction?.kind === "wait" && this.#lastAction.milliseconds === Infinity;
     const isAwaited = turn !== undefined && (turn.pending !== "" || (turn.isForwarded && turn.reply === ""));
-    return { isHeldUp: isWaiting, isBusy: this.#agent.hasUnread || (isOpen && isAwaited && !isStalled) };
+    return { isHeldUp: isWaiting, isBusy: isOpen && (isAwaited || this.#input !== "") && !isStalled };
   }
 
   interests(): Interest[] {
