@@ -6,6 +6,7 @@ import { Selection } from "../findings/selection.ts";
 import { untestedMetrics, untestedSources } from "../findings/untested.ts";
 import type { LaunchSpec } from "../harness/launch_spec.ts";
 import { type Proof, quickSecondsAfter } from "../harness/reproducer.ts";
+import { undamagedServers } from "../harness/servers/untested.ts";
 import { surveyEach } from "../harness/survey.ts";
 import { type Untested, untested } from "../harness/untested.ts";
 import { WorkerPool } from "../harness/workers/pool.ts";
@@ -17,16 +18,15 @@ import { PMCD_REPLY_SECONDS } from "../transports/channel.ts";
 import { Coverage } from "./coverage.ts";
 import { FuzzFindings } from "./findings.ts";
 import type { FuzzConfig, WorkerEvent } from "./messages.ts";
-import { targetsOf } from "./targets.ts";
-import { undamagedServers } from "../harness/servers/untested.ts";
 import { realServersOf, serverTargetsOf, withServersRecorded } from "./server_targets.ts";
-import type { FuzzTarget } from "./targets.ts";
+import { type FuzzTarget, targetsOf } from "./targets.ts";
 
-/** The time in which metrics are fetched one by one. */
-const SURVEY = { share: 1 / 4, leastMs: 10_000 };
+/** Metrics are fetched one by one for a `share` of the time, and not at all once it is over by `overtimeMs`. */
+const SURVEY = { share: 1 / 4, leastMs: 10_000, overtimeMs: 3000 };
 const POLL_MS = 50;
-/** For a worker to finish with a symptom that it has met, besides the wait for one hang. */
-const OVERTIME_MS = 10_000;
+/** What a run may take beyond its seconds, besides the wait for one hang. Cases end after `casesMs` of it. */
+const OVERTIME = { casesMs: 8000, allMs: 10_000 };
+const LEAST_CASES_MS = 1000;
 
 export interface FuzzOptions extends Pick<FuzzConfig, "seed" | "mayStore" | "skips" | "caseLimit"> {
   namespace: Namespace;
@@ -71,15 +71,15 @@ export class Fuzz {
     if (finding) this.emit({ kind: "finding", finding });
   }
 
-  #prepare(): FuzzConfig {
+  #prepare(due: number): FuzzConfig {
     const { namespace, subtrees, seconds, seed, mayStore, skips, caseLimit } = this.options;
     const hangSeconds = this.#hangSeconds;
-    const started = Date.now();
+    const stopAt = performance.now() + seconds * 1000 + SURVEY.overtimeMs;
     const hurryAt = performance.now() + Math.max(SURVEY.leastMs, seconds * 1000 * SURVEY.share);
     const progress = (subject: string): void => this.emit({ kind: "progress", subject });
     const survey = surveyEach(
       { ...this.spec, timeoutSeconds: hangSeconds },
-      { namespace, subtrees, hurryAt, progress },
+      { namespace, subtrees, hurryAt, stopAt, progress },
       false,
     );
     const { model, broken, flags, startSeconds, slowestSeconds, notes } = survey;
@@ -119,15 +119,16 @@ export class Fuzz {
       ...untested(
         "sources",
         excerpts,
-        "only the first and last lines were fuzzed",
+        "only an excerpt was fuzzed",
         "`feed` a sample under 1 MiB with every kind of line.",
       ),
     );
     const attributes = this.spec.attributes.length > 0 ? this.spec.attributes : pmcdAttributes({ flags });
     const spec = { ...withServersRecorded(this.spec, survey), domain: model.inventory.domain, attributes };
     const waits = { hangSeconds, quickSeconds: quickSecondsAfter(slowestSeconds), startSeconds };
-    // However long the survey has taken, half of the time is left.
-    const endsAt = Math.max(started + seconds * 1000, Date.now() + seconds * 500);
+    // After a long survey, up to half of the time is made up for.
+    const madeUp = Math.min(Date.now() + seconds * 500, due + OVERTIME.casesMs);
+    const endsAt = Math.max(due, madeUp, Date.now() + Math.min(LEAST_CASES_MS, seconds * 500));
     this.#findings.spec = spec;
     return {
       studies,
@@ -149,9 +150,10 @@ export class Fuzz {
 
   /** Its outcome stays, whatever it throws. */
   run(): void {
-    const config = this.config = this.#prepare();
+    const due = Date.now() + this.options.seconds * 1000;
+    const config = this.config = this.#prepare(due);
     using pool = new WorkerPool<FuzzConfig, WorkerEvent>("fuzz", config);
-    const lastMoment = config.endsAt + OVERTIME_MS + this.#hangSeconds * 1000;
+    const lastMoment = Math.max(config.endsAt, due + OVERTIME.allMs + this.#hangSeconds * 1000);
     for (let count = 0; count < this.options.jobs; count++) pool.addWorker();
     while (!pool.isDone && Date.now() < lastMoment) {
       sleep(POLL_MS);

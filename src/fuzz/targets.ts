@@ -3,17 +3,14 @@ import { bytesToText } from "../codec/text.ts";
 import type { Reading } from "../harness/reading.ts";
 import type { Survey } from "../harness/survey.ts";
 import type { HealthySource } from "../inputs/damage/catalogue.ts";
+import type { Damage } from "../inputs/damage/damage.ts";
+import { excerptOf } from "../inputs/damage/excerpt.ts";
 import { inputKey } from "../inputs/kinds.ts";
 import { inputOf, type Source } from "../inputs/sources.ts";
 import { EntryType } from "../probe/inputs/listing.ts";
-import type { Damage } from "../inputs/damage/damage.ts";
 
 /** So many sources of a family, such as /proc/1/stat and /proc/2/stat, stand for it until all else has been tried. */
 const LEADERS = 2;
-
-/** A text of lines that is larger than this is fuzzed by its two ends, each of so many bytes. */
-const EXCERPT = { above: 1 << 20, endBytes: 32 << 10 };
-const NEWLINE = 0x0a;
 
 export interface FuzzTarget extends HealthySource {
   /** Whether the text lacks the middle of the source. */
@@ -27,14 +24,6 @@ export interface FuzzTarget extends HealthySource {
   period?: number;
   /** For a server as a whole, whose damage is not that of a text. The first `urgent` come before any other source's. */
   failures?: { "mid-run": Damage[]; "start-up": Damage[]; "urgent": number };
-}
-
-/** Nothing for a text that is small, or that would make no sense without its middle, as JSON and XML. */
-function excerptOf(content: Uint8Array): string | undefined {
-  if (content.length <= EXCERPT.above || /^\s*[{[<]/.test(bytesToText(content, 0, 100))) return undefined;
-  const headEnd = content.lastIndexOf(NEWLINE, EXCERPT.endBytes) + 1;
-  const tailStart = content.indexOf(NEWLINE, content.length - EXCERPT.endBytes) + 1;
-  return headEnd > 0 && tailStart > 0 ? bytesToText(content, 0, headEnd) + bytesToText(content, tailStart) : undefined;
 }
 
 function healthyFormOf(source: Source): HealthySource & Pick<FuzzTarget, "isExcerpt"> {

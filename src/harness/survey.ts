@@ -1,12 +1,12 @@
 // Finds out what an agent offers, what it reads, and for which metrics.
 import { ErrorCode, NO_INDOM } from "../codec/constants.ts";
 import { clusterOf } from "../codec/identifiers.ts";
-import type { NetworkRecording } from "../inputs/server/recording.ts";
 import { type Metric, takeInventory } from "../connection/inventory.ts";
 import { onlyInstances } from "../connection/profile.ts";
 import { CopyInputs } from "../inputs/copy_inputs.ts";
 import type { FeedEntry } from "../inputs/input.ts";
 import { helperAnswers } from "../inputs/server/helpers.ts";
+import type { NetworkRecording } from "../inputs/server/recording.ts";
 import { type Source, Sources } from "../inputs/sources.ts";
 import { singleLine } from "../output/escape.ts";
 import type { Namespace } from "../pmns/namespace.ts";
@@ -47,6 +47,8 @@ export interface SurveyOptions {
   subtrees: string[];
   /** As performance.now counts. From then on, the metrics of a cluster are fetched together. */
   hurryAt?: number;
+  /** From then on, no metric is fetched and no instance is listed. */
+  stopAt?: number;
   progress(subject: string): void;
 }
 
@@ -192,11 +194,18 @@ export class Surveyor implements Disposable {
     return Map.groupBy(this.#metrics, ({ pmid }): number => clusterOf(pmid)).values();
   }
 
+  #isOutOfTime(): boolean {
+    const isOut = performance.now() > (this.options.stopAt ?? Infinity);
+    if (isOut) this.#notes.add("there was no time to see what every metric reads; give more --seconds");
+    return isOut;
+  }
+
   fetchEach(): void {
     for (const waiting of this.#clusters) {
       // The metrics of a cluster mostly share their source, and so a hang.
       const stalls = this.#stalls;
       while (waiting.length > 0 && this.#stalls === stalls && stalls < MOST_STALLS.fetches) {
+        if (this.#isOutOfTime()) return;
         const isLate = performance.now() > (this.options.hurryAt ?? Infinity);
         this.#fetchTwice(waiting.splice(0, isLate ? Infinity : 1));
       }
@@ -261,7 +270,7 @@ export class Surveyor implements Disposable {
     for (
       const [indom, members] of Map.groupBy(this.#metrics, ({ pmid }) => described.get(pmid)?.desc.indom ?? NO_INDOM)
     ) {
-      if (indom === NO_INDOM || this.#stalls >= MOST_STALLS.fetches) continue;
+      if (indom === NO_INDOM || this.#stalls >= MOST_STALLS.fetches || this.#isOutOfTime()) continue;
       const listed = this.#ask(instanceRequest(indom));
       const instances = listed?.slice(0, KEPT_INSTANCES) ?? [];
       listings.set(indom, { instances, count: listed?.length ?? 0 });
