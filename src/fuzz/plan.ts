@@ -131,10 +131,14 @@ function* allJobs(
     return;
   }
   if (brokenCount > 0) yield { kind: "broken", count: Math.min(brokenCount, BATCH.requests) };
-  yield* round(targets, targets.length > MOST_IN_FIRST_ROUND ? usual.filter(isLeading) : usual, 1);
+  const firsts = targets.length > MOST_IN_FIRST_ROUND ? usual.filter(isLeading) : usual;
+  // An agent without a timeout also hangs on a damaged reply, but a stall says more clearly why.
+  const isReply = ({ target }: Cursor): boolean => targets[target].reply !== undefined;
+  yield* round(targets, firsts.filter((cursor): boolean => !isReply(cursor)), 1);
   // Most of these take a copy of their own, so they are shared out in pairs.
   const isUrgent = ({ target, from }: Cursor): boolean => from < (targets[target].failures?.urgent ?? 0);
   while (usual.some(isUrgent)) yield* round(targets, usual.filter(isUrgent), 2);
+  yield* round(targets, firsts.filter(isReply), 1);
   yield REQUESTS;
   yield* round(targets, leaders, targets.length > SECOND_ROUND.above ? SECOND_ROUND.cases : Infinity);
   const others = otherJobs(targets, groupCount);

@@ -53,12 +53,17 @@ int find_own_listener(struct address *address, int type) {
   return 0;
 }
 
-int has_fixed_port(int fd) {
+static const struct listener *listener_with(int fd) {
   ino_t inode = socket_inode(fd);
   for (const struct listener *each = listeners; each < listeners + MAX_LISTENERS; each++) {
-    if (each->inode == inode) return each->is_fixed && is_internet(&each->real);
+    if (each->inode == inode) return each;
   }
-  return 0;
+  return NULL;
+}
+
+int has_fixed_port(int fd) {
+  const struct listener *listener = listener_with(fd);
+  return listener && listener->is_fixed && is_internet(&listener->real);
 }
 
 static int bind_privately(int fd, int type, const struct address *asked) {
@@ -110,6 +115,19 @@ INTERPOSED int bind(int fd, __CONST_SOCKADDR_ARG given, socklen_t length) {
   int status = is_real ? REAL(bind)(fd, given, length) : bind_privately(fd, type, &asked);
   if (status < 0) return status;
   remember(fd, type, &asked);
-  announce(fd, type, name);
+  if (type == SOCK_DGRAM) announce(fd, type, name);
+  return 0;
+}
+
+/* A stream that is only bound may be a client's, or a test of whether there is IPv6. */
+INTERPOSED int listen(int fd, int backlog) {
+  int status = REAL(listen)(fd, backlog);
+  const struct listener *listener = status == 0 && has_relay() ? listener_with(fd) : NULL;
+  if (!listener) return status;
+  char name[NAME_BYTES];
+  struct address address = listener->seeming;
+  if (!listener->is_fixed) set_port(&address, 0);
+  name_address(&address, listener->type, name);
+  announce(fd, listener->type, name);
   return 0;
 }

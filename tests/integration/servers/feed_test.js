@@ -73,7 +73,7 @@ Deno.test("feed http serves pages where there is no server and no such host", as
     `feed http ${url} page.json`,
     Python.open,
     FETCH,
-    `! echo '{"requests": 30, "active": 4}' > page.json`,
+    `feed http ${url} text '{"requests": 30, "active": 4}'`,
     FETCH,
     `feed http ${url} page.json status 503`,
     FETCH,

@@ -20,7 +20,7 @@ for (const [name, [metric, request, cases, expected]] of Object.entries(KNOWN)) 
     assert.ok(requests.some((each) => request.test(each.request)), JSON.stringify(requests));
     await server.stop();
     // Each file that the agent reads gets a case first.
-    const fuzz = `fuzz --seed 1 --jobs 1 --cases ${cases + capture.sources.length} ${metric}`;
+    const fuzz = `fuzz --seed 1 --jobs 1 --cases ${cases + capture.sources.length - 1} ${metric}`;
     const { findings, untested } = (await records(["feed c.tar", open, "timeout 3", fuzz], options)).at(-1);
     assert.deepEqual(untested.filter(({ kind }) => kind === "metrics" || kind === "servers"), []);
     if (Deno.env.get("TEST_PCP_VERSION") !== "6.0.3") return;

@@ -26,7 +26,14 @@ export class Listeners {
   constructor(private readonly recorder: NetworkRecorder) {}
 
   get addresses(): string[] {
-    return [...new Set([...this.#all.values()].map(({ address }): string => address))];
+    // Some bind a socket only to see whether they can.
+    const wasTrial = ({ address, sender }: Listener): boolean =>
+      address.endsWith(":0") && sender !== undefined && hasLostPeer(sender);
+    return [
+      ...new Set(
+        [...this.#all.values()].filter((each): boolean => !wasTrial(each)).map(({ address }): string => address),
+      ),
+    ];
   }
 
   #send(feed: NumberedDatagram, { address, sender }: Listener): void {
