@@ -39,6 +39,8 @@ export class Evidence {
   add(series: Series, term: Term): void {
     if (!this.terms.has(series)) this.terms.set(series, []);
     const terms = this.terms.get(series)!;
-    if (!terms.some(({ field }): boolean => field === term.field)) terms.push(term);
+    const known = terms.findIndex(({ field }): boolean => field === term.field);
+    if (known < 0) terms.push(term);
+    else if (term.fit && term.needsRestart === terms[known].needsRestart) terms[known] = term;
   }
 }

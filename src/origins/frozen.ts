@@ -37,18 +37,26 @@ function textsOf(source: Source): SourceText[] {
   return listing ? [{ input, name, text: names.join(""), isFolder: true }] : [];
 }
 
-/** Throws an InputError if the probe cannot enter the agent. */
-export function freeze(spec: LaunchSpec, options: SurveyOptions): Frozen {
-  const survey = surveyWhole(spec, options);
+/** `survey` is from `surveyWhole`, so that what it read belongs to one moment. */
+export function frozenBy(spec: LaunchSpec, survey: Survey): Frozen {
   const read = survey.readings.map(({ source }): Source => source).filter(({ isOwn }): boolean => !isOwn);
   const local = read.filter((source: Source): boolean => !source.server);
   const isUsable = ({ pmid, desc: { type } }: Described): boolean =>
     !survey.broken.has(pmid) && (isNumericType(type) || type === ValueType.STRING);
   return {
-    spec: { ...spec, feeds: [...spec.feeds, ...answersOfTree(membersFor(local), "/"), ...survey.networkFeeds] },
+    spec: {
+      ...spec,
+      domain: survey.model.inventory.domain,
+      feeds: [...spec.feeds, ...answersOfTree(membersFor(local), "/"), ...survey.networkFeeds],
+    },
     survey,
     sources: read.flatMap(textsOf).filter(({ text }): boolean => text !== ""),
     binary: read.filter(isBinary).map(({ name }): string => name),
     metrics: [...survey.model.described.values()].filter(isUsable),
   };
+}
+
+/** Throws an InputError if the probe cannot enter the agent. */
+export function freeze(spec: LaunchSpec, options: SurveyOptions): Frozen {
+  return frozenBy(spec, surveyWhole(spec, options));
 }

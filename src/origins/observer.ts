@@ -43,6 +43,8 @@ export class Observer implements Disposable {
   readonly #seconds: number;
   #run: AgentRun | undefined;
   #changed = new Set<SourceText>();
+  /** Those that the running copy has given on the frozen input, as a rate needs before it can follow a change. */
+  #primed = new Set<Described>();
   #stalls = 0;
 
   /** With another `spec`, the rest of the input is not frozen. */
@@ -100,15 +102,25 @@ export class Observer implements Disposable {
 
   /** Replaces the running copy. Returns its first values for these metrics, on the frozen input. */
   restart(metrics: Described[] = this.frozen.metrics): Snapshot | undefined {
-    this.#run?.[Symbol.dispose]();
+    this.discard();
     this.#run = this.start([]);
     this.#changed.clear();
-    return this.#run && (metrics.length > 0 ? this.fetch(this.#run, metrics) : new Map());
+    this.#primed = new Set(metrics);
+    return this.#run && this.fetch(this.#run, metrics);
+  }
+
+  /** Has the next look go to a fresh copy. */
+  discard(): void {
+    this.#run?.[Symbol.dispose]();
   }
 
   /** The values of the running copy once its input has these edits, and no others. */
   look(edits: readonly Edit[], metrics: Described[], isLagging: boolean = this.isLagging): Snapshot | undefined {
-    if (this.#run?.isOver !== false && !this.restart()) return undefined;
+    if (this.#run?.isOver !== false && !this.restart(metrics)) return undefined;
+    if (metrics.some((metric: Described): boolean => !this.#primed.has(metric))) {
+      this.#primed = this.#primed.union(new Set(metrics));
+      if (edits.length > 0 && !this.look([], metrics)) return undefined;
+    }
     const changed = new Set(edits.map(({ source }): SourceText => source));
     // What goes back is supplied too, so that it has a later time of change.
     const restored = [...this.#changed.difference(changed)].map((source) => feedOf(source, source.text));
@@ -119,7 +131,7 @@ export class Observer implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    this.#run?.[Symbol.dispose]();
+    this.discard();
     this.#copies[Symbol.dispose]();
   }
 }

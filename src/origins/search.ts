@@ -1,4 +1,5 @@
 // Finds the fields that each value follows, by halving the fields that are changed, and then measures each factor.
+import type { Described } from "../harness/agent_model.ts";
 import { shapeOf } from "../inputs/damage/fields.ts";
 import { type Change, directionOf, LADDERS } from "./changes.ts";
 import type { Evidence, Term } from "./evidence.ts";
@@ -21,9 +22,11 @@ class Search {
   readonly trials: Trials;
   /** By `columnKey`: a term that has been measured, and is linear. */
   readonly #measured = new Map<string, Term>();
+  /** Fields that some value did not follow in a straight line. */
+  readonly #doubtful = new Map<Field, [Edit, Series[]]>();
 
-  constructor(observer: Observer, mode: Mode, private readonly evidence: Evidence) {
-    this.trials = new Trials(observer, mode);
+  constructor(observer: Observer, { mode, metrics }: Question, private readonly evidence: Evidence) {
+    this.trials = new Trials(observer, mode, metrics);
   }
 
   #movedIn(snapshot: Snapshot, watched: Series[]): Series[] {
@@ -115,8 +118,18 @@ class Search {
       if (isGone(points)) continue;
       const term = { field, numeral, fit: fitOf(series, points), points, edit, needsRestart };
       this.evidence.add(series, term);
-      if (term.fit) this.#measured.set(columnKey(series, field), term);
+      const moderate = points.filter(({ added }): boolean => added < 1n << 20n);
+      if (term.fit && term.fit.count >= moderate.length) this.#measured.set(columnKey(series, field), term);
+      else if (new Set(moderate.map(({ value }) => value)).size > 1) {
+        this.#doubtful.set(field, [edit, [...curves.keys()]]);
+      }
     }
+  }
+
+  /** In a product with 0, the other factor moves nothing alone, and so may have been changed in the same round. */
+  measureDoubtfulAgain(): void {
+    if (this.trials.mode === "fresh") return;
+    for (const [field, [edit, watched]] of this.#doubtful) this.#measure(field, edit, watched);
   }
 
   /** Digits alone do not tell whether the agent reads them as decimal or as hex. */
@@ -140,16 +153,21 @@ export interface Question {
   change: Change;
   fields: Field[];
   watched: Series[];
+  /** What is fetched. Left out, only the metrics that are watched at the time. */
+  metrics?: Described[];
 }
 
 /** Adds to `evidence` which of the values follow which of the fields. */
-export function search(observer: Observer, { mode, change, fields, watched }: Question, evidence: Evidence): void {
-  const search = new Search(observer, mode, evidence);
+export function search(observer: Observer, question: Question, evidence: Evidence): void {
+  const { change, fields, watched } = question;
+  const search = new Search(observer, question, evidence);
   // A row that has lost its key may hide the changes of its other fields.
   for (const group of Map.groupBy(fields, ({ isLeading }): boolean => isLeading === true).values()) {
     search.narrow(group, group.map((field, index): Edit => editOf(field, change(field, index))), watched);
   }
   const { trials } = search;
+  trials.run();
+  search.measureDoubtfulAgain();
   trials.run();
   for (const series of trials.unfinished) evidence.unfinished.add(series);
   for (const field of trials.untriedFields) evidence.untried.add(field);

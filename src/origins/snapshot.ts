@@ -8,7 +8,10 @@ import { fetchRequest, instanceRequest } from "../harness/requests.ts";
 export type Scalar = number | bigint | string;
 
 /** By PMID, and then by the name of the instance, which is empty for a metric without any. */
-export type Snapshot = Map<number, Map<string, Scalar>>;
+export class Snapshot extends Map<number, Map<string, Scalar>> {
+  /** By instance domain, and then by identifier: the names of its instances. */
+  readonly listings: Map<number, Map<number, string>> = new Map([[NO_INDOM, new Map()]]);
+}
 
 /** One instance of one metric. */
 export interface Series {
@@ -33,8 +36,8 @@ export function metricsOf(series: Iterable<Series>): Described[] {
 /** Nothing if the copy does not survive it. Each request may take so many seconds. */
 export function takeSnapshot(run: AgentRun, metrics: Described[], seconds: number): Snapshot | undefined {
   const sets = run.ask(fetchRequest(metrics), seconds).answer ?? [];
-  const listings = new Map<number, Map<number, string>>([[NO_INDOM, new Map()]]);
-  const snapshot: Snapshot = new Map();
+  const snapshot = new Snapshot();
+  const { listings } = snapshot;
   for (const [index, { pmid, values }] of sets.entries()) {
     if (values.length === 0 || metrics[index]?.pmid !== pmid || run.isOver) continue;
     const { indom, type } = metrics[index].desc;

@@ -1,4 +1,5 @@
 // Finds where each value of a frozen agent comes from.
+import type { Described } from "../harness/agent_model.ts";
 import { type Change, CHANGES } from "./changes.ts";
 import { Evidence, type Term } from "./evidence.ts";
 import { type Edit, editOf, type Field, type SourceText } from "./fields/field.ts";
@@ -8,8 +9,10 @@ import { movementOf } from "./fit.ts";
 import type { Observer } from "./observer.ts";
 import { constantOf, isLinear, type Origin, type OriginKind, type Origins } from "./origin.ts";
 import { search } from "./search.ts";
-import { hasMoved, type Series, type Snapshot, valueIn } from "./snapshot.ts";
+import { hasMoved, metricsOf, type Series, type Snapshot, valueIn } from "./snapshot.ts";
 import type { Mode } from "./trials.ts";
+
+const MANY_METRICS = 50;
 
 export interface TraceOptions {
   /** Whether to seek also the text that strings come from, and the sources whose rows or words move a value. */
@@ -74,8 +77,20 @@ class Tracer {
     return this.#fields.filter((field: Field): boolean => read.has(field) && !selectors.has(field));
   }
 
-  #search(mode: Mode, change: Change, fields: Field[], watched: Series[]): void {
-    search(this.observer, { mode, change, fields, watched }, this.#evidence);
+  #search(mode: Mode, change: Change, fields: Field[], watched: Series[], metrics?: Described[]): void {
+    search(this.observer, { mode, change, fields, watched, metrics }, this.#evidence);
+  }
+
+  /** Each round costs a start, so it fetches only the metrics that move at all, if those need no company. */
+  #searchInFresh(change: Change, fields: Field[], watched: Series[]): void {
+    const { observer } = this;
+    if (fields.length === 0 || watched.length === 0 || observer.isSpent) return;
+    const snapshot = observer.lookFresh(fields.map((field, index): Edit => editOf(field, change(field, index))));
+    const moved = snapshot ? movedIn(snapshot, watched) : watched;
+    const some = metricsOf(moved);
+    const isWorthIt = some.length > 0 && observer.frozen.metrics.length > MANY_METRICS;
+    const isAlike = isWorthIt && movedIn(observer.lookFresh([], some), moved).length === 0;
+    this.#search("fresh", change, fields, moved, isAlike ? some : observer.frozen.metrics);
   }
 
   #seriesIn(snapshot: Snapshot | undefined): Series[] {
@@ -101,15 +116,23 @@ class Tracer {
     const { observer } = this;
     const { metrics } = observer.frozen;
     const first = observer.restart();
-    const later = [false, true].map((isLagging: boolean) => first && observer.look([], metrics, isLagging));
-    this.#all = this.#seriesIn(first);
+    const second = first && observer.look([], metrics);
+    const later = [second, second && observer.look([], metrics, true)];
+    const early = this.#seriesIn(first);
     // An agent that reads in a thread may have nothing at first.
-    const isLate = this.#seriesIn(later[1]).length > this.#all.length;
-    if (isLate) this.#all = this.#seriesIn(later[1]);
-    const unsteady = new Set(later.slice(isLate ? 1 : 0).flatMap((snapshot) => movedIn(snapshot, this.#all)));
+    const late = this.#seriesIn(later[1]).filter((series: Series): boolean =>
+      hasMoved(first!, series) && !valueIn(first!, series) &&
+      (!valueIn(later[0]!, series) || !hasMoved(later[0]!, series))
+    );
+    const isReplaced = ({ metric, instance }: Series): boolean =>
+      late.some((series: Series): boolean => series.metric === metric && series.instance === instance);
+    const kept = early.filter((series: Series): boolean => !!series.base || !isReplaced(series));
+    const last = late.length > 0 ? observer.look([], metrics) : undefined;
+    const unsteady = new Set([...later.flatMap((snapshot) => movedIn(snapshot, kept)), ...movedIn(last, late)]);
+    this.#all = [...kept, ...late];
     this.#steady = this.#all.filter((series: Series): boolean => !unsteady.has(series));
     for (const series of unsteady) this.#external.add(series);
-    observer.isLagging = this.#lags();
+    observer.isLagging = this.#lags() || late.some((series) => !unsteady.has(series) && !valueIn(later[0]!, series));
   }
 
   searchRunning(): void {
@@ -119,7 +142,7 @@ class Tracer {
     // Some values are right only when other metrics are fetched with them.
     const lost = steady.filter((series) => erratic.has(series) || (moved.has(series) && this.#isUntraced(series)));
     for (const series of lost) erratic.delete(series);
-    this.#search("whole", CHANGES.moderate, [...this.#measures, ...this.#unread], lost);
+    this.#search("running", CHANGES.moderate, [...this.#measures, ...this.#unread], lost, this.observer.frozen.metrics);
     const usable = steady.filter((series: Series): boolean => !erratic.has(series));
     for (const change of [CHANGES.large, CHANGES.toggle]) {
       this.#search("running", change, this.#measures, usable.filter((series) => this.#isOpen(series)));
@@ -138,9 +161,9 @@ class Tracer {
     for (const series of movedIn(second, untraced)) this.#external.add(series);
     const repeatable = new Set(second ? this.#all.filter((series) => !hasMoved(second, series)) : []);
     const others = [...this.#measures, ...this.#unread];
-    this.#search("fresh", CHANGES.moderate, others, untraced.filter((series) => repeatable.has(series)));
+    this.#searchInFresh(CHANGES.moderate, others, untraced.filter((series) => repeatable.has(series)));
     const traced = [...repeatable.difference(new Set(untraced))];
-    this.#search("fresh", CHANGES.moderate, unseen, traced);
+    this.#searchInFresh(CHANGES.moderate, unseen, traced);
   }
 
   searchText(): void {
@@ -149,10 +172,9 @@ class Tracer {
     const isWanted = (series: Series): boolean => !this.#external.has(series) && !this.#evidence.erratic.has(series);
     const strings = this.#steady.filter((series) => typeof series.base === "string" && isWanted(series));
     const places = occurrencesOf(new Set(strings.map(({ base }): string => base as string)), tried);
-    for (const mode of ["running", "fresh"] as const) {
-      const watched = strings.filter((series) => this.#termsOf(series).every(({ numeral }) => numeral));
-      this.#search(mode, CHANGES.lastLetter, places, watched);
-    }
+    const lacksText = (series: Series): boolean => this.#termsOf(series).every(({ numeral }) => numeral);
+    this.#search("running", CHANGES.lastLetter, places, strings);
+    this.#searchInFresh(CHANGES.lastLetter, places, strings.filter(lacksText));
     for (const series of strings) {
       const isOwnText = ({ field: { source, start, end }, numeral }: Term): boolean =>
         !numeral && source.text.slice(start, end) === series.base;
@@ -180,7 +202,7 @@ class Tracer {
     const [first, second] = [observer.look(edits, metrics), observer.look(edits, metrics)];
     const fresh = observer.lookFresh(edits);
     const live = linear.filter((series) => this.#termsOf(series).every(({ needsRestart }): boolean => !needsRestart));
-    const isGiven = (series: Series): boolean => valueIn(second ?? new Map(), series) !== undefined;
+    const isGiven = (series: Series): boolean => second !== undefined && valueIn(second, series) !== undefined;
     const countsFromStart = (series: Series): boolean => !hasMoved(fresh!, series);
     const changeable = [...differing(first, second, live), ...differing(second, fresh, live).filter(countsFromStart)];
     for (const series of changeable.filter(isGiven)) this.#historic.add(series);

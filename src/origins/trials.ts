@@ -7,11 +7,8 @@ import { hasMoved, metricsOf, type Series, type Snapshot, valueIn } from "./snap
 /** So many waiting trials are looked at for one round. */
 const MOST_CONSIDERED = 4000;
 
-/**
- * "running": one copy, asked only for the metrics that are watched. "whole": the same, asked for all its metrics.
- * "fresh": a new copy for each round.
- */
-export type Mode = "running" | "whole" | "fresh";
+/** One copy for all rounds, or a new one for each. */
+export type Mode = "running" | "fresh";
 
 export interface Trial {
   edits: Edit[];
@@ -32,7 +29,8 @@ export class Trials {
   readonly #returning = new Set<Series>();
   #waiting: Trial[] = [];
 
-  constructor(private readonly observer: Observer, readonly mode: Mode) {}
+  /** Each round fetches `metrics`, or else only those that it watches. */
+  constructor(private readonly observer: Observer, readonly mode: Mode, private readonly metrics?: Described[]) {}
 
   /** Those that the trials which were never run would have watched. */
   get unfinished(): Set<Series> {
@@ -70,6 +68,7 @@ export class Trials {
   /** Brings the running copy back to the frozen input, or else replaces it. */
   #restore(moved: Series[], metrics: Described[]): void {
     const { observer } = this;
+    if (moved.some((series: Series): boolean => this.lasting.has(series))) return observer.discard();
     let astray = moved;
     // A rate needs a second fetch to come to rest.
     for (let looks = 0; looks < 2 && astray.length > 0; looks++) {
@@ -78,7 +77,7 @@ export class Trials {
       if (looks === 0) { for (const series of new Set(moved).difference(new Set(astray))) this.#returning.add(series); }
     }
     if (astray.length === 0) return;
-    observer.restart();
+    observer.discard();
     const control = observer.look([], metrics);
     for (const series of astray) (control && hasMoved(control, series) ? this.erratic : this.lasting).add(series);
   }
@@ -86,9 +85,9 @@ export class Trials {
   #look(round: Trial[]): Snapshot | undefined {
     const { observer, mode, erratic } = this;
     const edits = round.flatMap((trial: Trial): Edit[] => trial.edits);
-    if (mode === "fresh") return observer.lookFresh(edits);
     const watched = round.flatMap((trial: Trial): Series[] => trial.watched);
-    const metrics = mode === "whole" ? observer.frozen.metrics : metricsOf(watched);
+    const metrics = this.metrics ?? metricsOf(watched);
+    if (mode === "fresh") return observer.lookFresh(edits, metrics);
     const snapshot = observer.look(edits, metrics);
     const moved = watched.filter((series) => snapshot && !erratic.has(series) && hasMoved(snapshot, series));
     const isSafe = (series: Series): boolean => this.#returning.has(series) && valueIn(snapshot!, series) !== undefined;
@@ -106,10 +105,6 @@ export class Trials {
 
   /** Until none is waiting, or the observer is spent. A trial's conclusion may add others. */
   run(): void {
-    const isIdle = this.#waiting.length === 0;
     while (this.#waiting.length > 0 && !this.observer.isSpent) this.#runRound(this.#takeRound());
-    if (!isIdle && this.mode !== "fresh" && !this.observer.isSpent) {
-      this.observer.look([], this.observer.frozen.metrics);
-    }
   }
 }

@@ -15,6 +15,7 @@ import { probedLaunchSpec, surveyOptionsFor } from "../shared/launch.ts";
 
 /** On a terminal: the instances of a metric, the fields of a value, and the unread fields of a source. */
 const SHOWN = 12;
+const LONGEST_NAME = 30;
 const MOST_SECONDS = 86400;
 
 interface ExplainWanted {
@@ -72,7 +73,10 @@ function printExplanation({ metrics, unread, notes }: Explanation, session: Sess
   if (unread.length > 0) out.line("Fields that no metric reads:", "bold");
   for (const [source, fields] of Map.groupBy(unread, ({ source }) => source)) {
     const names = [...Map.groupBy(fields, ({ name }): string => name).values()].map(unreadText);
-    out.line(singleLine(`    ${source.name}: ${listText(names, limit)}`));
+    const short = names.map((name: string) =>
+      limit < Infinity && name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME)}...` : name
+    );
+    out.line(singleLine(`    ${source.name}: ${listText(short, limit)}`));
   }
   for (const note of notes) out.line(`note: ${note}`);
   if (metrics.length === 1) return;

@@ -21,6 +21,8 @@ export interface Line {
   text: string;
   /** The offset of its first character. Those of its words count from there. */
   start: number;
+  /** Whether it begins the text, or follows an empty line. */
+  isFirst: boolean;
   cells: string[];
   words: Word[];
 }
@@ -41,7 +43,7 @@ function delimiterOf(lines: string[]): string | undefined {
   });
 }
 
-function lineOf(text: string, number: number, start: number, delimiter: string | undefined): Line {
+function lineOf(text: string, number: number, start: number, delimiter: string | undefined): Omit<Line, "isFirst"> {
   const cells = delimiter ? delimitedCells(text, delimiter) : [...text.matchAll(BLANK_SEPARATED)];
   const words = cells.flatMap(({ 0: content, index: offset }, cell: number): Word[] =>
     [...content.matchAll(WORD)].map(({ 0: word, index }): Word => ({
@@ -62,6 +64,6 @@ export function linesOf(text: string): Line[] {
   return texts.map((each: string, index: number): Line => {
     const line = lineOf(each, index + 1, start, delimiter);
     start += each.length + 1;
-    return line;
+    return { ...line, isFirst: !texts[index - 1]?.trim() };
   });
 }

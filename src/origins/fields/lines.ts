@@ -13,7 +13,7 @@ const REMEMBERED_HEADINGS = 3;
 type Naming = Pick<Field, "name" | "path" | "row" | "headingLine">;
 
 function bare(cell: string): string {
-  return cell.replace(/^[#"'\s]+|[:="'\s]+$/g, "");
+  return cell.replace(/^[#"'<\s]+|[:="'>\s]+$/g, "");
 }
 
 function numbersOf({ words }: Line): Word[] {
@@ -41,9 +41,12 @@ function headingsFor(row: Line, heading: Line): (string | undefined)[] | undefin
   const names = heading.cells.filter((cell: string): boolean => cell !== "#").map(bare);
   const numbers = numbersOf(row);
   const isKeyed = /[:=]$/.test(row.cells[0]) && numbers.length === 1 && row.cells[0] !== heading.cells[0];
+  // Any two words would fit a key and its value.
+  if (numbers.length === 1 && row.cells.length === 2 && !heading.isFirst) return undefined;
   if (isKeyed || names.length < 2 || row.text.includes("=")) return undefined;
   if (names.length === row.cells.length) return names;
-  const afterKey = row.cells.slice(1).findIndex((_, cell): boolean => !numbers.some((each) => each.cell === cell + 1));
+  const isNumberCell = (index: number): boolean => !!row.words.find(({ cell }): boolean => cell === index)?.number;
+  const afterKey = row.cells.slice(1).findIndex((_, cell): boolean => !isNumberCell(cell + 1));
   const hasOwnKey = numbers[0].cell > 0 || row.cells[0].endsWith(":");
   const run = afterKey < 0 ? row.cells.length - 1 : afterKey;
   if (hasOwnKey && run === names.length) return [undefined, ...names];
@@ -85,7 +88,8 @@ function byKey(line: Line, index: number, count: number): Naming | undefined {
   }
   const isRowOfNumbers = words[index + 1]?.number && words[index + 1].cell !== word.cell;
   if (isRowOfNumbers && !between.endsWith("=")) return undefined;
-  const name = key.at(-1)!.text;
+  const { cell, text: last } = key.at(-1)!;
+  const name = cell < word.cell && line.cells[cell].endsWith("):") ? bare(line.cells[cell]) : last;
   const row = words[0] === key.at(-1) ? undefined : words[0].text;
   return { name, path: row === undefined ? [name] : [row, name], row };
 }
