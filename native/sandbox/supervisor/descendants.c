@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -49,8 +50,13 @@ static void visit_by_ancestry(visitor *visit, void *argument) {
   end_process_walk(&walk);
 }
 
+static int has_lists_of_children(void) {
+  const char *unwanted = getenv("DBPMDA_CONFINE_WITHOUT");
+  return !(unwanted && strstr(unwanted, "children")) && access("/proc/thread-self/children", R_OK) == 0;
+}
+
 static void visit_descendants(visitor *visit, void *argument) {
-  if (access("/proc/thread-self/children", R_OK) == 0) visit_children_of(getpid(), visit, argument);
+  if (has_lists_of_children()) visit_children_of(getpid(), visit, argument);
   else visit_by_ancestry(visit, argument);
 }
 

@@ -5,9 +5,11 @@ import { compiled, confined, namesIn, openFolder, shell, startConfined } from ".
 
 const HELPERS = "setsid sh -c 'sleep 600 & echo $!' ; (trap '' TERM; exec sleep 600) & echo $!; echo x > file";
 
-Deno.test("every helper ends with its copy", async () => {
-  const { output } = await confined([shell(HELPERS)]);
-  assert.deepEqual(output.match(/\d+/g).map(isRunning), [false, false]);
+Deno.test("every helper ends with its copy, also where /proc has no lists of children", async () => {
+  for (const without of [undefined, "children"]) {
+    const { output } = await confined([shell(HELPERS)], { without });
+    assert.deepEqual(output.match(/\d+/g).map(isRunning), [false, false]);
+  }
 });
 
 for (const signal of ["SIGINT", "SIGKILL"]) {
