@@ -17,15 +17,19 @@ import type { CheckedAgent } from "./checked_agent.ts";
 import type { CheckState } from "./state.ts";
 
 const MOST_COMMANDS = 40;
-const SHRINKING_MS = { oneSymptom: 20_000, allOthers: 20_000 };
+/** For the symptom of a run, for each breach of a rule about replies, and for all of those together. */
+const SHRINKING_MS = { symptom: 20_000, breach: 4000, allBreaches: 20_000 };
+
+/** Whether these replies, one for each request of the scenario, still break the rule. */
+type Shows = (replies: Reply<unknown>[], scenario: Scenario) => boolean;
 
 export interface Details extends Pick<Symptom, "cause" | "severity" | "log"> {
   /** Requests that only show the reader what to compare with. */
   context?: Request[];
   /** Commands that make the output show it. */
   settings?: string[];
-  /** Whether these replies, one for each request, still break the rule. Left out, all the requests are needed. */
-  shows?(replies: Reply<unknown>[], scenario: Scenario): boolean;
+  /** Left out, all the requests are needed. */
+  shows?: Shows;
 }
 
 /** The parts of replies that stay the same from one fresh agent to the next. */
@@ -50,7 +54,7 @@ function isOneFetchRepeated([first, ...rest]: Request[]): boolean {
 export class Reporting {
   /** By cause: the attributes that its first finding turned out to need. */
   readonly #neededAttributes = new Map<string, readonly Attribute[]>();
-  #shrinkingMsLeft = SHRINKING_MS.allOthers;
+  #shrinkingMsLeft = SHRINKING_MS.allBreaches;
 
   constructor(
     private readonly state: CheckState,
@@ -58,14 +62,23 @@ export class Reporting {
     readonly reproducer: Reproducer,
   ) {}
 
-  /** The least form of `scenario` whose replies pass the test. */
-  smallest(scenario: Scenario, shows: NonNullable<Details["shows"]>, isAllowed: Test = () => true): Scenario {
-    const started = Date.now();
-    const least = this.reproducer.smallest(scenario, (candidate: Scenario): boolean => {
+  #shrinkReplies(scenario: Scenario, shows: Shows, isAllowed: Test, milliseconds: number): Scenario {
+    return this.reproducer.smallest(scenario, (candidate: Scenario): boolean => {
       const replies = isAllowed(candidate) ? this.reproducer.repliesIn(candidate) : [];
-      return replies.length > 0 && replies.length === candidate.steps.filter(isRequest).length &&
-        shows(replies, candidate);
-    }, started + this.#shrinkingMsLeft);
+      const isWhole = replies.length > 0 && replies.length === candidate.steps.filter(isRequest).length;
+      return isWhole && shows(replies, candidate);
+    }, Date.now() + milliseconds);
+  }
+
+  /** The least form of `scenario` whose replies pass the test. */
+  smallest(scenario: Scenario, shows: Shows): Scenario {
+    const started = Date.now();
+    const least = this.#shrinkReplies(
+      scenario,
+      shows,
+      () => true,
+      Math.min(SHRINKING_MS.breach, this.#shrinkingMsLeft),
+    );
     this.#shrinkingMsLeft -= Date.now() - started;
     return least;
   }
@@ -76,7 +89,8 @@ export class Reporting {
       let gist: string | undefined;
       const isUnchanged = (replies: Reply<unknown>[]): boolean =>
         gistOf(replies) === (gist ??= gistOf(this.reproducer.repliesIn(scenario)));
-      const least = this.smallest(scenario, isUnchanged, ({ steps }): boolean => steps === scenario.steps);
+      const hasSameSteps = ({ steps }: Scenario): boolean => steps === scenario.steps;
+      const least = this.#shrinkReplies(scenario, isUnchanged, hasSameSteps, SHRINKING_MS.breach);
       this.#neededAttributes.set(cause, least.attributes);
     }
     return { ...scenario, attributes: this.#neededAttributes.get(cause)! };
@@ -90,12 +104,12 @@ export class Reporting {
       return { ...rest, rule, subject: subject ?? last!.subject, seen, request: requestKindOf(last) };
     };
     const breach = breachIn(scenario);
-    const isWanted = this.state.findings.wouldAdd(breach);
-    const least = !isWanted
-      ? scenario
-      : shows
-      ? this.smallest(scenario, shows)
-      : this.#withFewestAttributes(scenario, causeOf(breach));
+    let least = scenario;
+    if (this.state.findings.wouldAdd(breach)) {
+      if (shows) least = this.smallest(least, shows);
+      // A shrinking that ran out of time may not have come to them.
+      if (least.attributes.length > 0) least = this.#withFewestAttributes(least, causeOf(breach));
+    }
     const { before, after } = commandsOf({ ...least, steps: [...context, ...least.steps] });
     const shown = [...needsPduTrace(rule) ? ["debug pdu"] : [], ...settings, ...after];
     this.state.add(breachIn(least), { before, after: shown });
@@ -139,7 +153,7 @@ export class Reporting {
   }
 
   shrink(proof: Proof): Proof {
-    return this.reproducer.shrink(proof, Date.now() + SHRINKING_MS.oneSymptom);
+    return this.reproducer.shrink(proof, Date.now() + SHRINKING_MS.symptom);
   }
 
   /** `isShown` says whether the scenario shows it. If not, the commands are a `check`. */

@@ -8,12 +8,16 @@ import { ownFrames, placeText } from "../harness/symptoms/places.ts";
 import { quote } from "../output/escape.ts";
 import type { Reporting } from "./reporting.ts";
 
+/** libpcp_pmda logs this for any script that has no label callback. */
+const LIBRARY_LINE = /\bDebug: pmdaLabel: /;
+
 function hasErrors({ call }: Request, { answer, code }: Reply<unknown>): boolean {
   return code !== undefined || (call.method === "fetch" && (answer as ValueSet[]).some(({ error }) => error));
 }
 
 export function hasSucceededAndLogged(request: Request, reply: Reply<unknown>): boolean {
-  return reply.log.length > 0 && !reply.symptom && !request.isForUnknown && !request.isGuess &&
+  return reply.log.some((line: string): boolean => !LIBRARY_LINE.test(line)) && !reply.symptom &&
+    !request.isForUnknown && !request.isGuess &&
     !hasErrors(request, reply);
 }
 

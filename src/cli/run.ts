@@ -5,6 +5,7 @@ import { plural } from "../output/escape.ts";
 import { junitReport } from "../output/junit.ts";
 import type { Output } from "../output/output.ts";
 import { CommandError } from "../session/errors.ts";
+import { neverReadWarning } from "../session/feeds.ts";
 import { Flow } from "../session/flow.ts";
 import type { Options } from "../session/options.ts";
 import { Session } from "../session/session.ts";
@@ -150,6 +151,11 @@ export class Run {
     tests.add([{ suite: "dbpmda", name: "closing the agent", seconds: 0, failure: reporter.outcome.error }]);
   }
 
+  #warnOfUnreadFeeds(): void {
+    const { feeds, out } = this.#session;
+    for (const feed of feeds.takeUnread()) out.errorLine(`Warning: ${neverReadWarning(feed)}`, "yellow");
+  }
+
   #sumUp(): void {
     const { length } = this.#failures;
     if (!this.options.keepGoing || this.options.json || length === 0) return;
@@ -168,6 +174,7 @@ export class Run {
       (): void => this.#unwind((): boolean => true),
       (): void => out.flush(),
       (): void => this.#closeAgent(),
+      (): void => this.#warnOfUnreadFeeds(),
       (): void => watchers.show(),
       (): void => watchers.stop(),
       (): void => void recording.stop(),

@@ -12,8 +12,8 @@ import { identityOf, isFatal, isLeak, isMisuse, isStall, type Symptom } from "./
 
 /** A leak must show in each of two series of so many rounds of its steps. */
 export const LEAK_ROUNDS = 4;
-/** A pool of open files is full by then. */
-const DESCRIPTOR_ROUNDS = 64;
+/** A pool is full within so many rounds, as far as the time allows: one of files, or one whose pointers are disguised. */
+const POOL = { fewest: 64, most: 2048, milliseconds: 1000 };
 
 /** A longer scenario would take too long with the heap inspected after each request. */
 const MOST_INSPECTED_STEPS = 256;
@@ -117,11 +117,17 @@ export class Reproducer {
   }
 
   #confirmLeak(scenario: Scenario, suspicion: Symptom): Proof | undefined {
+    const started = performance.now();
     const leaks = this.#replay(scenario, suspicion, this.hangSeconds);
     const proof = leaks.find(({ symptom }): boolean => isSameSymptom(symptom, suspicion));
     if (!proof) return undefined;
-    const mayBePool = suspicion.rule === "descriptor-leak" && scenario.steps.length <= DESCRIPTOR_ROUNDS;
-    const later = mayBePool ? this.#replay(scenario, suspicion, this.hangSeconds, DESCRIPTOR_ROUNDS) : leaks;
+    const affordable = Math.floor(POOL.milliseconds / (performance.now() - started) * 8 * LEAK_ROUNDS);
+    const rounds = suspicion.rule === "descriptor-leak"
+      ? POOL.fewest
+      : Math.max(POOL.fewest, Math.min(POOL.most, affordable));
+    const later = scenario.steps.length <= POOL.fewest
+      ? this.#replay(scenario, suspicion, this.hangSeconds, rounds)
+      : leaks;
     if (!later.some(({ symptom }): boolean => isSameSymptom(symptom, suspicion))) return undefined;
     return { ...proof, siblings: leaks.flatMap(({ symptom }) => symptom.cause ?? []) };
   }

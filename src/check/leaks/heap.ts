@@ -1,7 +1,7 @@
 // Whether the growth of an agent's heap goes on, or levels off.
 import type { Frame } from "../../diagnosis/symbols.ts";
 import type { AgentRun } from "../../harness/agent_run.ts";
-import { type Growth, growthBetween, type Heap, heapOf, ownGrowth, totalAt } from "../../harness/resources/heap.ts";
+import { type Growth, growthBetween, type Heap, heapOf, ownGrowth } from "../../harness/resources/heap.ts";
 import type { Inspection } from "../inspection.ts";
 import { Interrupted, type Workload } from "./workload.ts";
 
@@ -49,11 +49,11 @@ export function lastingGrowth(
 ): HeapLeak[] {
   let growing = suspects;
   let heap = takeHeap(inspection, run, true);
-  const first = heap;
+
   let isWithInstances = false;
   const runWindow = (rounds: number): Growth[] => {
     const before = heap;
-    workload.run(run, rounds);
+    workload.runOverDays(run, rounds);
     const growths = growthBetween(before, heap = takeHeap(inspection, run, true), rounds);
     isWithInstances = growths.some(({ namesInstances }): boolean => namesInstances);
     return growths.filter(({ site }): boolean => growing.some((suspect: Growth): boolean => suspect.site === site));
@@ -73,11 +73,5 @@ export function lastingGrowth(
   // A cache may have filled within the last window.
   const slowest = Math.min(...leaks.map(({ count }): number => count || Infinity));
   const still = runWindow(Math.min(rounds, Math.max(FIRST_WINDOW, Math.ceil(4 * rounds / slowest))));
-  const growsStill = leaks.filter(({ site, count }) => count === 0 || still.some((growth) => growth.site === site));
-  if (growsStill.every(({ count, lost }): boolean => lost > count / 2)) return growsStill;
-  // What can still be reached may be kept only for a time.
-  workload.letExpire(run);
-  const later = takeHeap(inspection, run, true);
-  const added = (moment: Heap, site: number): number => totalAt(moment, site, "bytes") - totalAt(first, site, "bytes");
-  return growsStill.filter(({ site }): boolean => added(later, site) > added(heap, site) / 2);
+  return leaks.filter(({ site, count }) => count === 0 || still.some((growth) => growth.site === site));
 }

@@ -68,11 +68,11 @@ function sustainedGrowth(
   for (let windows = 0; windows < SUSTAINED.windows || !isProven(); windows++) {
     const window = Math.max(rounds, Math.min(done, Math.ceil(most / 8 * done / (kept || 1))));
     const before = kept;
-    workload.run(run, window);
+    workload.runOverDays(run, window);
     done += window;
     if ((kept = count(run) - first) - before <= least * window) return undefined;
   }
-  workload.letExpire(run);
+
   for (let waited = 0; waited < passingMs; waited += PAUSE_MS) {
     sleep(PAUSE_MS);
     if (count(run) - first < kept / 2) return undefined;

@@ -2,14 +2,12 @@
 import type { ValueSet } from "../../codec/pdu.ts";
 import type { AgentRun } from "../../harness/agent_run.ts";
 import type { Request } from "../../harness/requests.ts";
-import { sleep } from "../../system/descriptors.ts";
 import type { Inspection } from "../inspection.ts";
 
 /** A request costs 1, and as much again for so many values, or for so long at its fastest. */
 const UNIT = { items: 25, milliseconds: 0.1 };
 
-/** Longer than an agent would keep anything that expires. */
-const EXPIRY = { seconds: 40 * 86_400, rounds: 2, threadMs: 30 };
+const DAY = { seconds: 86_400, rounds: 16 };
 
 /** The agent did not come through a round. That has been reported, and whatever was being measured is void. */
 export class Interrupted extends Error {}
@@ -49,12 +47,11 @@ export class Workload {
     }
   }
 
-  /** Moves the agent's clocks on, and asks again, since many caches drop old entries only when they are used. */
-  letExpire(run: AgentRun): void {
-    run.wait(EXPIRY.seconds);
-    for (let round = 0; round < EXPIRY.rounds; round++) {
-      this.run(run, 1);
-      sleep(EXPIRY.threadMs);
+  /** As `run`, with the agent's clocks moving on meanwhile, so that what it keeps only for a time levels off. */
+  runOverDays(run: AgentRun, rounds: number): void {
+    for (let done = 0; done < rounds; done += DAY.rounds) {
+      run.wait(DAY.seconds, false);
+      this.run(run, Math.min(DAY.rounds, rounds - done));
     }
   }
 

@@ -90,7 +90,10 @@ export class CounterHistory {
       // An occasional drop may come of fetching other metrics. One that comes by chance needs no others.
       const shows = (replies: Reply<unknown>[]): boolean => hasDrop(replies, metric);
       const inCompany = inspection.scenarioOf(repeated([widest!], count));
-      const mayNeedOthers = drops * 2 < steps && widest!.pmids!.length > 1;
+      const { reproducer } = inspection.reporting;
+      const mayNeedOthers = drops * 2 < steps && widest!.pmids!.length > 1 &&
+        !shows(reproducer.repliesIn(inspection.scenarioOf(alone))) &&
+        [1, 2].every((): boolean => shows(reproducer.repliesIn(inCompany)));
       const least = mayNeedOthers ? inspection.reporting.smallest(inCompany, shows).steps as Request[] : alone;
       const fetches = least.every(({ pmids }): boolean => pmids!.length <= MOST_COMPANIONS) ? least : alone;
       inspection.report(

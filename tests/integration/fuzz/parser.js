@@ -1,6 +1,6 @@
 // The agents of tests/fixtures/parser, and what it means that a finding is true.
 import assert from "node:assert/strict";
-import { isShownBy } from "../../../scripts/sweep/confirm.ts";
+import { isShownBy } from "../../support/shown.ts";
 import { records, TOOLS } from "../../support/run.js";
 
 export const FOLDER = Deno.realPathSync(`${TOOLS}/parser`);
