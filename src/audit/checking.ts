@@ -42,7 +42,8 @@ export function checkBuild({ build, input, selection, name, seconds, watch }: Ch
   const obstacle = isOnSocket ? socketProblem(spec.target as SocketTarget) : undefined;
   const stop = obstacle === undefined ? phases.run(name, seconds, (): void => check.run()) : undefined;
   const { outcome, extent } = check;
-  const refusal = outcome.findings.map(refusalIn).find(Boolean);
+  // One that has given values has what it needs.
+  const refusal = extent.valued === 0 && outcome.findings.map(refusalIn).find(Boolean);
   if (refusal) return { outcome: { ...outcome, findings: [] }, extent, problem: refusal };
   const hasError = outcome.findings.some(({ severity }): boolean => severity === "error");
   if (stop && (hasError || extent.metrics > 0)) return { outcome, extent, unfinished: stop.reason };

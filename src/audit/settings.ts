@@ -79,8 +79,8 @@ class SettingsReader {
   }
 
   #sampleIn(source: string, field: Field): FedInput {
-    const [, kind, name] = /^(program|server) (.+)/s.exec(source) ?? [];
-    if (!kind && !source.startsWith("/")) field.fail('must be an absolute path, or start with "program " or "server "');
+    const [, kind, name] = /^(program|server|http) (.+)/s.exec(source) ?? [];
+    if (!kind && !source.startsWith("/")) field.fail("must be an absolute path, or start with program, server or http");
     return this.#feedIn(field, kind ? [kind, quoteText(name)] : [quoteText(source)]);
   }
 

@@ -47,7 +47,9 @@ function shortfallOf(entries: readonly Entry[]): string | undefined {
   const broken = entries.find(({ failure }): boolean => failure !== undefined);
   if (broken) return `the audit of ${broken.agent.name} broke off: ${broken.failure}`;
   const hasNothingToTest = entries.every(({ agent }) => agent.omission) && entries.some(({ agent }) => agent.base);
-  return hasNothingToTest || entries.some(hasRun) ? undefined : "no agent could be run, so nothing was tested";
+  const tested = entries.filter(hasRun);
+  if (hasNothingToTest || tested.some(({ result }): boolean => result.unfinished === undefined)) return undefined;
+  return tested.length > 0 ? "no agent was tested to the end" : "no agent could be run, so nothing was tested";
 }
 
 /** An agent that has been removed has no place in the tree. */

@@ -10,7 +10,7 @@ import { takeSarifOption } from "../sarif.ts";
 
 /** A change touches few agents, so each of those can have more time. */
 export const FUZZ_SECONDS = { usual: 6, withBase: 20 };
-export const CHECK_SECONDS = 180;
+export const CHECK_SECONDS = 120;
 const MAX_JOBS = 256;
 const MAX_CASES = 1e9;
 /** The same on each run, so that a baseline holds. */
