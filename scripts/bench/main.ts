@@ -6,6 +6,7 @@ import { pcpEnvironment } from "../pcp.ts";
 import { ROOT, run } from "../run.ts";
 import { pinnedDeno } from "../toolchain.js";
 import { fuzzMemory } from "./fuzz_memory.ts";
+import { fuzzHttp } from "./fuzz_http.ts";
 
 interface Work {
   title: string;
@@ -166,6 +167,8 @@ function fuzzing(): void {
   const { totals, seconds } = lines.map((line) => JSON.parse(line)).find(({ command }) => command === "fuzz");
   printHeading("`fuzz`, for 60 s", "Cases a second in one job, between crashes", "Target", "In all jobs, all told");
   printRow("the linux agent", totals.casesPerSecond, 200, Math.round(totals.cases / seconds));
+  const http = fuzzHttp(folder, env);
+  printRow("an HTTP agent in Python", http.casesPerSecond, 100, http.overall);
 }
 
 run("cc", ["-O2", "-Wall", "-Wextra", "-Werror", "-o", `${folder}/measure`, `${import.meta.dirname}/measure.c`]);

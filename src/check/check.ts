@@ -29,6 +29,8 @@ import { checkStart, reportStart } from "./passes/start.ts";
 import { checkUnknowns } from "./passes/unknowns.ts";
 import { checkBasics, checkThoroughly, isLikeCopies, type Scope } from "./plan.ts";
 import { CheckState } from "./state.ts";
+import { checkStores } from "./values/stores.ts";
+import { checkValues, wantsValues } from "./values/values.ts";
 
 const WITHOUT_COPIES = "Memory errors, leaks, clients, order and restarts were not tested";
 
@@ -40,6 +42,8 @@ export interface CheckOptions extends Scope {
   openAgent?: RunSource;
   /** Whether what that agent is asked gets recorded or traced. */
   isWatched?: boolean;
+  /** Whether to store into confined copies. */
+  triesStores?: boolean;
 }
 
 /** How much has been covered so far. */
@@ -97,6 +101,7 @@ export class Check {
       target: this.#state.spec.target,
       known: this.#fullest?.known,
       hasValues: this.#valued.size > 0,
+      triesStores: this.options.triesStores === true,
       hasSnapshot: this.options.released !== undefined,
     };
     return ruleCoverage(facts, this.options.selection, this.#state.untested);
@@ -196,7 +201,10 @@ export class Check {
       checkThoroughly(this.#inspect(agents, copies), { ...this.options, domain });
       this.#hasCheckedCopies = true;
       agents.discard();
-      if (!this.options.selection.isNarrowed) this.#survey = this.#surveySources(domain);
+      const needsSurvey = !this.options.selection.isNarrowed || wantsValues(this.#state);
+      if (needsSurvey) this.#survey = this.#surveySources(domain);
+      checkValues(this.#state, this.#survey);
+      if (this.options.triesStores) checkStores(this.#state, this.#survey, this.#fullest!.known);
     } catch (error) {
       if (!this.options.openAgent || !(error instanceof OpenError || error instanceof EndsByItself)) throw error;
       this.#state.notes.add(`${WITHOUT_COPIES}, as a second copy of the agent does not run: ${error.message}`);

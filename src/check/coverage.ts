@@ -17,6 +17,7 @@ export interface CheckFacts {
   known?: CheckedAgent;
   hasValues: boolean;
   hasSnapshot: boolean;
+  triesStores: boolean;
 }
 
 export interface RuleCoverage {
@@ -35,10 +36,11 @@ function named(pattern: RegExp): string[] {
   return RULE_NAMES.filter((name: string): boolean => pattern.test(name));
 }
 
-function inapplicableRules({ target: { kind }, heap, known, hasSnapshot }: CheckFacts): Set<string> {
+function inapplicableRules({ target: { kind }, heap, known, hasSnapshot, triesStores }: CheckFacts): Set<string> {
   const byCondition: [boolean | undefined, string[]][] = [
     // It takes damage to break these.
     [true, family("Servers")],
+    [!triesStores, family("Stores")],
     [!hasSnapshot, family("Between releases")],
     [kind !== "dso", named(/^(dso-|attribute-refused)/)],
     [kind !== "pipe", ["stray-output"]],
@@ -68,6 +70,7 @@ function gapsIn({ hasStarted, hasCopies, heap, known, hasValues }: CheckFacts): 
   }
   const onCopies = [
     ...family("Memory", "Leaks", "Clients", "Order", "Inside pmcd"),
+    ...family("Values", "Stores").filter((name): boolean => name !== "units-missing"),
     "instance-id-changed",
     "log-growth",
   ];

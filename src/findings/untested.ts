@@ -43,11 +43,34 @@ export function untestedMetrics({ inventory }: AgentModel, valued: ReadonlySet<n
   return untested("metrics", names, "gave no value", advice);
 }
 
-export function untestedSources({ readings }: Survey): Untested[] {
+/** Those that the agent has read by a path from its working directory. */
+function relativeSources({ readings }: Survey): string[] {
+  const found = readings.filter(({ source }): boolean =>
+    !!source.isRelative && !source.isOwn && source.error === undefined
+  );
+  return [...new Set(found.map(({ source }): string => source.name))];
+}
+
+export function untestedSources(survey: Survey): Untested[] {
+  const { readings, calls } = survey;
   const sources = readings.map(({ source }): Source => source).filter(({ isOwn, kind }): boolean =>
     !isOwn && kind !== "server"
   );
   const absent = new Set(sources.filter(({ error }): boolean => error !== undefined).map(({ name }): string => name));
   const advice = "`feed` a sample, or a `capture` from a machine that has them.";
-  return untested("sources", [...absent], "could not be read on this machine", advice);
+  return [
+    ...untested("sources", [...absent], "could not be read on this machine", advice),
+    ...untested(
+      "calls",
+      calls,
+      "what they give cannot be changed",
+      "Test the values that come from them with `expect`.",
+    ),
+    ...untested(
+      "sources",
+      relativeSources(survey),
+      "read by a relative path, which pmcd would take from $PCP_LOG_DIR/pmcd",
+      "Use whole paths, or check from that folder.",
+    ),
+  ];
 }

@@ -18,6 +18,8 @@ export interface AgentModel {
   described: Map<number, Described>;
   /** By instance domain. `instances` may be only the first of `count`. */
   listings: Map<number, { instances: Instance[]; count: number }>;
+  /** The PMIDs that may give an integer with its top bit set, on healthy input. */
+  huge?: Set<number>;
 }
 
 export function emptyInventory(): Inventory {

@@ -14,6 +14,7 @@ import { duplicatesCause, flawsInListing, listingCause } from "./instances.ts";
 import { flawInLabelOwners, flawInLabels } from "./labels.ts";
 import { Membership } from "./membership.ts";
 import type { Flaw } from "./table.ts";
+import { flawBelowZero, lacksOnlyRows } from "./underflow.ts";
 import { flawInResult, flawsInValues, flawUnderProfile } from "./values.ts";
 
 /** Without a cause, it is the source that was damaged. */
@@ -55,6 +56,14 @@ function verdictsOn(request: Request, { answer, log }: Reply<unknown>, model: Ag
   return flawsInDesc(answer as Desc, call.pmid).map(([rule, seen]): Verdict => [rule, seen, rule]);
 }
 
+function* judgeSigns(sets: ValueSet[], run: AgentRun, { described, huge = new Set() }: AgentModel): Generator<Verdict> {
+  for (const set of sets) {
+    const metric = described.get(set.pmid);
+    const flaw = metric && flawBelowZero(set, metric, huge);
+    if (flaw && lacksOnlyRows(run.scenario)) yield [...flaw, `${flaw[0]} ${set.pmid}`];
+  }
+}
+
 /** Other input may give the PMID of a dynamic metric another meaning. */
 function hasOtherDescriptors(run: AgentRun, { described }: AgentModel): boolean {
   const { pmids = [] } = run.scenario.steps.filter(isRequest).findLast(({ kind }): boolean => kind === "fetch") ?? {};
@@ -71,7 +80,8 @@ export function replyJudge(run: AgentRun, model: AgentModel): Judge {
   return (request: Request, reply: Reply<unknown>): Symptom[] => {
     // What was fetched before a change of input says nothing of the next listing.
     if (run.scenario.steps.at(-2)?.kind === "feed") membership.forgetValues();
-    const verdicts = [...verdictsOn(request, reply, model)];
+    const sets = request.call.method === "fetch" ? reply.answer as ValueSet[] ?? [] : [];
+    const verdicts = [...verdictsOn(request, reply, model), ...judgeSigns(sets, run, model)];
     const symptoms = [
       ...verdicts.map(([rule, seen, cause]): Symptom => ({ rule, seen, cause, request })),
       ...membership.symptomsIn(request, reply.answer),

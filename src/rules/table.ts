@@ -16,8 +16,10 @@ import { LIFE_RULES } from "./catalogue/life.ts";
 import { MEMORY_RULES } from "./catalogue/memory.ts";
 import { NAME_RULES } from "./catalogue/names.ts";
 import { ORDER_RULES } from "./catalogue/order.ts";
+import { ORIGIN_RULES } from "./catalogue/origins.ts";
 import { RESULT_RULES } from "./catalogue/results.ts";
 import { SERVER_RULES } from "./catalogue/servers.ts";
+import { STORE_RULES } from "./catalogue/stores.ts";
 import { UNKNOWN_RULES } from "./catalogue/unknowns.ts";
 
 const FAMILIES = {
@@ -27,6 +29,8 @@ const FAMILIES = {
   "Descriptors": DESCRIPTOR_RULES,
   "Instances": INSTANCE_RULES,
   "Results": RESULT_RULES,
+  "Values": ORIGIN_RULES,
+  "Stores": STORE_RULES,
   "Unknowns": UNKNOWN_RULES,
   "Help": HELP_RULES,
   "Labels": LABEL_RULES,

@@ -2,7 +2,7 @@
 import type { Units } from "../codec/pdu.ts";
 import { quote } from "../output/escape.ts";
 
-interface Measure {
+export interface Measure {
   dimension: "space" | "time" | "count";
   scale: number;
 }
@@ -34,12 +34,12 @@ const WORDS = (["space", "time"] as const).flatMap((dimension) =>
 /** "in bytes", "(msec)" and "number of seconds", but not "in the last 5 seconds" or "in bytes per second". */
 const STATEMENT = /(?:\bin (?:units of )?|\bnumber of |^)(\w+)\b(?! ?(?:per\b|\/))|\((?:in )?(\w+)\)/gi;
 
-function measureOf(word: string | undefined): Measure | undefined {
+export function measureOf(word: string | undefined): Measure | undefined {
   return WORDS.find(([pattern]): boolean => pattern.test(word ?? ""))?.[1];
 }
 
 /** Nothing unless they are of one dimension, to the power of 1. */
-function measureIn({ dimSpace, dimTime, dimCount, scaleSpace, scaleTime }: Units): Measure | undefined {
+export function measureIn({ dimSpace, dimTime, dimCount, scaleSpace, scaleTime }: Units): Measure | undefined {
   if (dimCount === 1 && dimSpace === 0 && dimTime === 0) return { dimension: "count", scale: 0 };
   if (dimCount !== 0 || dimSpace + dimTime !== 1 || dimSpace * dimTime !== 0) return undefined;
   return dimSpace ? { dimension: "space", scale: scaleSpace } : { dimension: "time", scale: scaleTime };

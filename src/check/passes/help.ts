@@ -4,6 +4,7 @@ import type { Described } from "../../harness/agent_model.ts";
 import { isRefusal, refusalText } from "../../harness/error_codes.ts";
 import type { Reply } from "../../harness/readiness.ts";
 import { descRequest, indomTextRequest, metricTextRequest, type Request } from "../../harness/requests.ts";
+import { hasNoUnits, unitsStatedIn } from "../../rules/stated_units.ts";
 import { contradictionOf } from "../../rules/units.ts";
 import type { Inspection } from "../inspection.ts";
 
@@ -25,9 +26,14 @@ function lackIn({ answer, code, symptom }: Reply<string>): string | undefined {
 function checkStatedUnits(inspection: Inspection, metric: Described, oneLine: string): void {
   const { name, desc: { type, units } } = metric;
   const contradiction = isNumericType(type) ? contradictionOf(units, name, oneLine) : undefined;
+  const unstated = isNumericType(type) && hasNoUnits(units) ? unitsStatedIn(name, oneLine) : undefined;
+  const steps = [metricTextRequest(metric, TextKind.ONE_LINE), descRequest(metric)];
+  if (unstated) {
+    inspection.report("units-missing", name, `it has none, and ${unstated}`, steps, { cause: "units-missing" });
+  }
   if (!contradiction) return;
   const seen = `the descriptor says ${formatUnits(units)}, and ${contradiction}`;
-  inspection.report("units-mismatch", name, seen, [metricTextRequest(metric, TextKind.ONE_LINE), descRequest(metric)]);
+  inspection.report("units-mismatch", name, seen, steps);
 }
 
 /** Returns whether the metric has help. */

@@ -35,6 +35,7 @@ interface CheckOperands {
   skips: string[];
   only: string[];
   against?: string;
+  triesStores?: boolean;
   sarif?: string;
   baseline: BaselineFiles;
 }
@@ -71,7 +72,7 @@ function check(operands: CheckOperands, session: Session): CheckResult {
   using openAgent = failedDso ? undefined : new OpenAgentRuns(session);
   const isWatched = session.recording.path !== undefined || session.settings.debugOptions.includes("pdu");
   const options = { namespace: session.names.namespace, subtrees, selection, released, openAgent, isWatched };
-  const run = new Check(spec, options, show);
+  const run = new Check(spec, { ...options, triesStores: operands.triesStores }, show);
   let isComplete = false;
   try {
     run.run();
@@ -124,6 +125,7 @@ function takeRules(args: Arguments, option: string, rules: string[]): boolean {
 function readCheck(args: Arguments, { options }: Session): CheckOperands {
   const operands: CheckOperands = { subtrees: [], skips: [...options.skip], only: [], baseline: {} };
   operands.subtrees = nameList(args, (): boolean => {
+    if (args.option("store")) return operands.triesStores = true;
     if (!args.option("against")) {
       return takeRules(args, "skip", operands.skips) || takeRules(args, "only", operands.only) ||
         takeBaselineOption(args, operands.baseline) || takeSarifOption(args, operands);
@@ -139,14 +141,15 @@ export const CHECK_COMMAND: Command = defineCommand({
   isAdded: true,
   isTest: true,
   usage: [
-    "check [ --skip rule[:subtree],... ] [ --only rule,... ] [ --sarif file ] [ name ... ]",
+    "check [ --skip rule[:subtree],... ] [ --only rule,... ] [ --store ] [ --sarif file ] [ name ... ]",
     "check [ --against snapshot ] [ --baseline file ] [ --write-baseline file ] [ name ... ]",
   ],
   standsAlone: true,
   summary: "Find the agent's bugs, and changes that break its users",
   help: [
     "Exercises the whole agent, or the metrics at or below the names, as pmcd would, and reports what breaks the PMDA " +
-    "contract, with the commands that reproduce it. It never stores. Most of the work is done on copies of the agent, " +
+    "contract, with the commands that reproduce it. It stores only with `--store`, and then only into confined copies. " +
+    "Most of the work is done on copies of the agent, " +
     "which run with a probe that sees memory errors and leaks.",
     "`--against` adds what has changed for the worse since a `snapshot`. `--write-baseline` records the findings, and " +
     "`--baseline` then leaves those out. `help RULE` explains a rule.",
@@ -160,7 +163,7 @@ export const CHECK_COMMAND: Command = defineCommand({
   completion: [
     "--skip|--only <rule>",
     "--against|--baseline|--write-baseline|--sarif <path>",
-    "--skip|--only|--against|--baseline|--write-baseline|--sarif|<metric> ...",
+    "--skip|--only|--against|--baseline|--write-baseline|--sarif|--store|<metric> ...",
   ],
   read: readCheck,
   run: check,

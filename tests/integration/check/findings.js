@@ -99,6 +99,8 @@ const TESTED_ELSEWHERE = [
   "namespace-syntax",
   ...Object.keys(RULE_FAMILIES.Servers),
   ...Object.keys(RULE_FAMILIES["Between releases"]),
+  // See ../values.
+  ...Object.keys({ ...RULE_FAMILIES["Values"], ...RULE_FAMILIES["Stores"] }),
 ];
 
 /** Such as "memory.c:10", for the line of the faulty agent that ends in this comment. */
