@@ -1,6 +1,6 @@
 // From differences to what is reported, with the commands that show it.
 import type { Breach } from "../findings/finding.ts";
-import { commandsOf } from "../harness/commands.ts";
+import { type Commands, commandsOf } from "../harness/commands.ts";
 import { fetchRequest } from "../harness/requests.ts";
 import type { Step } from "../harness/scenario.ts";
 import { commandWord, quoteName } from "../language/quoting.ts";
@@ -12,7 +12,7 @@ import { accountOf, type OriginPair, sourcesOf } from "./account.ts";
 import { mayNameBuild } from "./agreement.ts";
 import type { OfferChange } from "./offer_changes.ts";
 import { type Age, type Both, both, editsFor, type Pair } from "./pair.ts";
-import type { ValueDifference } from "./values.ts";
+import { ruleOf, type ValueDifference } from "./values.ts";
 import { FROZEN } from "./variations.ts";
 
 /** More would not be read, and `compare` itself shows the same. */
@@ -38,7 +38,7 @@ export function offerBreach(
   return { rule, subject: metric, request, seen, cause: `${rule} ${cause}`, reproduce };
 }
 
-function fetchCommands(pair: Pair, age: Age, { metrics, variation }: ValueDifference, origins: OriginPair) {
+function fetchCommands(pair: Pair, age: Age, { metrics, variation }: ValueDifference, origins: OriginPair): Commands {
   const terms = Object.values(origins).flatMap((origin) => origin?.terms ?? []);
   const isLinear = origins.old?.kind === "linear" && origins.new?.kind === "linear";
   const isFollowed = (edit: Edit): boolean =>
@@ -91,7 +91,7 @@ function isDoubtful({ unshared }: Pair, difference: ValueDifference, origins: Or
 export function valueBreach(pair: Pair, alike: ValueDifference[], origins: OriginPair, operand: string): Breach {
   const [first] = alike;
   const { metric, instance, old, new: now, variation } = first;
-  const rule = now === undefined ? "value-lost" : "value-changed";
+  const rule = ruleOf(first);
   const others = alike.length > 1 ? ` and ${plural(alike.length - 1, "more instance")}` : "";
   const account = now === undefined ? undefined : accountOf(origins);
   const values = now === undefined ? lossText(first) : `it gives ${valueText(now)}, and gave ${valueText(old)}`;

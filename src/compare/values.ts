@@ -4,6 +4,7 @@ import type { Described } from "../harness/agent_model.ts";
 import type { Observer } from "../origins/observer.ts";
 import type { Scalar, Snapshot } from "../origins/snapshot.ts";
 import { contractOf } from "../rules/breaking.ts";
+import type { RuleName } from "../rules/table.ts";
 import { type Agreement, agreeOn, type Difference } from "./agreement.ts";
 import { type Age, type Both, both, editsFor, type Pair } from "./pair.ts";
 import type { Variation } from "./variations.ts";
@@ -23,6 +24,10 @@ export interface ValueDifference extends Difference {
   /** Whether the new build did not survive the fetch. */
   isFatal?: boolean;
   variation: Variation;
+}
+
+export function ruleOf(difference: ValueDifference): RuleName {
+  return difference.new === undefined ? "value-lost" : "value-changed";
 }
 
 function meansTheSame({ old, new: now }: Both<Described>): boolean {

@@ -1,6 +1,6 @@
 import { PortablePaths } from "../../audit/portable_paths.ts";
 import { isWithin } from "../../codec/identifiers.ts";
-import { compare, type Compared, COMPARED_RULES, DEFAULT_SECONDS } from "../../compare/compare.ts";
+import { compare, type Compared, DEFAULT_SECONDS } from "../../compare/compare.ts";
 import type { ComparedBuild } from "../../compare/pair.ts";
 import { fileOf } from "../../connection/discovery/configured_agent.ts";
 import type { AgentTarget, RunnableAgent } from "../../connection/discovery/description.ts";
@@ -144,11 +144,7 @@ function run(operands: CompareOperands, session: Session): CompareResult {
   const compared = compare(builds, { subtrees, selection, seconds, operand }, (event): void => {
     if (event.kind === "progress") session.audience.progress(() => `Comparing ${singleLine(event.subject)}`);
   });
-  const gaps = compared.untested.filter(({ kind }): boolean => kind === "rules");
-  const states = new Map(COMPARED_RULES.map((rule: string): [string, string | undefined] => [
-    rule,
-    selection.includes(rule) ? gaps.find(({ names }): boolean => names.includes(rule))?.reason : "skipped",
-  ]));
+  const { ruleStates: states } = compared;
   const wasLookedFor = ({ rule, subject }: FindingKey): boolean =>
     states.has(rule) && !states.get(rule) && selection.includes(rule, subject) &&
     (subtrees.length === 0 || subtrees.some((top: string): boolean => isWithin(subject, top)));
@@ -183,7 +179,7 @@ export const COMPARE_COMMAND: Command = defineCommand({
     "arguments. Copies of both run on one frozen input, and then on variations of it.",
     "It reports the metrics, descriptors, instances, labels and values, of all or at or below the names, that were lost " +
     "or changed, and which field a value now follows. What was added, or differs between two runs of one build, is left out.",
-    `No variation begins after ${DEFAULT_SECONDS} seconds, or as \`--seconds\` says. The other options and the exit ` +
+    `After ${DEFAULT_SECONDS} seconds, or as \`--seconds\` says, it leaves out the later variations. The other options and the exit ` +
     "status are those of `check`.",
   ],
   examples: ["compare ../main/src/pmdas/linux", "compare linux --skip label-changed disk.dev"],
