@@ -41,6 +41,8 @@ function inapplicableRules({ target: { kind }, heap, known, hasSnapshot, triesSt
     // It takes damage to break these.
     [true, family("Servers")],
     [!triesStores, family("Stores")],
+    // It takes a second build to break these.
+    [true, family("Between builds")],
     [!hasSnapshot, family("Between releases")],
     [kind !== "dso", named(/^(dso-|attribute-refused)/)],
     [kind !== "pipe", ["stray-output"]],

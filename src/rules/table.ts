@@ -4,6 +4,7 @@ import { splitSkip } from "../findings/selection.ts";
 import type { Severity, Symptom } from "../harness/symptoms/symptom.ts";
 import { didYouMean } from "../language/spelling.ts";
 import { BREAKING_RULES } from "./catalogue/breaking.ts";
+import { BUILD_RULES } from "./catalogue/builds.ts";
 import { CLIENT_RULES } from "./catalogue/clients.ts";
 import { CONSTANCY_RULES } from "./catalogue/constancy.ts";
 import { DESCRIPTOR_RULES } from "./catalogue/descriptors.ts";
@@ -41,6 +42,7 @@ const FAMILIES = {
   "Servers": SERVER_RULES,
   "Inside pmcd": DSO_RULES,
   "Between releases": BREAKING_RULES,
+  "Between builds": BUILD_RULES,
 };
 
 type Family = keyof typeof FAMILIES;

@@ -7,7 +7,6 @@ import { Selection } from "../../findings/selection.ts";
 import type { Arguments } from "../../language/arguments.ts";
 import { nameList } from "../../language/operands.ts";
 import { plural, singleLine } from "../../output/escape.ts";
-import { unknownRuleProblem } from "../../rules/table.ts";
 import type { Opening } from "../../session/current_agent.ts";
 import { CommandError } from "../../session/errors.ts";
 import type { Session } from "../../session/session.ts";
@@ -27,6 +26,7 @@ import {
   ruleCases,
   suiteName,
   takeBaselineOption,
+  takeRules,
 } from "./report.ts";
 import { SarifOutput, takeSarifOption } from "./sarif.ts";
 
@@ -109,17 +109,6 @@ function printCheck(
   printReport(report, out);
   const verb = isComplete ? "Checked" : "Stopped before the end of";
   out.line(`${verb} ${extent} in ${seconds.toFixed(1)} s: ${countsText(report)}`, "bold");
-}
-
-function takeRules(args: Arguments, option: string, rules: string[]): boolean {
-  if (!args.option(option)) return false;
-  const names = args.rawWord().split(",");
-  const problem = option === "only" && names.some((name): boolean => name.includes(":"))
-    ? "--only takes rules alone; name the metrics after it"
-    : unknownRuleProblem(names);
-  if (problem) args.fail(problem);
-  rules.push(...names);
-  return true;
 }
 
 function readCheck(args: Arguments, { options }: Session): CheckOperands {

@@ -14,6 +14,7 @@ import type { Arguments } from "../../language/arguments.ts";
 import { plural, singleLine } from "../../output/escape.ts";
 import type { TestCase } from "../../output/junit.ts";
 import type { Output } from "../../output/output.ts";
+import { unknownRuleProblem } from "../../rules/table.ts";
 import type { Session } from "../../session/session.ts";
 import { conventionalName } from "../../transports/command_line.ts";
 import type { Fields } from "../command.ts";
@@ -32,6 +33,17 @@ export function takeBaselineOption(args: Arguments, files: BaselineFiles): boole
   const use = args.option("baseline") ? "read" : args.option("write-baseline") ? "write" : undefined;
   if (use) files[use] = args.rawWord();
   return use !== undefined;
+}
+
+export function takeRules(args: Arguments, option: string, rules: string[]): boolean {
+  if (!args.option(option)) return false;
+  const names = args.rawWord().split(",");
+  const problem = option === "only" && names.some((name): boolean => name.includes(":"))
+    ? "--only takes rules alone; name the metrics after it"
+    : unknownRuleProblem(names);
+  if (problem) args.fail(problem);
+  rules.push(...names);
+  return true;
 }
 
 export interface Report extends Comparison {

@@ -99,6 +99,8 @@ const TESTED_ELSEWHERE = [
   "namespace-syntax",
   ...Object.keys(RULE_FAMILIES.Servers),
   ...Object.keys(RULE_FAMILIES["Between releases"]),
+  // See ../compare.
+  ...Object.keys(RULE_FAMILIES["Between builds"]),
   // See ../values.
   ...Object.keys({ ...RULE_FAMILIES["Values"], ...RULE_FAMILIES["Stores"] }),
 ];
