@@ -5,6 +5,7 @@ import { WorkerPool } from "../harness/workers/pool.ts";
 import type { WorkerFailure } from "../harness/workers/worker.ts";
 import { sleep } from "../system/descriptors.ts";
 import { type Entry, firstEntryOf } from "./entry.ts";
+import { Idleness } from "./idleness.ts";
 import { type Description, type Effort, emptyResult, type Job, type JobEvent } from "./messages.ts";
 import type { Plan } from "./plan.ts";
 
@@ -13,10 +14,12 @@ const POLL_MS = 25;
 const DESCRIBING_SECONDS = 90;
 /** A phase ends by itself when its time is up, but only between two waits. */
 const GRACE_SECONDS = 45;
+const MOST_JOBS_PER_PROCESSOR = 3;
 
 export interface AuditOptions {
   effort: Effort;
-  jobs: number;
+  /** Left out, one for each processor, and more while those leave one idle. */
+  jobs?: number;
   /** For all agents. */
   skips: string[];
   /** The keys of the baseline. */
@@ -37,6 +40,7 @@ export class Audit {
   readonly entries: Entry[];
   readonly #waiting: Entry[];
   readonly #running = new Set<Running>();
+  readonly #idleness = new Idleness();
 
   /** `whileWaiting` is called often. It may throw, to end the audit with what it has found so far. */
   constructor(
@@ -110,11 +114,18 @@ export class Audit {
     this.#end(job);
   }
 
+  #hasRoom(): boolean {
+    const { size } = this.#running;
+    if (this.options.jobs !== undefined) return size < this.options.jobs;
+    const processors = navigator.hardwareConcurrency;
+    return size < processors || (this.#idleness.takeSpareProcessor() && size < processors * MOST_JOBS_PER_PROCESSOR);
+  }
+
   /** Its entries stay, whatever it throws. */
   run(): void {
     try {
       while (this.#waiting.length + this.#running.size > 0) {
-        while (this.#waiting.length > 0 && this.#running.size < this.options.jobs) this.#start(this.#waiting.shift()!);
+        while (this.#waiting.length > 0 && this.#hasRoom()) this.#start(this.#waiting.shift()!);
         sleep(POLL_MS);
         for (const job of this.#running) this.#attend(job);
         this.whileWaiting();

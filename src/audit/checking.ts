@@ -3,6 +3,7 @@ import { Check, type Extent } from "../check/check.ts";
 import type { Outcome, RunEvent } from "../findings/outcome.ts";
 import type { Selection } from "../findings/selection.ts";
 import { canBeCopied } from "../harness/launch_spec.ts";
+import { isFullyConfined } from "../sandbox/sandbox.ts";
 import type { SocketTarget } from "../transports/transport.ts";
 import type { Build } from "./build.ts";
 import type { FedInput } from "./messages.ts";
@@ -34,7 +35,8 @@ export function checkBuild({ build, input, selection, name, seconds, watch }: Ch
   const spec = build.specWith(input);
   const isOnSocket = !canBeCopied(spec.target);
   using openAgent = isOnSocket ? new SocketRuns(spec, phases.keepTime) : undefined;
-  const options = { namespace: build.namespace, subtrees: [], selection, openAgent };
+  const triesStores = !isOnSocket && isFullyConfined();
+  const options = { namespace: build.namespace, subtrees: [], selection, openAgent, triesStores };
   const check: Check = new Check(spec, options, (event: RunEvent): void => {
     watch?.(check, event);
     phases.keepTime();

@@ -10,6 +10,7 @@ import { canBeCopied } from "../harness/launch_spec.ts";
 import { commandWord } from "../language/quoting.ts";
 import { RULES } from "../rules/table.ts";
 import { isFullyConfined } from "../sandbox/sandbox.ts";
+import { compareWithBase } from "./base/comparing.ts";
 import { canBeRun, recheck } from "./base/recheck.ts";
 import { Replay } from "./base/replay.ts";
 import type { Build } from "./build.ts";
@@ -20,7 +21,7 @@ import { Phases } from "./phases.ts";
 import { refusalIn } from "./refusal.ts";
 
 /** What `fuzz` may take beyond its time, to survey the agent and to shrink what it finds. */
-const FUZZ_OVERTIME_SECONDS = 60;
+const FUZZ_OVERTIME_SECONDS = 90;
 
 /** Against a base, no finding is told until the base has been tried. */
 export class JobRun {
@@ -77,7 +78,8 @@ export class JobRun {
     const findings = base ? this.#newInCheck(outcome.findings, head, base, input) : outcome.findings;
     this.#account.addExtent(checked);
     this.#account.add({ ...outcome, findings });
-    return checked.extent.metrics > 0;
+    const isNeverReady = checked.extent.valued === 0 && outcome.findings.some(({ rule }) => rule === "not-ready");
+    return checked.extent.metrics > 0 && !isNeverReady;
   }
 
   /** One that there is no time to replay is taken to be new. */
@@ -99,7 +101,13 @@ export class JobRun {
     const { result } = this.#account;
     const shares = head.agent.targets.filter(canBeCopied).length * inputs.length;
     const seconds = effort.fuzzSeconds / shares;
-    const amount = { seconds, caseLimit: Math.ceil(effort.fuzzCases / shares), seed: effort.seed, jobs: 1 };
+    const amount = {
+      seconds,
+      caseLimit: Math.ceil(effort.fuzzCases / shares),
+      seed: effort.seed,
+      jobs: 1,
+      isTimedAfterSurvey: true,
+    };
     const options = {
       ...amount,
       namespace: head.namespace,
@@ -123,6 +131,17 @@ export class JobRun {
     this.#account.add({ ...fuzz.outcome, ...base && { findings: this.#newInFuzz(fuzz, head, base) } });
   }
 
+  #compare(head: Build, base: Build, input: FedInput): void {
+    const { effort, settings } = this.job;
+    const { result } = this.#account;
+    const request = { head, base, input, selection: new Selection(settings.skips), seconds: effort.checkSeconds };
+    const { stop, ruleStates = [], ...outcome } = compareWithBase(request, this.#phases);
+    if (stop?.wasEnded) result.unfinished ??= stop.reason;
+    else if (stop) result.notes.push(`It was not compared with the base: ${stop.reason}`);
+    for (const [rule, reason] of ruleStates) result.ruleStates.set(rule, reason);
+    this.#account.add(outcome);
+  }
+
   /** Only with a `head`. */
   run(): void {
     const { job: { effort, settings } } = this;
@@ -131,6 +150,9 @@ export class JobRun {
     this.#account.add({ notes: [...head.agent.notes, ...staleness ? [staleness] : []] });
     for (const input of settings.inputs) {
       const isTestable = this.#check(head, input) && canBeCopied(head.target);
+      // The daemon and the DSO share the code that makes values.
+      const isCompared = isTestable && head.target === head.agent.targets.find(canBeCopied);
+      if (isCompared && this.base) this.#compare(head, this.base, input);
       if (isTestable && effort.fuzzSeconds > 0) this.#fuzz(head, input);
     }
   }

@@ -9,7 +9,7 @@ import { type BaselineFiles, takeBaselineOption } from "../report.ts";
 import { takeSarifOption } from "../sarif.ts";
 
 /** A change touches few agents, so each of those can have more time. */
-export const FUZZ_SECONDS = { usual: 6, withBase: 20 };
+export const FUZZ_SECONDS = { usual: 4, withBase: 16 };
 export const CHECK_SECONDS = 120;
 const MAX_JOBS = 256;
 const MAX_CASES = 1e9;
@@ -23,7 +23,7 @@ export interface AuditOperands {
   sarif?: string;
   baseline: BaselineFiles;
   skips: string[];
-  jobs: number;
+  jobs?: number;
   effort: Effort;
 }
 
@@ -32,7 +32,6 @@ export function readAudit(args: Arguments, { options, settings: { timeoutSeconds
     folders: [],
     baseline: {},
     skips: [...options.skip],
-    jobs: navigator.hardwareConcurrency,
   };
   const effort: Partial<Effort> = {};
   const number = (what: string, lowest: number, highest: number): number =>
