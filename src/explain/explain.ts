@@ -2,7 +2,7 @@
 import type { Described } from "../harness/agent_model.ts";
 import type { LaunchSpec } from "../harness/launch_spec.ts";
 import type { SurveyOptions } from "../harness/survey.ts";
-import type { Field } from "../origins/fields/field.ts";
+import { type Field, placeOf } from "../origins/fields/field.ts";
 import { freeze } from "../origins/frozen.ts";
 import { Observer } from "../origins/observer.ts";
 import type { Origin } from "../origins/origin.ts";
@@ -40,7 +40,7 @@ export function explain(spec: LaunchSpec, options: SurveyOptions, seconds: numbe
   const frozen = freeze(spec, { ...options, hurryAt: deadline });
   const { model: { inventory, described }, notes } = frozen.survey;
   using observer = new Observer(frozen, { deadline, progress: (): void => options.progress("its values") });
-  const { origins, unread, sampled, isComplete } = trace(observer, { followsText: true });
+  const { origins, unread, untried, sampled, isComplete } = trace(observer, { followsText: true });
   const byMetric = Map.groupBy(origins, ({ series }): Described => series.metric);
   const traceable = new Set(frozen.metrics);
   const metrics = inventory.metrics.map(({ name, pmid }): ExplainedMetric => {
@@ -60,7 +60,7 @@ export function explain(spec: LaunchSpec, options: SurveyOptions, seconds: numbe
         sampled.map(({ name }): string => name),
         "of many rows or files alike, only some were tried",
       ),
-      ...isComplete ? [] : [cause],
+      ...isComplete ? sourceNote(untried.map(placeOf), "the agent did not survive a change of") : [cause],
     ],
   };
 }

@@ -31,6 +31,11 @@ export function directionOf(numeral: Numeral): bigint {
   return CEILINGS.some((top: bigint): boolean => whole < top && whole >= top - (top >> 7n)) ? -1n : 1n;
 }
 
+/** A double holds no odd number that is so large. */
+export function suited(step: bigint, numeral: Numeral): bigint {
+  return step === Step.PAST_DOUBLE ? step + (wholePartOf(numeral) & 1n) : step;
+}
+
 function adding(least: number, range: number): Change {
   return ({ numeral }, index): string => {
     const added = BigInt(least + (Math.imul(index + 1, 0x9e3779b1) >>> 3) % range | 1);

@@ -81,9 +81,6 @@ function fitWithin(series: Series, points: Point[], slack: (value: number) => nu
   const count = moves.length;
   const telling = moves.filter(([, moved]): boolean => moved !== 0);
   if (telling.length < 2 || interval.low * interval.high <= 0) return undefined;
-  const slope = telling[0][1] / telling[0][0];
-  const isExact = moves.every(([added, moved]): boolean => moved === slope * added);
-  if (isExact && Number.isInteger(slope)) return { factor: slope, count };
   const width = Math.abs(interval.high / interval.low - 1);
   const round = width < NARROW ? roundFactorIn(interval) : undefined;
   // A curve is straight for a short way, and some round factor lies in any wide interval.
@@ -95,12 +92,23 @@ function fitWithin(series: Series, points: Point[], slack: (value: number) => nu
   return isLong && width < NARROW ? { factor, count } : undefined;
 }
 
+/** With a whole factor and no rounding, two points are proof enough. */
+function exactFit(series: Series, points: Point[]): Fit | undefined {
+  const slopes = points.map(({ added, value }): number => movementOf(series, value) / Number(added));
+  const [factor] = slopes;
+  const bend = slopes.findIndex((slope: number): boolean => slope !== factor);
+  const count = bend < 0 ? slopes.length : bend;
+  return Number.isInteger(factor) && factor !== 0 && count >= 2 ? { factor, count } : undefined;
+}
+
 /** Nothing if the value is not linear in the field. The points go from the smallest change to the largest. */
 export function fitOf(series: Series, points: Point[]): Fit | undefined {
   const { type } = series.metric.desc;
   const step = type in INTEGER_RANGES ? 1 : 0;
   const precision = type === ValueType.FLOAT ? PRECISION.float : PRECISION.double;
   const strict = fitWithin(series, points, (value: number): number => step + value * precision + Number.MIN_VALUE);
+  const exact = exactFit(series, points);
+  if (exact && exact.count >= (strict?.count ?? 0) - 1) return exact;
   if (strict?.count === points.length) return strict;
   // The agent may round, or compute with floats.
   const loose = fitWithin(series, points, (value: number): number => (step ? 2 : 0.1) + value * PRECISION.float);

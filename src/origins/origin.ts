@@ -33,6 +33,8 @@ export interface Origins {
   fields: Field[];
   /** Those that move no value. */
   unread: Field[];
+  /** Those that no copy survived a change of, or that there was no time for. */
+  untried: Field[];
   /** Those of which only a part was tried. */
   sampled: SourceText[];
   /** Whether the time sufficed, and the agent did not hang. */

@@ -1,7 +1,7 @@
 // Finds the fields that each value follows, by halving the fields that are changed, and then measures each factor.
 import type { Described } from "../harness/agent_model.ts";
 import { shapeOf } from "../inputs/damage/fields.ts";
-import { type Change, directionOf, LADDERS } from "./changes.ts";
+import { type Change, directionOf, LADDERS, suited } from "./changes.ts";
 import type { Evidence, Term } from "./evidence.ts";
 import { type Edit, editOf, type Field } from "./fields/field.ts";
 import { addedIn, inOtherRadix, type Numeral, outgrows, spell, wholePartOf } from "./fields/numerals.ts";
@@ -9,6 +9,9 @@ import { fitOf, liesOn, type Point } from "./fit.ts";
 import type { Observer } from "./observer.ts";
 import { hasMoved, type Series, type Snapshot, valueIn } from "./snapshot.ts";
 import { type Mode, Trials } from "./trials.ts";
+
+/** Enough to get round a few fields that the agent cannot live without, and not to search through its own code. */
+const MOST_DEATHS = { running: 48, fresh: 16 };
 
 /** The points of each value that a field moves. */
 type Curves = Map<Series, Point[]>;
@@ -24,6 +27,7 @@ class Search {
   readonly #measured = new Map<string, Term>();
   /** Fields that some value did not follow in a straight line. */
   readonly #doubtful = new Map<Field, [Edit, Series[]]>();
+  #deaths = 0;
 
   constructor(observer: Observer, { mode, metrics }: Question, private readonly evidence: Evidence) {
     this.trials = new Trials(observer, mode, metrics);
@@ -35,6 +39,9 @@ class Search {
 
   narrow(fields: Field[], edits: Edit[], watched: Series[]): void {
     const conclude = (snapshot: Snapshot | undefined): void => {
+      if (!snapshot && ++this.#deaths > MOST_DEATHS[this.trials.mode]) {
+        return fields.forEach((field: Field): void => void this.evidence.untried.add(field));
+      }
       const moved = snapshot ? this.#movedIn(snapshot, watched) : watched;
       if (snapshot) { for (const series of moved) this.evidence.moved.add(series); }
       if (fields.length === 1) {
@@ -82,7 +89,7 @@ class Search {
     const direction = directionOf(numeral);
     const fits = (added: bigint): boolean =>
       !outgrows(numeral, added) && (added > 0n || wholePartOf(numeral) >= -added);
-    const usable = steps.map((step: bigint): bigint => step * direction).filter(fits);
+    const usable = steps.map((step: bigint): bigint => suited(step, numeral) * direction).filter(fits);
     let left = usable.length;
     if (left === 0) return then();
     for (const added of usable.toReversed()) {

@@ -243,7 +243,8 @@ class Tracer {
       return { series, kind: this.#kindOf(series, terms), terms, isPartial };
     });
     const isComplete = unfinished.size === 0;
-    return { origins, fields: this.#fields, unread: this.#unread, sampled: [...this.#sampled], isComplete };
+    const untried = [...this.#evidence.untried.difference(this.#evidence.read)];
+    return { origins, fields: this.#fields, unread: this.#unread, untried, sampled: [...this.#sampled], isComplete };
   }
 }
 

@@ -1,4 +1,5 @@
 // When rows go, come or move, a running copy must give what a fresh one does.
+import { Semantics } from "../../codec/constants.ts";
 import type { Described } from "../../harness/agent_model.ts";
 import { type FeedStep, feedStep } from "../../harness/scenario.ts";
 import type { Severity } from "../../harness/symptoms/symptom.ts";
@@ -80,6 +81,7 @@ function movedIdentifier({ desc: { indom } }: Described, before: Snapshot, runni
 
 /** Anything else that differs may be a rate, a peak, or a total that the agent keeps. */
 function judge(metric: Described, snapshots: Snapshot[]): Verdict | undefined {
+  const mayKeep = metric.desc.semantics === Semantics.DISCRETE;
   const three = [snapshots[0], snapshots.at(-2)!, snapshots.at(-1)!];
   const [before, running, fresh] = three.map((snapshot: Snapshot) => snapshot.get(metric.pmid) ?? new Map());
   for (const [name, value] of running) {
@@ -96,7 +98,7 @@ function judge(metric: Described, snapshots: Snapshot[]): Verdict | undefined {
       ];
     }
     const isKept = value === before.get(name) && Number(value) !== 0 && (name !== "" || !isCumulative(metric));
-    if (!isKept && !(owner && !fresh.has(name))) continue;
+    if (mayKeep || !isKept && !(owner && !fresh.has(name))) continue;
     const subject = name === "" ? "it" : quote(name);
     return ["row-stale", `${subject} still gives ${value}, and a fresh copy gives ${fresh.get(name) ?? "no value"}`];
   }

@@ -15,7 +15,7 @@ const FLOAT_ERROR = 2 ** -21;
 const TOPS = [2 ** 31 - 1, 2 ** 32 - 1];
 
 function pointAt({ points }: Term, step: bigint): Point | undefined {
-  return points.find(({ added, value }): boolean => added === step && value !== undefined);
+  return points.find(({ added, value }): boolean => (added === step || added === step + 1n) && value !== undefined);
 }
 
 function expectedAt({ base }: Series, { fit }: Term, { added }: Point): number {

@@ -40,7 +40,9 @@ function unitAfter(line: Line, index: number): string | undefined {
 function headingsFor(row: Line, heading: Line): (string | undefined)[] | undefined {
   const names = heading.cells.filter((cell: string): boolean => cell !== "#").map(bare);
   const numbers = numbersOf(row);
-  const isKeyed = /[:=]$/.test(row.cells[0]) && numbers.length === 1 && row.cells[0] !== heading.cells[0];
+  const followsKey = ({ cell }: Word): boolean =>
+    cell > 0 && row.cells[cell - 1].endsWith(":") && row.cells[cell - 1] !== heading.cells[cell - 1];
+  const isKeyed = numbers.length === 1 ? followsKey(numbers[0]) : numbers[0].cell > 1 && followsKey(numbers[0]);
   // Any two words would fit a key and its value.
   if (numbers.length === 1 && row.cells.length === 2 && !heading.isFirst) return undefined;
   if (isKeyed || names.length < 2 || row.text.includes("=")) return undefined;
