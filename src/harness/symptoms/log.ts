@@ -1,13 +1,13 @@
 // The symptoms that show in an agent's log.
 import type { AgentLog } from "../../diagnosis/agent_log.ts";
 import { isFatalReport, withSourcePlaces } from "../../diagnosis/sanitizer_report.ts";
-import { frameText, isOwnCode } from "../../diagnosis/symbols.ts";
+import { isOwnCode } from "../../diagnosis/symbols.ts";
 import type { UncaughtException } from "../../diagnosis/uncaught_exceptions.ts";
 import { quote } from "../../output/escape.ts";
 import { baseName } from "../../system/files.ts";
+import { placeText } from "./places.ts";
 import type { Symptom } from "./symptom.ts";
 
-const NAMED_FRAMES = 3;
 const TRACEBACK = /Traceback \(most recent call last\):/;
 /** libpcp's own lines about the log. */
 const FORMALITY = /^Log (for .* started|finished) /;
@@ -53,7 +53,7 @@ function tracebackOf({ type }: UncaughtException, log: string[]): string[] {
 export function symptomOfException(exception: UncaughtException, log: string[]): Symptom {
   const { type, message, frames, isInBackground } = exception;
   const headline = message === "" ? type : `${type}: ${message.split("\n")[0]}`;
-  const where = frames.slice(0, NAMED_FRAMES).map(frameText).join(" < ");
+  const where = placeText(frames);
   return {
     rule: "traceback",
     seen: `it raised ${quote(headline)}${where && ` in ${where}`}`,
