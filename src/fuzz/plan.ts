@@ -10,6 +10,7 @@ const BATCH = {
   "requests": 20,
   "mixed": 8,
   "allocations": 12,
+  "replies": 400,
   "failures": { "mid-run": 20, "start-up": 2 },
 } as const;
 /** With more sources than `above`, the second round is of so many cases, so that a short run gets through it. */
@@ -62,9 +63,15 @@ function depthAt(target: FuzzTarget, stage: Stage): "common" | "all" {
   return target.isLeader && stage === stagesOf(target)[0] ? "all" : "common";
 }
 
+/** A fresh agent parses a reply that it asks for again and again just as a running one does, at far greater cost. */
+function isSampled({ reply, isRepeated, isAtStart }: FuzzTarget, stage: Stage): boolean {
+  return stage === "start-up" && reply !== undefined && isRepeated && !isAtStart;
+}
+
 /** All that is tried systematically, in order. */
 export function damageAt(target: FuzzTarget, stage: Stage): Damage[] {
-  return target.failures?.[stage] ?? systematicDamage(target, depthAt(target, stage));
+  const all = target.failures?.[stage] ?? systematicDamage(target, depthAt(target, stage));
+  return isSampled(target, stage) ? [...Map.groupBy(all, ({ kind }) => kind).values()].map(([first]) => first) : all;
 }
 
 /** The next `size` cases of each cursor that has any left. */
@@ -88,9 +95,14 @@ function* remainingDamage(targets: readonly FuzzTarget[], leaders: Cursor[], fol
       yield* round(targets, cursors, Infinity);
     }
   }
-  const texts = leaders.filter(({ target }): boolean => canDamageAtRandom(targets[target]));
+  const texts = leaders.filter(({ target, stage }): boolean =>
+    canDamageAtRandom(targets[target]) && !isSampled(targets[target], stage)
+  );
   while (true) {
-    for (const { target, stage } of texts) yield { kind: "random", target, stage, count: BATCH[stage] };
+    for (const { target, stage } of texts) {
+      const isQuickReply = stage === "mid-run" && targets[target].reply && targets[target].period === 0;
+      yield { kind: "random", target, stage, count: isQuickReply ? BATCH.replies : BATCH[stage] };
+    }
     yield REQUESTS;
   }
 }

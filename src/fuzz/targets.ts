@@ -20,6 +20,7 @@ export interface FuzzTarget extends HealthySource {
   /** Whether a running agent reads it again, so that it can be damaged in mid-run. */
   isRepeated: boolean;
   isLeader: boolean;
+  isAtStart?: boolean;
   /** For what comes over the network: the seconds that must pass before the agent asks again. */
   period?: number;
   /** For a server as a whole, whose damage is not that of a text. The first `urgent` come before any other source's. */
@@ -43,11 +44,14 @@ function healthyFormOf(source: Source): HealthySource & Pick<FuzzTarget, "isExce
   return { ...input, form: kind === "folder" ? "folder" : "text", text: "", failure };
 }
 
-function targetOf({ source, metrics, isRepeated, period }: Reading, broken: ReadonlySet<number>): FuzzTarget {
+function targetOf(
+  { source, metrics, isAtStart, isRepeated, period }: Reading,
+  broken: ReadonlySet<number>,
+): FuzzTarget {
   const pmids = [...new Set(metrics.map(({ pmid }): number => pmid))].filter((pmid): boolean => !broken.has(pmid));
   const healthy = healthyFormOf(source);
   const canChange = isRepeated && (pmids.length > 0 || period !== undefined) && healthy.form !== "path";
-  return { ...healthy, pmids, isRepeated: canChange, isLeader: false, period };
+  return { ...healthy, pmids, isRepeated: canChange, isLeader: false, isAtStart, period };
 }
 
 /** A path that is only looked at is mostly a folder on the way to a file, whose own damage covers it. */
