@@ -5,7 +5,7 @@ import type { Proof, Waits } from "../harness/reproducer.ts";
 import type { HeapState } from "../probe/heap_probe.ts";
 import type { Stage } from "./plan.ts";
 import type { FuzzTarget } from "./targets.ts";
-import type { ServerStudy } from "../harness/servers/study.ts";
+import type { ServerStudy } from "../harness/servers/server_study.ts";
 import type { Input } from "../inputs/input.ts";
 
 export interface FuzzConfig {

@@ -24,15 +24,16 @@ import {
   labelRequest,
   lookupsThrough,
   type Request,
-  traverseRequest,
   undecodedFetchRequest,
 } from "./requests.ts";
-import { type ServerStudy, Student } from "./servers/study.ts";
+import { LASTING_SECONDS } from "./servers/replay_trial.ts";
+import type { ServerStudy } from "./servers/server_study.ts";
+import { studyServers } from "./servers/study.ts";
 import { ServerWatch } from "./servers/watch.ts";
 
 const OTHER_READERS_MS = 15_000;
 const REQUEST_SECONDS = 15;
-/** The longer wait is only for an agent that has not asked a server by then. */
+/** The longer wait is only for an agent that has shown no timer by then. */
 const TIMER_SECONDS = { usual: 61, long: 601 };
 /** For a request to a copy whose servers are recorded. */
 const STUDY_SECONDS = 2;
@@ -292,15 +293,24 @@ export class Surveyor implements Disposable {
     return this.#servers.credit([]);
   }
 
-  /** An agent may ask its server on a timer, or keep a reply for a while. */
-  awaitTimers(): void {
-    const hasTimer = this.#wait(TIMER_SECONDS.usual) || (!this.#servers.hasSeenAny && this.#wait(TIMER_SECONDS.long));
-    // A timer that catches up mixes its requests, so the last is to come alone.
-    for (let seconds = 1; hasTimer && seconds < TIMER_SECONDS.long && !this.#wait(seconds);) seconds *= 2;
-    if (!this.#servers.hasSeenAny || !this.#isRunning || this.#soundMetrics.length === 0) return;
+  #fetchFromServers(): void {
+    if (!this.#isRunning || this.#soundMetrics.length === 0) return;
     const sets = this.#ask(undecodedFetchRequest(this.#soundMetrics))?.sets ?? [];
     for (const { pmid, count } of sets) if (count > 0) this.#survey.valued.add(pmid);
     this.#wait(0);
+  }
+
+  /** An agent may ask its server on a timer, keep a reply for a while, or log in again after some hours. */
+  awaitTimers(): void {
+    const hasTimer = this.#wait(TIMER_SECONDS.usual) || this.#wait(TIMER_SECONDS.long);
+    if (!this.#servers.hasSeenAny) return;
+    // A timer that catches up mixes its requests, so the last is to come alone.
+    for (let seconds = 1; hasTimer && seconds < TIMER_SECONDS.long && !this.#wait(seconds);) seconds *= 2;
+    this.#fetchFromServers();
+    // A timer would catch up on those hours at the real server's cost.
+    if (hasTimer) return;
+    this.#wait(LASTING_SECONDS);
+    this.#fetchFromServers();
   }
 
   /** Whether the agent has tried to reach a server, or listens. */
@@ -310,17 +320,11 @@ export class Surveyor implements Disposable {
 
   /** It marks in `recording` what cannot be replayed. */
   #study(recording: NetworkRecording, findsDependents: boolean): Map<string, ServerStudy> {
-    if (recording.servers.length === 0) return new Map();
     const { model, valued, slowestSeconds } = this.#survey;
-    const tops = model.inventory.subtrees.filter((top: string): boolean => top !== "");
-    const preamble = model.inventory.metrics.some(({ isDynamic }) => isDynamic) ? tops.map(traverseRequest) : [];
     const spec = { ...this.spec, timeoutSeconds: Math.max(STUDY_SECONDS, quickSecondsAfter(slowestSeconds)) };
+    const hasTime = (): boolean => performance.now() < (this.options.stopAt ?? Infinity);
     this.#discard();
-    this.options.progress("its servers");
-    using student = new Student(spec, recording, { model, metrics: this.#soundMetrics, valued, preamble });
-    student.verify();
-    if (findsDependents) student.findDependents();
-    return student.studies;
+    return studyServers({ spec, recording, model, metrics: this.#soundMetrics, valued, hasTime }, findsDependents);
   }
 
   /** Without `findsDependents`, a server's metrics are those for which it was asked. */

@@ -5,7 +5,7 @@ import { type AgentModel, metricOf } from "../harness/agent_model.ts";
 import type { AgentRun } from "../harness/agent_run.ts";
 import type { Judge } from "../harness/player.ts";
 import { type FeedStep, isFeed, type Step } from "../harness/scenario.ts";
-import type { ServerStudy } from "../harness/servers/study.ts";
+import type { ServerStudy } from "../harness/servers/server_study.ts";
 import { type Values, valuesIn } from "../harness/servers/values.ts";
 import type { Symptom } from "../harness/symptoms/symptom.ts";
 import type { Damage, DamageKind } from "../inputs/damage/damage.ts";
@@ -122,10 +122,10 @@ class ServerJudge {
     }
   }
 
-  #judgeRecovery(asked: number[], { dependent, stable }: ServerStudy): Symptom | undefined {
+  #judgeRecovery(asked: number[], { dependent, stable, lasting }: ServerStudy): Symptom | undefined {
     const had = (pmid: number): boolean =>
       this.#usual ? this.#usual.has(pmid) : dependent.has(pmid) && stable.has(pmid);
-    const lost = asked.find((pmid: number): boolean => had(pmid) && !this.#valuedLately.has(pmid));
+    const lost = asked.find((pmid: number): boolean => had(pmid) && lasting.has(pmid) && !this.#valuedLately.has(pmid));
     if (lost === undefined) return undefined;
     return this.#symptom(
       "no-recovery",

@@ -8,7 +8,7 @@ import { keyOfRequest, shapeOf } from "../../inputs/server/replay.ts";
 import { repliesOf, type ServerReply } from "../../inputs/server/reply.ts";
 import type { Source } from "../../inputs/sources.ts";
 import type { Reading } from "../reading.ts";
-import type { ServerStudy } from "./study.ts";
+import type { ServerStudy } from "./server_study.ts";
 
 /** Who has asked a server, or made one request of it. */
 interface Askers {
