@@ -14,6 +14,7 @@ import { listText } from "../system/lists.ts";
 import { type AgentModel, type Described, emptyInventory, LARGE_DOMAIN } from "./agent_model.ts";
 import type { AgentRun } from "./agent_run.ts";
 import { Copies } from "./copies.ts";
+import { hugeIn } from "./huge_values.ts";
 import type { LaunchSpec } from "./launch_spec.ts";
 import { startEntered } from "./probe_entry.ts";
 import type { Reading } from "./reading.ts";
@@ -152,8 +153,9 @@ export class Surveyor implements Disposable {
   }
 
   #fetch(metrics: Metric[]): Set<Source> {
-    const sets = this.#ask(undecodedFetchRequest(metrics))?.sets ?? [];
-    for (const { pmid, count } of sets) if (count > 0) this.#survey.valued.add(pmid);
+    const result = this.#ask(undecodedFetchRequest(metrics));
+    for (const { pmid, count } of result?.sets ?? []) if (count > 0) this.#survey.valued.add(pmid);
+    for (const pmid of result ? hugeIn(result) : []) (this.#survey.model.huge ??= new Set()).add(pmid);
     if (!this.#isRunning && metrics.length === 1) this.#survey.broken.add(metrics[0].pmid);
     this.#servers.credit(metrics);
     return this.#newlyRead();
