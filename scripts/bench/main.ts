@@ -6,6 +6,7 @@ import { pcpEnvironment } from "../pcp.ts";
 import { ROOT, run } from "../run.ts";
 import { pinnedDeno } from "../toolchain.js";
 import { fuzzMemory } from "./fuzz_memory.ts";
+import { explainRows } from "./explain.ts";
 import { fuzzHttp } from "./fuzz_http.ts";
 
 interface Work {
@@ -189,6 +190,12 @@ if (Deno.args.length === 0) {
   }
 }
 if (Deno.args.length === 0 || Deno.args[0] === "check") checking();
+if (Deno.args.length === 0 || Deno.args[0] === "explain") {
+  printHeading("`explain` of the linux agent", "Traced", "Time", "Target");
+  for (const { title, traced, metrics, seconds, target } of explainRows(folder, env)) {
+    printRow(title, `${traced} of ${metrics}`, `${seconds.toFixed(1)} s`, target);
+  }
+}
 if (Deno.args.length === 0 || Deno.args[0] === "fuzz") fuzzing();
 if (Deno.args.length === 0 || Deno.args[0] === "memory") {
   printHeading("`fuzz` of", "Time", "Largest process", "Target");

@@ -21,13 +21,18 @@ export function launchSpecOf(session: Session, { target, domain, command }: Open
   };
 }
 
-/** Throws unless an agent is open, and it is the one that the last `open` named. */
-export function requireIntendedAgent({ agent }: Session): Opening {
+/** A test of the agent that stayed open would pass for one of the agent that the user named. */
+export function refuseAfterFailedOpen({ agent }: Session): void {
   if (agent.failedOpen && agent.connection) {
     throw new CommandError("Error: the last `open` failed, so this would test the agent that was open before it");
   }
-  agent.require();
-  return agent.opening!;
+}
+
+/** Throws unless an agent is open, and it is the one that the last `open` named. */
+export function requireIntendedAgent(session: Session): Opening {
+  refuseAfterFailedOpen(session);
+  session.agent.require();
+  return session.agent.opening!;
 }
 
 /** That of the open agent. Throws an InputError if it is of a kind that the probe cannot enter. */

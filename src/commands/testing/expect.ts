@@ -11,6 +11,7 @@ import type { Session } from "../../session/session.ts";
 import { AgentFailure } from "../../transports/failure.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
 import { InstanceNames } from "../shared/instance_names.ts";
+import { refuseAfterFailedOpen } from "../shared/launch.ts";
 import { existingDescOf, readSubject, type Subject, UnknownName, valuesOf } from "./expect_subject.ts";
 import { canonicalUnits } from "./expect_units.ts";
 import { type Comparison, holds, OPERATORS, readComparison, showValue, Unjudgeable } from "./expectation.ts";
@@ -186,7 +187,10 @@ export const EXPECT_COMMAND: Command = defineCommand({
     "<metric> semantics counter|instant|discrete",
   ],
   read: (args, session): [Expectation, string] => [readExpectation(args, session), args.line],
-  run: ([expectation, line], session): Judged => expect(expectation, line, session),
+  run([expectation, line], session): Judged {
+    refuseAfterFailedOpen(session);
+    return expect(expectation, line, session);
+  },
   plain: printVerdict,
   json: ({ expected, actual }): Fields => ({ expected, actual }),
 });

@@ -10,7 +10,7 @@ const PYTHON = `open pipe /usr/bin/python3 ${PMDAS}/simple/pmdasimple.python`;
 
 Deno.test("after an open that failed, nothing tests the agent that was open before", async () => {
   for (const opening of ["open pipe ./missing", "open agent ./missing", "open dso ./missing.so x_init 1"]) {
-    const run = await records([FAULTY.pipe, opening, "check", "fuzz --cases 1", "snapshot x.json"], {
+    const run = await records([FAULTY.pipe, opening, "check", "fuzz --cases 1", "expect faulty.number > 0"], {
       flags: ["--keep-going"],
     });
     for (const record of run.slice(2)) assert.match(record.error, /the last `open` failed/, opening);
