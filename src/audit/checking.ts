@@ -15,6 +15,8 @@ export interface CheckRequest {
   build: Build;
   input: FedInput;
   selection: Selection;
+  /** Left out, the whole agent. */
+  subtrees?: string[];
   /** That of the phase. */
   name: string;
   seconds: number;
@@ -31,12 +33,13 @@ export interface Checked {
   unfinished?: string;
 }
 
-export function checkBuild({ build, input, selection, name, seconds, watch }: CheckRequest, phases: Phases): Checked {
+export function checkBuild(request: CheckRequest, phases: Phases): Checked {
+  const { build, input, selection, subtrees = [], name, seconds, watch } = request;
   const spec = build.specWith(input);
   const isOnSocket = !canBeCopied(spec.target);
   using openAgent = isOnSocket ? new SocketRuns(spec, phases.keepTime) : undefined;
   const triesStores = !isOnSocket && isFullyConfined();
-  const options = { namespace: build.namespace, subtrees: [], selection, openAgent, triesStores };
+  const options = { namespace: build.namespace, subtrees, selection, openAgent, triesStores };
   const check: Check = new Check(spec, options, (event: RunEvent): void => {
     watch?.(check, event);
     phases.keepTime();

@@ -43,8 +43,8 @@ export function firstEntryOf(agent: PlannedAgent, skips: string[]): Entry {
 
 /** What makes findings of one agent one fault, on any transport and whichever of `check` and `fuzz` met it. */
 function marksOf(finding: Finding): string[] {
-  const { rule, where } = finding;
-  return [keyOf(finding), ...where ? [`${rule} at ${where.split(" < ")[0]}`] : []];
+  const { rule, subject, where } = finding;
+  return [keyOf(finding), where ? `${rule} at ${where.split(" < ")[0]}` : `${rule} of ${subject}`];
 }
 
 /** With causes that are numbered through the whole audit. */

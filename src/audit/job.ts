@@ -1,5 +1,6 @@
 // All that an audit does with one agent on one transport.
 import type { Check } from "../check/check.ts";
+import type { AgentTarget } from "../connection/discovery/description.ts";
 import { stalenessWarning } from "../connection/discovery/freshness.ts";
 import type { Finding } from "../findings/finding.ts";
 import { Findings } from "../findings/findings.ts";
@@ -8,6 +9,7 @@ import { Selection } from "../findings/selection.ts";
 import { Fuzz } from "../fuzz/fuzz.ts";
 import { canBeCopied } from "../harness/launch_spec.ts";
 import { commandWord } from "../language/quoting.ts";
+import { ORIGIN_RULES } from "../rules/catalogue/origins.ts";
 import { RULES } from "../rules/table.ts";
 import { isFullyConfined } from "../sandbox/sandbox.ts";
 import { compareWithBase } from "./base/comparing.ts";
@@ -39,6 +41,10 @@ export class JobRun {
     this.#phases = new Phases(tell);
   }
 
+  get #copiable(): AgentTarget[] {
+    return this.head!.agent.targets.filter(canBeCopied);
+  }
+
   /** An agent that cannot be run is at fault if its base can. */
   giveUp(problem: string, input: FedInput = this.job.settings.inputs[0]): void {
     const { base, job: { effort, place, settings } } = this;
@@ -68,7 +74,9 @@ export class JobRun {
         const findings = base ? [] : check.outcome.findings.filter((finding): boolean => !refusalIn(finding));
         return { findings, extent: check.extent };
       });
-    const selection = new Selection(settings.skips);
+    // The daemon and the DSO share the code that makes values. The first has that judged, and the last compared.
+    const judgesValues = !this.#copiable.slice(1).includes(head.target);
+    const selection = new Selection([...settings.skips, ...judgesValues ? [] : Object.keys(ORIGIN_RULES)]);
     const request = { name: "check", build: head, input, selection, seconds: effort.checkSeconds, watch };
     const { outcome, ...checked } = checkBuild(request, this.#phases);
     if (checked.problem !== undefined) {
@@ -99,7 +107,7 @@ export class JobRun {
   #fuzz(head: Build, input: FedInput): void {
     const { base, job: { effort, settings: { skips, inputs }, recorded } } = this;
     const { result } = this.#account;
-    const shares = head.agent.targets.filter(canBeCopied).length * inputs.length;
+    const shares = this.#copiable.length * inputs.length;
     const seconds = effort.fuzzSeconds / shares;
     const amount = {
       seconds,
@@ -150,9 +158,10 @@ export class JobRun {
     this.#account.add({ notes: [...head.agent.notes, ...staleness ? [staleness] : []] });
     for (const input of settings.inputs) {
       const isTestable = this.#check(head, input) && canBeCopied(head.target);
-      // The daemon and the DSO share the code that makes values.
-      const isCompared = isTestable && head.target === head.agent.targets.find(canBeCopied);
-      if (isCompared && this.base) this.#compare(head, this.base, input);
+      if (this.base && head.target === this.#copiable.at(-1)) {
+        if (isTestable) this.#compare(head, this.base, input);
+        else this.#account.add({ notes: ["It was not compared with the base"] });
+      }
       if (isTestable && effort.fuzzSeconds > 0) this.#fuzz(head, input);
     }
   }

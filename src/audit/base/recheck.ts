@@ -3,9 +3,12 @@ import type { Check } from "../../check/check.ts";
 import { type Finding, keyOf } from "../../findings/finding.ts";
 import type { RunEvent } from "../../findings/outcome.ts";
 import { Selection } from "../../findings/selection.ts";
+import { ORIGIN_RULES } from "../../rules/catalogue/origins.ts";
 import type { Build } from "../build.ts";
 import { checkBuild, type CheckRequest } from "../checking.ts";
 import { PhaseEnded, type Phases } from "../phases.ts";
+
+const METRIC = /^[\w.]+$/;
 
 type Rerun = Pick<CheckRequest, "build" | "input" | "seconds">;
 
@@ -37,19 +40,43 @@ export interface Rechecked {
   unfinished?: string;
 }
 
-/** The base gets the rules in question first, and then, if any finding is left, all the rules, as the agent did. */
+type Narrowing = Pick<CheckRequest, "selection" | "subtrees">;
+
+function rulesOf(findings: Finding[]): string[] {
+  return [...new Set(findings.map(({ rule }): string => rule))];
+}
+
+/** The cheapest first: each gives the suspects that it looks for, and how. The last is as the agent was checked. */
+const PASSES: ((suspects: Finding[], base: Build) => [Finding[], Narrowing])[] = [
+  (suspects, { namespace }) => {
+    const named = suspects.filter(({ subject }): boolean =>
+      METRIC.test(subject) && namespace.pmidOf(subject) !== undefined
+    );
+    const subtrees = [...new Set(named.map(({ subject }): string => subject))];
+    return [named, { selection: new Selection([], rulesOf(named)), subtrees }];
+  },
+  (suspects) => [suspects, { selection: new Selection([], rulesOf(suspects)) }],
+  // The rules about values take longest, and run on copies of their own.
+  (
+    suspects,
+  ) => [suspects.filter(({ rule }) => !(rule in ORIGIN_RULES)), {
+    selection: new Selection(Object.keys(ORIGIN_RULES)),
+  }],
+];
+
 export function recheck(findings: Finding[], head: Build, rerun: Rerun, phases: Phases): Rechecked {
   let result: Rechecked = { fresh: findings };
-  for (const only of [[...new Set(findings.map(({ rule }): string => rule))], []]) {
-    if (result.fresh.length === 0) return { fresh: [] };
-    const missing = new Set(result.fresh.map((finding): string => `${finding.severity} ${keyIn(finding, head)}`));
+  for (const pass of PASSES) {
+    const [sought, narrowing] = pass(result.fresh, rerun.build);
+    if (sought.length === 0) continue;
+    const missing = new Set(sought.map((finding): string => `${finding.severity} ${keyIn(finding, head)}`));
     const watch = (_: Check, event: RunEvent): void => {
       if (event.kind === "finding") missing.delete(`${event.finding.severity} ${keyIn(event.finding, rerun.build)}`);
       if (missing.size === 0) throw new PhaseEnded("each has been seen");
     };
-    const request = { ...rerun, name: "check of the base", selection: new Selection([], only), watch };
-    const { outcome, unfinished } = checkBuild(request, phases);
-    result = { fresh: unmatched(result.fresh, findings, head, outcome.findings, rerun.build), unfinished };
+    const { outcome, unfinished } = checkBuild({ ...rerun, ...narrowing, name: "check of the base", watch }, phases);
+    const fresh = unmatched(result.fresh, findings, head, outcome.findings, rerun.build);
+    result = { fresh, unfinished: missing.size > 0 ? unfinished : undefined };
   }
   return result.fresh.length > 0 ? result : { fresh: [] };
 }

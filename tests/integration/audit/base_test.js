@@ -57,3 +57,9 @@ Deno.test("an agent that no longer starts is an error, a new one is tested, and 
   assertFindings(result, ["a pipe exit start-up", "c undefined metric-removed c", "d pipe traceback scripted.second"]);
   assert.match(result.findings[0].seen, /ran before the change, and now does not: ModuleNotFoundError/);
 });
+
+Deno.test("a value that a change has altered is found by comparing the builds", async () => {
+  const files = { ...WITH_SCRIPT, "lib/capacity.c": "int capacity(void) { return 101; }" };
+  const cwd = await tankTree({ defects: ["LEAK"], files });
+  assertFindings(await audit(`${QUICK} --seconds 0 --base ${base} .`, { cwd }), ["tank pipe value-changed tank.size"]);
+});

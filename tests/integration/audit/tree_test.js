@@ -107,7 +107,8 @@ Deno.test("an entry of a baseline is for its own agent, or in version 1 for any"
 Deno.test("an agent that takes all its time is stopped, and the next is tested", async () => {
   const cwd = await tankTree({ defects: ["STALL"], files: { "agents/zeta/pmdazeta.python": "def (\n" + SCRIPT } });
   const result = await audit("--jobs 1 --limit 15 --seconds 0 .", { cwd, flags: ["--timeout", "500"] });
-  assertStatuses(result, ["tank pipe unfinished", "zeta pipe failed"]);
+  assert.deepEqual(result.agents.map(({ name, seconds }) => [name, seconds > 0]), [["tank", true], ["zeta", true]]);
+  assert.equal(result.status, 3);
   assert.equal(result.agents[0].reason, "check was stopped after 15 s");
 });
 

@@ -1,5 +1,7 @@
 // Source trees with agents in them, and audits of those.
 import assert from "node:assert/strict";
+import { ORIGIN_RULES } from "../../../src/rules/catalogue/origins.ts";
+import { STORE_RULES } from "../../../src/rules/catalogue/stores.ts";
 import { outputOf, records, ROOT, scratch } from "../../support/run.js";
 
 const read = (path) => Deno.readTextFileSync(path);
@@ -8,7 +10,8 @@ export const SCRIPT = read(`${ROOT}/tests/fixtures/scripted/pmdascripted.python`
 const HELP = "@ tank.level How full it is\nRead from a file.\n@ tank.size How large it is\nFrom a library.\n";
 
 /** The long searches of `check`, which its own tests cover. */
-export const QUICK = "--skip memory-leak,descriptor-leak,process-leak,log-growth";
+export const QUICK = "--skip memory-leak,descriptor-leak,process-leak,log-growth," +
+  Object.keys({ ...ORIGIN_RULES, ...STORE_RULES }).join();
 
 export const lineWith = (text, mark) => text.split("\n").findIndex((line) => line.includes(mark)) + 1;
 
@@ -33,7 +36,7 @@ export async function tankTree({ defects = [], hasDso = false, files = {} } = {}
 
 /** The record of the audit, with the exit status. */
 export async function audit(operands, options) {
-  const all = await records([`audit ${operands}`], options);
+  const all = await records([`audit --limit 500 ${operands}`], options);
   return { ...all[0], status: all.status };
 }
 
