@@ -37,7 +37,7 @@ const REQUEST_SECONDS = 15;
 /** The longer wait is only for an agent that has shown no timer by then. */
 const TIMER_SECONDS = { usual: 61, long: 601 };
 /** For a request to a copy whose servers are recorded. */
-const STUDY_SECONDS = 2;
+const STUDY_SECONDS = 5;
 const SMALL_GROUP = 6;
 const KEPT_INSTANCES = 20;
 const NAMED_FAILURES = 3;
@@ -252,13 +252,10 @@ export class Surveyor implements Disposable {
     for (const cluster of this.#clusters) this.#findReadersIn(cluster, deadline);
   }
 
-  fetchOnce(): void {
+  /** One by one if that ends the agent. With `isBrief`, not after a hang. */
+  fetchTogether(isBrief: boolean = false): void {
     if (this.#metrics.length > 0) this.#credit(this.#fetch(this.#metrics), this.#metrics);
-  }
-
-  fetchTogether(): void {
-    this.fetchOnce();
-    if (!this.#isRunning) this.fetchEach();
+    if (!this.#isRunning && !(isBrief && this.#stalls > 0)) this.fetchEach();
   }
 
   /** Some sources are read only for the names and the labels of instances. */

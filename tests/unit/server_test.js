@@ -6,7 +6,7 @@ import { DELIVERIES } from "../../src/inputs/server/faults/table.ts";
 import { contentOf, httpReply, parseMessage } from "../../src/inputs/server/http.ts";
 import { requestLabel, startsTls } from "../../src/inputs/server/recording.ts";
 import { ServerReplay } from "../../src/inputs/server/replay.ts";
-import { redactReply, redactRequest } from "../../src/inputs/server/secrets.ts";
+import { redactReply, redactRequest, setsPassword } from "../../src/inputs/server/secrets.ts";
 
 const get = (target, ...headers) => [`GET ${target} HTTP/1.1`, "Host: a", ...headers, "", ""].join("\r\n");
 const post = (body) => `POST /rpc HTTP/1.1\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
@@ -62,6 +62,12 @@ Deno.test("no secret is left in a request, and what is left does not depend on i
   assert.match(redacted[7], /INFO/);
   for (const plain of [get("/a?bypasses=1"), "stats\r\n", "show stat\n"]) assert.equal(redactRequest(plain), plain);
   assert.doesNotMatch(redactReply("HTTP/1.1 200 OK\r\nSet-Cookie: id=hunter2; Path=/\r\n\r\n"), /hunter2/);
+});
+
+Deno.test("a file that sets a password is told from one that only speaks of it", () => {
+  const sets = (text) => setsPassword(new TextEncoder().encode(text));
+  assert.ok(["a=1\npassword=hunter2\n", '$db_pass = "x";', '{\n  "token": "x"\n}'].every(sets));
+  assert.ok(!["#password=hunter2\n", "password=\nuser=a\n", "bypass: 12\n"].some(sets));
 });
 
 Deno.test("a reply is found by its request, in any order and in any pieces", () => {

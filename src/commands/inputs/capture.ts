@@ -11,6 +11,7 @@ import { errorText, statOf } from "../../system/files.ts";
 import { type Command, defineCommand, type Fields } from "../command.ts";
 import { probedLaunchSpec, surveyOptionsFor } from "../shared/launch.ts";
 import { kindOf, outcomeOf, requestLines, sourceRecord } from "./source_views.ts";
+import { setsPassword } from "../../inputs/server/secrets.ts";
 
 const LISTED_REQUESTS = 100;
 const SECRETS = "passwords in requests, authorization headers and cookies were left out; the rest of each request " +
@@ -44,6 +45,9 @@ function capture({ file, names }: CaptureWanted, session: Session): Capture {
   const saved = sources.filter(({ isOwn, server }): boolean => !isOwn && !server?.obstacle);
   for (const source of sources.filter(({ server }) => server?.obstacle)) {
     notes.push(`the server ${singleLine(source.name)} is not in the capture: ${outcomeOf(source)}`);
+  }
+  for (const { name } of saved.filter(({ content }): boolean => !!content && setsPassword(content))) {
+    notes.push(`${singleLine(name)} seems to hold a password, and is saved as it is`);
   }
   if (saved.some(({ server }) => server?.exchanges.length)) notes.push(SECRETS);
   try {

@@ -5,13 +5,13 @@ import type { LaunchSpec } from "../launch_spec.ts";
 import { type SurveyOptions, Surveyor } from "../survey.ts";
 
 /** A hang is for the caller to find, and is not waited out twice. */
-const SCOUTING_SECONDS = 1;
+const SCOUTING_SECONDS = 2;
 
 function usesNetwork(spec: LaunchSpec, options: SurveyOptions): boolean {
   using scout = new Surveyor({ ...spec, timeoutSeconds: Math.min(spec.timeoutSeconds, SCOUTING_SECONDS) }, options);
   try {
     scout.takeInventory();
-    scout.fetchOnce();
+    scout.fetchTogether(true);
     scout.awaitTimers();
     return scout.usesNetwork;
   } catch (error) {

@@ -1,5 +1,6 @@
 // Takes passwords out of what an agent sends, before anything keeps it. The result does not depend on the secret, so a
 // request that is redacted in the same way still finds its reply.
+import { latin1 } from "../../codec/text.ts";
 import { parseMessage, requestLineOf, statusOf } from "./http.ts";
 import type { Octets } from "./octets.ts";
 
@@ -29,6 +30,9 @@ const MYSQL_LOGIN = /^[^]{2}\0\x01[^]{9}\0{19}[^]{4}[^\0]*\0/;
 /** Memcached's binary SASL request, and the PLAIN mechanism anywhere. */
 const SASL_PLAIN = /(PLAIN[^]{0,8}?\0[^\0]+\0)[^\0]+/g;
 
+const SECRET_SETTING = new RegExp(`^[ \\t"$]*${SECRET_NAME}"?[ \\t]*[=:][ \\t]*["']?(?!\\d+\\s)[^\\s"']`, "im");
+const MOST_SETTINGS_BYTES = 1 << 20;
+
 function inText(text: Octets): Octets {
   return IN_TEXT.reduce((result, pattern): Octets => result.replace(pattern, `$1${REDACTED}`), text);
 }
@@ -55,6 +59,11 @@ export function redactRequest(request: Octets): Octets {
   return inText(
     request.replace(RESP_AUTH, hide).replace(COMMAND, `$1${REDACTED}`).replace(SASL_PLAIN, `$1${REDACTED}`),
   );
+}
+
+/** Whether a file, such as the one that tells an agent how to log in, has a setting for a secret. */
+export function setsPassword(content: Uint8Array): boolean {
+  return content.length <= MOST_SETTINGS_BYTES && SECRET_SETTING.test(latin1(content));
 }
 
 /** Only the cookies of an HTTP reply. The rest is the agent's input, and stays as it is. */

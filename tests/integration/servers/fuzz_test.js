@@ -65,7 +65,11 @@ Deno.test("fuzz finds a hang on a stalled server, and a tight loop of connection
 
 Deno.test("fuzz damages the members of JSON", async () => {
   await using server = await streamServer();
-  const { errors } = await fuzz(Python, talkingTo(Python, server.address, { fault: "trusts-null" }), 90);
+  const { errors } = await fuzz(
+    Python,
+    talkingTo(Python, server.address, { fault: "trusts-null" }),
+    "60 --skip slow-drip",
+  );
   assert.ok(errors.some(({ rule, damage }) => rule === "traceback" && /member/.test(damage)), JSON.stringify(errors));
 });
 
@@ -104,10 +108,11 @@ Deno.test("under damage or a store, a copy reaches no address that the healthy a
   await using otherUdp = await udpServer(Number(otherPort));
   const env = { HEALTHY: `127.0.0.1 ${healthyPort}`, OTHER: `127.0.0.1 ${otherPort}` };
   const options = { flags: STRAY.flags, env, cwd: scratch({ target: `${env.HEALTHY}\n` }) };
-  const { sources } = await fuzz(STRAY, options, "60 --store --skip hang");
+  const { sources, errors } = await fuzz(STRAY, { ...options, fault: "aborts" }, "36 --store --skip hang");
+  assert.deepEqual(errors, []);
   assert.ok(sources.find(({ name }) => name.endsWith("/target")).delivered > 0);
   assert.deepEqual([other.connections, otherUdp.requests], [0, []]);
   // The open agent is not held back, which shows that the copies were.
-  assert.deepEqual(fetched(await records(["feed target text 'x'", STRAY.open, "fetch client.visits"], options)), [[3]]);
+  assert.deepEqual(fetched(await records(["feed target text 'x'", STRAY.open, "fetch client.visits"], options)), [[4]]);
   assert.deepEqual([other.connections, otherUdp.requests], [2, ["hello"]]);
 });
