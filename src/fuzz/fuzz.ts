@@ -33,6 +33,8 @@ export interface FuzzOptions extends Pick<FuzzConfig, "seed" | "mayStore" | "ski
   subtrees: string[];
   /** Infinity for no limit. */
   seconds: number;
+  /** Whether the cases get all of those, however long the survey takes. */
+  isTimedAfterSurvey?: boolean;
   jobs: number;
   /** The keys of the baseline, which a finding takes where it can. */
   recorded: readonly FindingKey[];
@@ -128,7 +130,8 @@ export class Fuzz {
     const waits = { hangSeconds, quickSeconds: quickSecondsAfter(slowestSeconds), startSeconds };
     // After a long survey, up to half of the time is made up for.
     const madeUp = Math.min(Date.now() + seconds * 500, due + OVERTIME.casesMs);
-    const endsAt = Math.max(due, madeUp, Date.now() + Math.min(LEAST_CASES_MS, seconds * 500));
+    const whole = this.options.isTimedAfterSurvey ? Date.now() + seconds * 1000 : 0;
+    const endsAt = Math.max(due, madeUp, whole, Date.now() + Math.min(LEAST_CASES_MS, seconds * 500));
     this.#findings.spec = spec;
     return {
       studies,
@@ -153,7 +156,8 @@ export class Fuzz {
     const due = Date.now() + this.options.seconds * 1000;
     const config = this.config = this.#prepare(due);
     using pool = new WorkerPool<FuzzConfig, WorkerEvent>("fuzz", config);
-    const lastMoment = Math.max(config.endsAt, due + OVERTIME.allMs + this.#hangSeconds * 1000);
+    const from = this.options.isTimedAfterSurvey ? config.endsAt : due;
+    const lastMoment = Math.max(config.endsAt, from + OVERTIME.allMs + this.#hangSeconds * 1000);
     for (let count = 0; count < this.options.jobs; count++) pool.addWorker();
     while (!pool.isDone && Date.now() < lastMoment) {
       sleep(POLL_MS);
