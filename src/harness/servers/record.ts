@@ -2,7 +2,8 @@
 import type { NetworkRecording } from "../../inputs/server/recording.ts";
 import { InputError } from "../../probe/inputs/errors.ts";
 import type { LaunchSpec } from "../launch_spec.ts";
-import { type SurveyOptions, Surveyor } from "../survey.ts";
+import type { SurveyOptions } from "../survey.ts";
+import { Surveyor } from "../surveyor.ts";
 
 /** A hang is for the caller to find, and is not waited out twice. */
 const SCOUTING_SECONDS = 2;
