@@ -29,6 +29,15 @@ export function hasMoved(snapshot: Snapshot, series: Series): boolean {
   return !Object.is(valueIn(snapshot, series), series.base);
 }
 
+/** None if there is no snapshot. */
+export function movedIn(snapshot: Snapshot | undefined, all: readonly Series[]): Series[] {
+  return all.filter((series: Series): boolean => snapshot !== undefined && hasMoved(snapshot, series));
+}
+
+export function differing(one: Snapshot | undefined, other: Snapshot | undefined, all: readonly Series[]): Series[] {
+  return one && other ? all.filter((series) => !Object.is(valueIn(one, series), valueIn(other, series))) : [];
+}
+
 export function metricsOf(series: Iterable<Series>): Described[] {
   return [...new Set(Array.from(series, ({ metric }): Described => metric))];
 }

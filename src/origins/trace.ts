@@ -1,15 +1,15 @@
 // Finds where each value of a frozen agent comes from.
 import type { Described } from "../harness/agent_model.ts";
+import { takeBaseline } from "./baseline.ts";
 import { type Change, CHANGES } from "./changes.ts";
 import { Evidence, type Term } from "./evidence.ts";
 import { type Edit, editOf, type Field, type SourceText } from "./fields/field.ts";
-import { spell } from "./fields/numerals.ts";
 import { occurrencesOf, parseSources, wholeOf } from "./fields/parse.ts";
-import { movementOf } from "./fit.ts";
 import type { Observer } from "./observer.ts";
 import { constantOf, isLinear, type Origin, type OriginKind, type Origins } from "./origin.ts";
 import { search } from "./search.ts";
-import { hasMoved, metricsOf, type Series, type Snapshot, valueIn } from "./snapshot.ts";
+import { hasMoved, metricsOf, movedIn, type Series } from "./snapshot.ts";
+import { type Doubts, verifyTogether } from "./together.ts";
 import type { Mode } from "./trials.ts";
 
 const MANY_METRICS = 50;
@@ -19,38 +19,26 @@ export interface TraceOptions {
   followsText: boolean;
 }
 
-function movedIn(snapshot: Snapshot | undefined, all: Series[]): Series[] {
-  return all.filter((series: Series): boolean => snapshot !== undefined && hasMoved(snapshot, series));
-}
-
-function differing(one: Snapshot | undefined, other: Snapshot | undefined, all: Series[]): Series[] {
-  return one && other ? all.filter((series) => !Object.is(valueIn(one, series), valueIn(other, series))) : [];
-}
-
 /** A step can only be a condition on the row, if the value has a field that it is linear in. */
 function withoutConditions(terms: Term[]): Term[] {
   const isStep = ({ fit, points }: Term): boolean => !fit && new Set(points.map(({ value }) => value)).size <= 1;
   return terms.some(({ fit }): boolean => fit !== undefined) ? terms.filter((term) => !isStep(term)) : terms;
 }
 
-/** The smallest change of a term's field that moved the value. */
-function leastStepOf(series: Series, { points }: Term): bigint {
-  return points.find(({ value }): boolean => value !== series.base)!.added;
-}
-
 class Tracer {
   readonly #evidence = new Evidence();
   readonly #fields: Field[];
   readonly #sampled: Set<SourceText>;
-  #all: Series[] = [];
+  readonly #all: Series[];
   /** Those that a running copy keeps giving. */
-  #steady: Series[] = [];
-  readonly #external = new Set<Series>();
-  readonly #historic = new Set<Series>();
-  readonly #joint = new Set<Series>();
+  readonly #steady: Series[];
+  readonly #external: Set<Series>;
+  #doubts: Doubts = { historic: new Set(), curved: new Set() };
 
   constructor(private readonly observer: Observer) {
     ({ fields: this.#fields, sampled: this.#sampled } = parseSources(observer.frozen.sources));
+    ({ all: this.#all, unsteady: this.#external } = takeBaseline(observer, this.#fields));
+    this.#steady = this.#all.filter((series: Series): boolean => !this.#external.has(series));
   }
 
   #termsOf(series: Series): Term[] {
@@ -91,48 +79,6 @@ class Tracer {
     const isWorthIt = some.length > 0 && observer.frozen.metrics.length > MANY_METRICS;
     const isAlike = isWorthIt && movedIn(observer.lookFresh([], some), moved).length === 0;
     this.#search("fresh", change, fields, moved, isAlike ? some : observer.frozen.metrics);
-  }
-
-  #seriesIn(snapshot: Snapshot | undefined): Series[] {
-    return this.observer.frozen.metrics.flatMap((metric): Series[] =>
-      [...snapshot?.get(metric.pmid) ?? []].map(([instance, base]): Series => ({ metric, instance, base }))
-    );
-  }
-
-  /** Whether a change shows only in a later fetch. A rate also differs then, but has moved at once. */
-  #lags(): boolean {
-    const { observer } = this;
-    const measures = this.#fields.filter(({ isLeading }): boolean => !isLeading);
-    const edits = measures.map((field, index): Edit => editOf(field, CHANGES.moderate(field, index)));
-    if (edits.length === 0) return false;
-    const early = observer.look(edits, observer.frozen.metrics);
-    const late = early && observer.look(edits, observer.frozen.metrics, true);
-    const lags = differing(early, late, this.#steady).some((series): boolean => !hasMoved(early!, series));
-    if (movedIn(observer.look([], observer.frozen.metrics, lags), this.#steady).length > 0) observer.restart();
-    return lags;
-  }
-
-  takeBase(): void {
-    const { observer } = this;
-    const { metrics } = observer.frozen;
-    const first = observer.restart();
-    const second = first && observer.look([], metrics);
-    const later = [second, second && observer.look([], metrics, true)];
-    const early = this.#seriesIn(first);
-    // An agent that reads in a thread may have nothing at first.
-    const late = this.#seriesIn(later[1]).filter((series: Series): boolean =>
-      hasMoved(first!, series) && !valueIn(first!, series) &&
-      (!valueIn(later[0]!, series) || !hasMoved(later[0]!, series))
-    );
-    const isReplaced = ({ metric, instance }: Series): boolean =>
-      late.some((series: Series): boolean => series.metric === metric && series.instance === instance);
-    const kept = early.filter((series: Series): boolean => !!series.base || !isReplaced(series));
-    const last = late.length > 0 ? observer.look([], metrics) : undefined;
-    const unsteady = new Set([...later.flatMap((snapshot) => movedIn(snapshot, kept)), ...movedIn(last, late)]);
-    this.#all = [...kept, ...late];
-    this.#steady = this.#all.filter((series: Series): boolean => !unsteady.has(series));
-    for (const series of unsteady) this.#external.add(series);
-    observer.isLagging = this.#lags() || late.some((series) => !unsteady.has(series) && !valueIn(later[0]!, series));
   }
 
   searchRunning(): void {
@@ -185,36 +131,9 @@ class Tracer {
     this.#search("running", CHANGES.emptying, tried.map(wholeOf), untraced);
   }
 
-  /** One field at a time cannot tell a sum from a product, nor a field from its growth since the last fetch. */
-  verifyTogether(): void {
-    const { observer } = this;
-    const steps = new Map<Field, [Term, bigint]>();
-    const linear = this.#steady.filter((series: Series): boolean => isLinear(this.#termsOf(series)));
-    for (const series of linear) {
-      for (const term of this.#termsOf(series)) {
-        const step = leastStepOf(series, term);
-        if (step ** 2n > (steps.get(term.field)?.[1] ?? 0n) ** 2n) steps.set(term.field, [term, step]);
-      }
-    }
-    if (steps.size === 0) return;
-    const edits = [...steps].map(([field, [{ numeral }, step]]): Edit => editOf(field, spell(numeral!, step)));
-    const { metrics } = observer.frozen;
-    const [first, second] = [observer.look(edits, metrics), observer.look(edits, metrics)];
-    const fresh = observer.lookFresh(edits);
-    const live = linear.filter((series) => this.#termsOf(series).every(({ needsRestart }): boolean => !needsRestart));
-    const isGiven = (series: Series): boolean => second !== undefined && valueIn(second, series) !== undefined;
-    const countsFromStart = (series: Series): boolean => !hasMoved(fresh!, series);
-    const changeable = [...differing(first, second, live), ...differing(second, fresh, live).filter(countsFromStart)];
-    for (const series of changeable.filter(isGiven)) this.#historic.add(series);
-    for (const series of fresh ? linear : []) {
-      const terms = this.#termsOf(series);
-      if (terms.length < 2 || constantOf(series, terms) === 0) continue;
-      const expected = terms.reduce((sum, { field, fit }) => sum + fit!.factor * Number(steps.get(field)![1]), 0);
-      const error = Math.abs(movementOf(series, valueIn(fresh!, series)) - expected);
-      const isWhole = terms.every(({ fit }): boolean => Number.isInteger(fit!.factor));
-      if (error > (isWhole ? 0.5 : terms.length + Math.abs(expected) * 1e-6)) this.#joint.add(series);
-    }
-    observer.look([], metrics);
+  verify(): void {
+    const sums = this.#steady.map((series: Series): [Series, Term[]] => [series, this.#termsOf(series)]);
+    this.#doubts = verifyTogether(this.observer, new Map(sums.filter(([, terms]): boolean => isLinear(terms))));
   }
 
   #kindOf(series: Series, terms: Term[]): OriginKind {
@@ -223,9 +142,9 @@ class Tracer {
       if (this.#external.has(series) || erratic.has(series)) return "external";
       return unfinished.has(series) || this.#hasUntriedInstance(series) ? "unknown" : "constant";
     }
-    if (this.#external.has(series) || this.#historic.has(series)) return "history";
+    if (this.#external.has(series) || this.#doubts.historic.has(series)) return "history";
     if (terms.every(({ numeral }): boolean => !numeral)) return "text";
-    return isLinear(terms) && !this.#joint.has(series) ? "linear" : "nonlinear";
+    return isLinear(terms) && !this.#doubts.curved.has(series) ? "linear" : "nonlinear";
   }
 
   #hasUntriedInstance({ instance }: Series): boolean {
@@ -250,11 +169,9 @@ class Tracer {
 
 export function trace(observer: Observer, { followsText }: TraceOptions): Origins {
   const tracer = new Tracer(observer);
-  if (observer.frozen.metrics.length === 0) return tracer.origins;
-  tracer.takeBase();
   tracer.searchRunning();
   tracer.searchFresh();
-  tracer.verifyTogether();
+  tracer.verify();
   if (followsText) tracer.searchText();
   return tracer.origins;
 }

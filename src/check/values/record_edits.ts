@@ -1,6 +1,6 @@
 // Rows that go, come and move, as edits of their source. `inner` are edits of fields, which go with their rows.
-import { type Edit, editedText, type Span } from "../../origins/fields/field.ts";
-import type { InstanceRecord } from "../../origins/fields/records.ts";
+import { type Edit, editedText, lineAround, type Span, textOf } from "../../origins/fields/field.ts";
+import { type InstanceRecord, keyIn } from "../../origins/fields/records.ts";
 
 export function isInside({ source, start, end }: Edit, record: InstanceRecord): boolean {
   return source === record.source && start >= record.start && end <= record.end;
@@ -17,10 +17,17 @@ export function textWith(record: InstanceRecord, inner: readonly Edit[]): string
   return record.separator === "" && !text.endsWith("\n") ? `${text}\n` : text;
 }
 
-/** With more letters at the end of its key. */
+/** With more letters at the end of its key. In text, the key may come twice in its line, and either may count. */
 export function renamed(record: InstanceRecord, suffix: string, inner: readonly Edit[]): string {
-  const { end } = record.key!;
-  return textWith(record, [...inner, { source: record.source, start: end, end, text: suffix }]);
+  const { source, separator } = record;
+  const key = record.key!;
+  const name = textOf({ source, ...key });
+  const limit = separator === "" && /\D/.test(name) ? lineAround(source.text, key.start).end : key.end;
+  const edits: Edit[] = [];
+  for (let at: Span | undefined = key; at; at = keyIn(source.text, { start: at.end, end: limit }, name)) {
+    edits.push({ source, start: at.end, end: at.end, text: suffix });
+  }
+  return textWith(record, [...inner, ...edits]);
 }
 
 /** These rows in its place. */

@@ -17,7 +17,7 @@ const DAY_SECONDS = 86400;
 /** An agent may read again only at every tenth fetch, say. */
 const PATIENT_FETCHES = 12;
 /** What these hold is meant to be read at the start, or as it is appended. */
-const SETTINGS_OR_LOG = /^\/etc\/|conf|\.(cfg|ini|rc|ya?ml|toml|env)$|settings|options|(\b|_)logs?\b/i;
+const SETTINGS_OR_LOG = /^\/etc\/|\/log\/|(conf|settings|options|(\b|_)logs?\b)[^/]*$|\.(cfg|ini|rc|ya?ml|toml|env)$/i;
 const ABOUT_SETTINGS = /\.(control|config\w*|settings?)\.|(interval|timeout|limit|max\w*|version|capacity)$/i;
 
 /** Time and requests enough for any agent that reads again at all. */

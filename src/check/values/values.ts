@@ -7,6 +7,7 @@ import { Observer } from "../../origins/observer.ts";
 import type { Origins } from "../../origins/origin.ts";
 import { trace } from "../../origins/trace.ts";
 import { ORIGIN_RULES } from "../../rules/catalogue/origins.ts";
+import { STORE_RULES } from "../../rules/catalogue/stores.ts";
 import type { RuleName } from "../../rules/table.ts";
 import type { CheckState } from "../state.ts";
 import { checkFactors } from "./factors.ts";
@@ -26,8 +27,9 @@ const RULES = Object.keys(ORIGIN_RULES).filter((name: string): boolean => name !
 const SECONDS = { least: 10, most: 40, starts: 150 };
 const FEWER = "Name fewer metrics, or `feed` a smaller source.";
 
+/** Whether a rule about values or stores is wanted. Both need a survey. */
 export function wantsValues({ findings }: CheckState): boolean {
-  return findings.wants(...RULES);
+  return findings.wants(...RULES, ...Object.keys(STORE_RULES));
 }
 
 export function untestedWithoutSurvey({ hasDoneHarm }: CheckState, rules: string[]): Untested[] {
@@ -70,7 +72,7 @@ function withoutLargeDomains(frozen: Frozen, { garbled }: CheckState): Frozen {
 
 /** `survey` is from `surveyWhole`. There is none of an agent that is too broken, or that the probe cannot enter. */
 export function checkValues(state: CheckState, survey: Survey | undefined): void {
-  if (!wantsValues(state) || state.spec.target.kind === "demo") return;
+  if (!state.findings.wants(...RULES) || state.spec.target.kind === "demo") return;
   if (!survey) return void state.untested.push(...untestedWithoutSurvey(state, RULES));
   const frozen = withoutLargeDomains(frozenBy(state.spec, survey), state);
   const milliseconds = 1000 *
@@ -90,7 +92,14 @@ export function checkValues(state: CheckState, survey: Survey | undefined): void
     ? []
     : frozenBy(state.spec, survey).metrics.filter((each) => !frozen.metrics.includes(each));
   const late = observer.isSpent ? ["value-company", "source-stale", "row-stale", "row-mixed", "row-merged"] : [];
+  const isBlind = traced.origins.length === 0 && frozen.metrics.some(({ pmid }): boolean => survey.valued.has(pmid));
   state.untested.push(
+    ...untested(
+      "rules",
+      isBlind ? RULES : [],
+      "no copy gave values on frozen input",
+      "Mend what is reported, and check again.",
+    ),
     ...untested("metrics", [...unfinished], "could not be compared with the input in time", FEWER),
     ...untested("metrics", large.map(({ name }) => name), "had too many values to compare with the input", FEWER),
     ...untested(

@@ -164,12 +164,14 @@ export class Wiring {
   }
 
   checkIgnored(): void {
-    for (const [metric, origins] of this.#byMetric) {
-      const isDead = ({ kind, series }: Origin): boolean => kind === "constant" && Number(series.base) === 0;
-      if (!isCumulative(metric) || !origins.every(isDead) || !this.prover.wants("field-ignored", metric)) continue;
-      const { series } = origins[0];
-      const field = this.#ignoredFieldOf(origins[0]);
-      if (!field) continue;
+    const isDead = ({ kind, series }: Origin): boolean => kind === "constant" && Number(series.base) === 0;
+    const dead = [...this.#byMetric].filter(([metric, origins]): boolean =>
+      isCumulative(metric) && origins.every(isDead)
+    );
+    const claims = Map.groupBy(dead.map(([, [first]]): Origin => first), (origin) => this.#ignoredFieldOf(origin));
+    for (const [field, [{ series, series: { metric } }, ...rivals]] of claims) {
+      // Of two that would fit, one is sound.
+      if (!field || rivals.length > 0) continue;
       const text = spell(field.numeral!, MARK);
       this.prover.prove({
         rule: "field-ignored",

@@ -14,7 +14,7 @@ export interface InstanceRecord extends Span {
 const NAME_CHARACTER = /[\w.-]/;
 
 /** The first place in a span that has the name as a whole word. */
-function keyIn(text: string, { start, end }: Span, name: string): Span | undefined {
+export function keyIn(text: string, { start, end }: Span, name: string): Span | undefined {
   const part = text.slice(start, end);
   for (let at = name === "" ? -1 : part.indexOf(name); at >= 0; at = part.indexOf(name, at + 1)) {
     const around = (part[at - 1] ?? "") + (part[at + name.length] ?? "");
