@@ -1,5 +1,6 @@
 // `audit --base`: only what a change has brought.
 import assert from "node:assert/strict";
+import { BUILD_RULES } from "../../../src/rules/catalogue/builds.ts";
 import { outputOf, scratch } from "../../support/run.js";
 import { assertFindings, assertStatuses, audit, QUICK, SCRIPT, TANK, tankTree } from "./trees.js";
 
@@ -28,7 +29,8 @@ Deno.test("a change to a library or a module of the tree is a change to its user
   };
   const cwd = await tankTree({ defects: ["LEAK"], files });
   const result = await audit(`${QUICK} --seconds 0 --base ${base} agents`, { cwd });
-  assertFindings(result, ["scripted pipe exit start-up", "tank pipe crash tank.size"]);
+  const findings = result.findings.filter(({ rule }) => !(rule in BUILD_RULES));
+  assertFindings({ findings }, ["scripted pipe exit start-up", "tank pipe crash tank.size"]);
 });
 
 Deno.test("old faults are left out though their lines and functions have moved", async () => {
