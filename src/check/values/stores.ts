@@ -60,7 +60,7 @@ class StoreCheck {
   }
 
   #report(trial: StoreTrial, breach: Parameters<CheckState["add"]>[0], others: Described[]): void {
-    const fetch = fetchRequest([...new Set([trial.metric, ...others])]);
+    const fetch = fetchRequest([...new Set([trial.metric, ...others])].map(({ name, pmid }) => ({ name, pmid })));
     const scenario = { start: [], attributes: this.state.spec.attributes, steps: [fetch, trial.request, fetch] };
     const { before, after } = commandsOf(scenario);
     this.state.add(breach, { before, after: ["getdesc on", ...after] });
