@@ -6,7 +6,7 @@ import type { WorkerFailure } from "../harness/workers/worker.ts";
 import { sleep } from "../system/descriptors.ts";
 import { type Entry, firstEntryOf } from "./entry.ts";
 import { Idleness } from "./idleness.ts";
-import { type Description, type Effort, emptyResult, type Job, type JobEvent } from "./messages.ts";
+import { type Budget, type Description, emptyResult, type Job, type JobEvent } from "./messages.ts";
 import type { Plan } from "./plan.ts";
 
 const POLL_MS = 25;
@@ -17,7 +17,7 @@ const GRACE_SECONDS = 45;
 const MOST_JOBS_PER_PROCESSOR = 3;
 
 export interface AuditOptions {
-  effort: Effort;
+  budget: Budget;
   /** Left out, one for each processor, and more while those leave one idle. */
   jobs?: number;
   /** For all agents. */
@@ -60,13 +60,13 @@ export class Audit {
   }
 
   #jobFor({ agent: { name, operand, base, settings }, target }: Entry): Job {
-    const { effort, skips, recorded } = this.options;
+    const { budget, skips, recorded } = this.options;
     return {
       place: { operand, root: this.plan.root },
       base,
       target,
       settings: { ...settings, skips: [...skips, ...settings.skips] },
-      effort,
+      budget,
       recorded: recorded.filter(({ agent }): boolean => isSameAgent(agent, name)),
     };
   }

@@ -52,7 +52,7 @@ export class Build {
       domain: this.agent.domain,
       feeds: answers,
       attributes: [],
-      timeoutSeconds: this.job.effort.timeoutSeconds,
+      timeoutSeconds: this.job.budget.timeoutSeconds,
       commands: { feeds: commands, open: this.#openCommand },
     };
   }

@@ -1,5 +1,6 @@
 // One `check` of one build, and whether that could be run at all.
-import { Check, type Extent } from "../check/check.ts";
+import type { CheckAccount, Extent } from "../check/account.ts";
+import { Check } from "../check/check.ts";
 import type { Outcome, RunEvent } from "../findings/outcome.ts";
 import type { Selection } from "../findings/selection.ts";
 import { canBeCopied } from "../harness/launch_spec.ts";
@@ -27,7 +28,7 @@ export interface CheckRequest {
 export interface Checked {
   outcome: Outcome;
   extent: Extent;
-  ruleStates?: Check["ruleStates"];
+  ruleStates?: CheckAccount["ruleStates"];
   /** Why the agent could not be run. */
   problem?: string;
   unfinished?: string;
@@ -46,12 +47,12 @@ export function checkBuild(request: CheckRequest, phases: Phases): Checked {
   });
   const obstacle = isOnSocket ? socketProblem(spec.target as SocketTarget) : undefined;
   const stop = obstacle === undefined ? phases.run(name, seconds, (): void => check.run()) : undefined;
-  const { outcome, extent } = check;
+  const { outcome, extent } = check.account;
   // One that has given values has what it needs.
   const refusal = extent.valued === 0 && outcome.findings.map(refusalIn).find(Boolean);
   if (refusal) return { outcome: { ...outcome, findings: [] }, extent, problem: refusal };
   const hasError = outcome.findings.some(({ severity }): boolean => severity === "error");
   if (stop && (hasError || extent.metrics > 0)) return { outcome, extent, unfinished: stop.reason };
-  const problem = obstacle ?? stop?.reason ?? (hasError ? undefined : check.emptiness);
-  return { outcome, extent, problem, ruleStates: check.ruleStates };
+  const problem = obstacle ?? stop?.reason ?? (hasError ? undefined : check.account.emptiness);
+  return { outcome, extent, problem, ruleStates: check.account.ruleStates };
 }

@@ -47,9 +47,9 @@ export class JobRun {
 
   /** An agent that cannot be run is at fault if its base can. */
   giveUp(problem: string, input: FedInput = this.job.settings.inputs[0]): void {
-    const { base, job: { effort, place, settings } } = this;
+    const { base, job: { budget, place, settings } } = this;
     const findings = new Findings(new Selection(settings.skips), RULES);
-    if (base && canBeRun({ build: base, input, seconds: effort.checkSeconds }, this.#phases)) {
+    if (base && canBeRun({ build: base, input, seconds: budget.checkSeconds }, this.#phases)) {
       const seen = `it ran before the change, and now does not: ${problem}`;
       const reproduce = [...input.commands, `open agent ${commandWord(place.operand)}`, "status"];
       findings.add({ rule: "exit", subject: "start-up", request: "open", seen, reproduce });
@@ -59,7 +59,7 @@ export class JobRun {
   }
 
   #newInCheck(findings: Finding[], head: Build, base: Build, input: FedInput): Finding[] {
-    const rerun = { build: base, input, seconds: this.job.effort.checkSeconds };
+    const rerun = { build: base, input, seconds: this.job.budget.checkSeconds };
     const { fresh, unfinished } = recheck(findings, head, rerun, this.#phases);
     this.#account.result.old += findings.length - fresh.length;
     this.#account.result.unfinished ??= unfinished;
@@ -68,16 +68,16 @@ export class JobRun {
 
   /** Returns whether there is anything to fuzz. */
   #check(head: Build, input: FedInput): boolean {
-    const { base, job: { effort, settings } } = this;
+    const { base, job: { budget, settings } } = this;
     const watch = (check: Check, event: RunEvent): void =>
       this.#account.tellSoFar(event, () => {
-        const findings = base ? [] : check.outcome.findings.filter((finding): boolean => !refusalIn(finding));
-        return { findings, extent: check.extent };
+        const findings = base ? [] : check.account.outcome.findings.filter((finding): boolean => !refusalIn(finding));
+        return { findings, extent: check.account.extent };
       });
     // The daemon and the DSO share the code that makes values. The first has that judged, and the last compared.
     const judgesValues = !this.#copiable.slice(1).includes(head.target);
     const selection = new Selection([...settings.skips, ...judgesValues ? [] : Object.keys(ORIGIN_RULES)]);
-    const request = { name: "check", build: head, input, selection, seconds: effort.checkSeconds, watch };
+    const request = { name: "check", build: head, input, selection, seconds: budget.checkSeconds, watch };
     const { outcome, ...checked } = checkBuild(request, this.#phases);
     if (checked.problem !== undefined) {
       this.giveUp(checked.problem, input);
@@ -95,7 +95,7 @@ export class JobRun {
     const { findings } = fuzz.outcome;
     const verdicts: (Finding | undefined)[] = [...findings];
     const replay = new Replay(head, base, fuzz.config!, this.#phases.keepTime);
-    const stop = this.#phases.run("replay on the base", this.job.effort.checkSeconds, (): void => {
+    const stop = this.#phases.run("replay on the base", this.job.budget.checkSeconds, (): void => {
       for (const [index, each] of findings.entries()) verdicts[index] = replay.newFindingOf(each, fuzz.proofOf(each));
     });
     const fresh = verdicts.filter((finding) => finding !== undefined);
@@ -105,14 +105,14 @@ export class JobRun {
   }
 
   #fuzz(head: Build, input: FedInput): void {
-    const { base, job: { effort, settings: { skips, inputs }, recorded } } = this;
+    const { base, job: { budget, settings: { skips, inputs }, recorded } } = this;
     const { result } = this.#account;
     const shares = this.#copiable.length * inputs.length;
-    const seconds = effort.fuzzSeconds / shares;
+    const seconds = budget.fuzzSeconds / shares;
     const amount = {
       seconds,
-      caseLimit: Math.ceil(effort.fuzzCases / shares),
-      seed: effort.seed,
+      caseLimit: Math.ceil(budget.fuzzCases / shares),
+      seed: budget.seed,
       jobs: 1,
       isTimedAfterSurvey: true,
     };
@@ -128,7 +128,7 @@ export class JobRun {
       if (!base) this.#account.tellSoFar(event, () => ({ findings: fuzz.outcome.findings }));
       this.#phases.keepTime();
     });
-    const limit = Number.isFinite(seconds) ? Math.ceil(seconds) + FUZZ_OVERTIME_SECONDS : effort.checkSeconds;
+    const limit = Number.isFinite(seconds) ? Math.ceil(seconds) + FUZZ_OVERTIME_SECONDS : budget.checkSeconds;
     const stop = this.#phases.run("fuzz", limit, (): void => fuzz.run());
     const { cases, sources } = fuzz.coverage;
     const complete = sources.filter(({ isComplete }): boolean => isComplete);
@@ -140,9 +140,9 @@ export class JobRun {
   }
 
   #compare(head: Build, base: Build, input: FedInput): void {
-    const { effort, settings } = this.job;
+    const { budget, settings } = this.job;
     const { result } = this.#account;
-    const request = { head, base, input, selection: new Selection(settings.skips), seconds: effort.checkSeconds };
+    const request = { head, base, input, selection: new Selection(settings.skips), seconds: budget.checkSeconds };
     const { stop, ruleStates = [], ...outcome } = compareWithBase(request, this.#phases);
     if (stop?.wasEnded) result.unfinished ??= stop.reason;
     else if (stop) result.notes.push(`It was not compared with the base: ${stop.reason}`);
@@ -152,7 +152,7 @@ export class JobRun {
 
   /** Only with a `head`. */
   run(): void {
-    const { job: { effort, settings } } = this;
+    const { job: { budget, settings } } = this;
     const head = this.head!;
     const staleness = stalenessWarning(head.target);
     this.#account.add({ notes: [...head.agent.notes, ...staleness ? [staleness] : []] });
@@ -162,7 +162,7 @@ export class JobRun {
         if (isTestable) this.#compare(head, this.base, input);
         else this.#account.add({ notes: ["It was not compared with the base"] });
       }
-      if (isTestable && effort.fuzzSeconds > 0) this.#fuzz(head, input);
+      if (isTestable && budget.fuzzSeconds > 0) this.#fuzz(head, input);
     }
   }
 }

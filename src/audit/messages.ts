@@ -1,5 +1,5 @@
 // What a worker of `audit` is told, and what it tells. All of it is plain data.
-import type { Extent } from "../check/check.ts";
+import type { Extent } from "../check/account.ts";
 import type { FindingKey } from "../findings/finding.ts";
 import type { Outcome } from "../findings/outcome.ts";
 import type { FeedEntry } from "../inputs/input.ts";
@@ -20,7 +20,7 @@ export interface AgentSettings {
   exclusion?: string;
 }
 
-export interface Effort {
+export interface Budget {
   /** These two are for each agent, and shared among its transports and inputs. One of them may be Infinity. */
   fuzzSeconds: number;
   fuzzCases: number;
@@ -46,7 +46,7 @@ export interface Job {
   /** An index into the agent's targets. */
   target: number;
   settings: AgentSettings;
-  effort: Effort;
+  budget: Budget;
   /** What the baseline has of this agent. */
   recorded: FindingKey[];
 }

@@ -5,7 +5,7 @@ import { isSameSymptom, type Proof, type Reproducer } from "../harness/reproduce
 import type { Request } from "../harness/requests.ts";
 import type { Scenario } from "../harness/scenario.ts";
 import { isFatal, isMisuse, isStall, type Symptom } from "../harness/symptoms/symptom.ts";
-import { Care } from "../probe/heap_probe.ts";
+import { Checking } from "../probe/heap_probe.ts";
 import type { Reporting } from "./reporting.ts";
 import type { CheckState } from "./state.ts";
 
@@ -37,7 +37,7 @@ export class Blame {
   }
 
   #recursUnderProbe({ scenario }: AgentRun): boolean {
-    using player = this.#reproducer.playerFor(scenario, { care: Care.USUAL });
+    using player = this.#reproducer.playerFor(scenario, { checking: Checking.USUAL });
     player.play(scenario.steps);
     return player.takeSymptoms().some(isFatal);
   }

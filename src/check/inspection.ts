@@ -7,7 +7,7 @@ import { quickSecondsAfter, Reproducer, type Waits } from "../harness/reproducer
 import { lookupsThrough, type Request } from "../harness/requests.ts";
 import type { Restarter } from "../harness/restarter.ts";
 import { isRequest, type Scenario, type Step } from "../harness/scenario.ts";
-import { Care } from "../probe/heap_probe.ts";
+import { Checking } from "../probe/heap_probe.ts";
 import type { RuleName } from "../rules/table.ts";
 import { sleep } from "../system/descriptors.ts";
 import { Blame } from "./blame.ts";
@@ -96,9 +96,9 @@ export class Inspection {
     const { idleRequest } = this.known;
     const probe = this.agents.running?.probe;
     if (!idleRequest || probe?.heap !== "watched" || this.state.avoids(idleRequest)) return;
-    probe.takeCare(Care.UTMOST);
+    probe.setChecking(Checking.UTMOST);
     this.ask(idleRequest);
-    probe.takeCare(Care.USUAL);
+    probe.setChecking(Checking.USUAL);
   }
 
   /** Has the next request go to a fresh agent. */

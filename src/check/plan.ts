@@ -3,7 +3,7 @@ import { takeInventory } from "../connection/inventory.ts";
 import { fetchRequest, indomSubject, type Request } from "../harness/requests.ts";
 import { isFatal } from "../harness/symptoms/symptom.ts";
 import type { Namespace } from "../pmns/namespace.ts";
-import { LIFE_RULES } from "../rules/catalogue/life.ts";
+import { LIVENESS_RULES } from "../rules/catalogue/liveness.ts";
 import { MEMORY_RULES } from "../rules/catalogue/memory.ts";
 import { chunked, sampleOf } from "../system/lists.ts";
 import type { CheckedAgent } from "./checked_agent.ts";
@@ -95,7 +95,7 @@ function checkRepetitions(inspection: Inspection, fetches: Fetches, leaks: HeapL
   const { findings } = inspection.state;
   // Wear shows here too, so a search for any such fault must come this way.
   const seeksWear = findings.selection.isNarrowed &&
-    findings.wants(...Object.keys({ ...LIFE_RULES, ...MEMORY_RULES }), "fetch-error");
+    findings.wants(...Object.keys({ ...LIVENESS_RULES, ...MEMORY_RULES }), "fetch-error");
   if (
     !inspection.known.idleRequest || !(seeksWear || findings.wants("memory-leak", "descriptor-leak", "process-leak"))
   ) return;
@@ -116,7 +116,7 @@ function checkFirstAnswers(inspection: Inspection, fetches: Fetches): void {
   const limits = FRESH_AGENTS[inspection.agents.run().probe?.heap === "interpreted" ? "interpreted" : "compiled"];
   const { harmless } = fetches;
   const batches = [...inGroups(harmless, limits.fetch), ...harmless.length > 1 ? [harmless] : []];
-  const lives = [
+  const runs = [
     ...batches.map((batch) => [(): void => {
       const safe = new Set(fetches.harmless);
       for (const part of chunked(batch.filter((metric) => safe.has(metric)), BATCH_SIZE)) fetches.judge(part);
@@ -125,7 +125,7 @@ function checkFirstAnswers(inspection: Inspection, fetches: Fetches): void {
       inGroups(sampleOf(examinations, COLD_OF_A_KIND), limits.other)
     ),
   ];
-  for (const examinations of lives) {
+  for (const examinations of runs) {
     if (performance.now() > deadline) {
       inspection.state.notes.add("Not every kind of request was tried on a fresh agent, as it takes long to start.");
       return;

@@ -66,6 +66,11 @@ export class CheckState {
     this.#troublesOf(kind).stalls++;
   }
 
+  /** Whether a pass that asks for everything again would spend its time on hangs or on restarts. */
+  get isTooBroken(): boolean {
+    return this.#troubles.values().some(({ stalls, deaths }): boolean => stalls > 0 || deaths >= MOST.deaths);
+  }
+
   /** Whether this kind of request has done too much harm already. */
   leavesOut({ kind }: Request): boolean {
     const troubles = this.#troubles.get(kind);

@@ -8,11 +8,11 @@ import { PduError } from "../codec/pdu_error.ts";
 import { SHAPES } from "../codec/shapes.ts";
 import type { AgentLog } from "../diagnosis/agent_log.ts";
 import type { LiveStack } from "../diagnosis/live_stack.ts";
-import { causeOfEnd, type Circumstances, type PastExchange, type Remains } from "../diagnosis/post_mortem.ts";
+import { causeOfEnd, type Circumstances, type ExitEvidence, type PastExchange } from "../diagnosis/post_mortem.ts";
 import { AgentFailure, Refusal } from "../transports/failure.ts";
 import { REQUESTS } from "../transports/requests.ts";
 import type { AgentInfo, Farewell, Recovery, Supervisor, Target, Transport } from "../transports/transport.ts";
-import type { Surroundings } from "./surroundings.ts";
+import type { AgentMonitor } from "./agent_monitor.ts";
 
 const REMEMBERED_EXCHANGES = 5;
 /** For a DSO whose interface predates a request, the error that a daemon with that interface would answer. */
@@ -52,7 +52,7 @@ export class Link {
     readonly target: Target,
     readonly transport: Transport,
     private readonly supervisor: Supervisor,
-    private readonly surroundings: Surroundings,
+    private readonly monitor: AgentMonitor,
     readonly startSeconds: number,
   ) {}
 
@@ -61,7 +61,7 @@ export class Link {
   }
 
   get log(): AgentLog {
-    return this.surroundings.log;
+    return this.monitor.log;
   }
 
   get lastRequest(): Uint8Array | undefined {
@@ -76,26 +76,26 @@ export class Link {
     return (this.info.dsoInterface ?? Infinity) >= REQUESTS[type].since;
   }
 
-  #circumstances(inFlight: Uint8Array | string | undefined, remains: Remains): Circumstances {
+  #circumstances(inFlight: Uint8Array | string | undefined, evidence: ExitEvidence): Circumstances {
     const { info, pid } = this.transport;
-    return { agent: info.name, pid, remains, inFlight, history: [...this.#history], dynamicNames: this.dynamicNames };
+    return { agent: info.name, pid, evidence, inFlight, history: [...this.#history], dynamicNames: this.dynamicNames };
   }
 
   noteDeath(inFlight?: Uint8Array | string): void {
     // A recording may hold several agents, each with an end of its own.
-    if (this.target.kind === "replay" ? !this.surroundings.hasEnded(this.transport) : this.death) return;
-    this.death = this.#circumstances(inFlight, this.surroundings.remainsOf(this.transport));
+    if (this.target.kind === "replay" ? !this.monitor.hasEnded(this.transport) : this.death) return;
+    this.death = this.#circumstances(inFlight, this.monitor.evidenceOf(this.transport));
     this.onDeath?.(this.death);
   }
 
   /** Passes on what the agent has printed, and notes its death if it has ended since the last request. */
   checkPulse(): void {
-    if (this.surroundings.hasEnded(this.transport)) this.noteDeath();
+    if (this.monitor.hasEnded(this.transport)) this.noteDeath();
   }
 
   /** The stack of an agent that runs, which this leaves undisturbed. Nothing if it has no process of its own. */
   where(): LiveStack | undefined {
-    return this.surroundings.stackOf(this.transport);
+    return this.monitor.stackOf(this.transport);
   }
 
   /** After "not ready": waits for a daemon to say that it is. */
@@ -122,7 +122,7 @@ export class Link {
     const wasKnown = this.death !== undefined;
     this.noteDeath(failure.kind === "unsendable" ? undefined : request);
     if (this.death && this.isDso) {
-      failure.message = `the agent ${causeOfEnd(this.death.remains)}${
+      failure.message = `the agent ${causeOfEnd(this.death.evidence)}${
         wasKnown ? " earlier; `reopen` starts it again" : ""
       }`;
     }
@@ -201,7 +201,7 @@ export class Link {
 
   /** Afterwards `death` is set if the agent crashed on its way out. */
   close(): Farewell {
-    const { transport, surroundings } = this;
+    const { transport, monitor } = this;
     try {
       this.checkPulse();
       this.supervisor.beforeAgentRuns(true);
@@ -211,7 +211,7 @@ export class Link {
     } finally {
       // The process must end even if writing our own output has thrown.
       transport.process?.stop();
-      surroundings.close();
+      monitor.close();
     }
   }
 }

@@ -15,12 +15,12 @@ import { openDaemon } from "../transports/open_daemon.ts";
 import { loadRecording, Replay } from "../transports/replay.ts";
 import type { DsoTarget, Supervisor, Target, Transport } from "../transports/transport.ts";
 import { Connection } from "./connection.ts";
-import { Surroundings } from "./surroundings.ts";
+import { AgentMonitor } from "./agent_monitor.ts";
 
 /** A DSO that crashed, exited or hung before it was open. */
 export class InitFailure extends OpenError {
   constructor({ init, path }: DsoTarget, readonly failure: AgentFailure, readonly death: Circumstances | undefined) {
-    const cause = death ? `the agent ${causeOfEnd(death.remains)}` : failure.message;
+    const cause = death ? `the agent ${causeOfEnd(death.evidence)}` : failure.message;
     super(`Error: initialization routine "${init}" failed in DSO "${path}": ${cause}`, "stdout");
   }
 }
@@ -32,16 +32,16 @@ export interface Opened {
   warning?: string;
 }
 
-function openDso(target: DsoTarget, supervisor: Supervisor, surroundings: Surroundings): Transport {
+function openDso(target: DsoTarget, supervisor: Supervisor, monitor: AgentMonitor): Transport {
   supervisor.beforeAgentRuns(true);
-  if (supervisor.isInProcess && !surroundings.needsHost) return new InProcessDso(target, supervisor);
-  const dso = new IsolatedDso(target, supervisor, surroundings.launch());
+  if (supervisor.isInProcess && !monitor.needsHost) return new InProcessDso(target, supervisor);
+  const dso = new IsolatedDso(target, supervisor, monitor.launch());
   try {
     dso.start();
     return dso;
   } catch (error) {
-    const remains = error instanceof AgentFailure && error.isAgentGone ? surroundings.remainsOf(dso) : undefined;
-    const death = remains && { agent: target.path, pid: dso.pid, remains, inFlight: `${target.init}()`, history: [] };
+    const evidence = error instanceof AgentFailure && error.isAgentGone ? monitor.evidenceOf(dso) : undefined;
+    const death = evidence && { agent: target.path, pid: dso.pid, evidence, inFlight: `${target.init}()`, history: [] };
     dso.close([]);
     throw error instanceof AgentFailure ? new InitFailure(target, error, death) : error;
   }
@@ -51,7 +51,7 @@ interface OpenedTransport extends Omit<Opened, "connection"> {
   transport: Transport;
 }
 
-function openTransport(target: Target, supervisor: Supervisor, surroundings: Surroundings): OpenedTransport {
+function openTransport(target: Target, supervisor: Supervisor, monitor: AgentMonitor): OpenedTransport {
   if (target.kind === "demo") {
     const definition = demoDefinition();
     const agent = defineAgent(definition);
@@ -65,10 +65,10 @@ function openTransport(target: Target, supervisor: Supervisor, surroundings: Sur
       ? `${target.path} was cut short; it replays up to its last whole exchange`
       : undefined;
     const names = [...recording.names].map(([name, pmid]): Leaf => ({ name, pmid }));
-    return { names, warning, transport: new Replay(target.path, recording, (bytes) => surroundings.log.add(bytes)) };
+    return { names, warning, transport: new Replay(target.path, recording, (bytes) => monitor.log.add(bytes)) };
   }
-  if (target.kind === "dso") return { names: [], transport: openDso(target, supervisor, surroundings) };
-  return { names: [], transport: openDaemon(target, supervisor, surroundings.launch()) };
+  if (target.kind === "dso") return { names: [], transport: openDso(target, supervisor, monitor) };
+  return { names: [], transport: openDaemon(target, supervisor, monitor.launch()) };
 }
 
 /** Throws if the target's file is missing. The C tool checks this much before it closes the open agent. */
@@ -87,18 +87,18 @@ export function checkExists(target: Target): void {
 /** `probes` put the probe into the agent's process. They close with the agent, or if it does not open. */
 export function openAgent(target: Target, supervisor: Supervisor, probes: Instrument[] = []): Opened {
   const started = performance.now();
-  const surroundings = new Surroundings(target, supervisor, probes);
+  const monitor = new AgentMonitor(target, supervisor, probes);
   try {
-    const { transport, ...rest } = openTransport(target, supervisor, surroundings);
+    const { transport, ...rest } = openTransport(target, supervisor, monitor);
     const seconds = (performance.now() - started) / 1000;
-    const connection = new Connection(target, transport, supervisor, surroundings, seconds);
+    const connection = new Connection(target, transport, supervisor, monitor, seconds);
     if (transport instanceof Daemon && transport.pid && transport.hungUpAtStart) connection.noteDeath("start-up");
     if (target.kind === "replay") connection.checkPulse();
-    surroundings.log.locate(transport.pid);
+    monitor.log.locate(transport.pid);
     return { connection, ...rest };
   } catch (error) {
-    supervisor.agentLogged?.(surroundings.log.newLines(), error as Error);
-    surroundings.close();
+    supervisor.agentLogged?.(monitor.log.newLines(), error as Error);
+    monitor.close();
     throw error;
   }
 }

@@ -3,7 +3,7 @@ import type { Ending } from "../system/child.ts";
 import type { AgentFile } from "./agent_file.ts";
 import type { AgentLog } from "./agent_log.ts";
 import type { CrashReporter } from "./crash_reporter.ts";
-import type { Remains } from "./post_mortem.ts";
+import type { ExitEvidence } from "./post_mortem.ts";
 import { framesInReport, isFatalReport, withSourcePlaces } from "./sanitizer_report.ts";
 import { framesOfFatalError } from "./script_errors.ts";
 import { NO_STACK, stackFrom, stackOfFrames } from "./stack.ts";
@@ -17,7 +17,7 @@ export interface EndedAgent {
   reporter: CrashReporter | undefined;
 }
 
-export function gatherEvidence({ name, pid, ending, log, file, reporter }: EndedAgent): Remains {
+export function gatherEvidence({ name, pid, ending, log, file, reporter }: EndedAgent): ExitEvidence {
   log.locate(pid, reporter?.logPath());
   const crash = reporter?.finalReport();
   const recent = log.recent();

@@ -32,7 +32,7 @@ export interface PostMortem extends Evidence {
 }
 
 /** What an agent that has gone, or stopped talking, left behind. */
-export interface Remains extends Evidence {
+export interface ExitEvidence extends Evidence {
   /** Missing while it runs, and for an agent that is not our child. */
   ending?: Ending;
   /** The last that a Python agent which has failed did not catch. */
@@ -44,7 +44,7 @@ export interface Remains extends Evidence {
 export interface Circumstances {
   agent: string;
   pid: number | undefined;
-  remains: Remains;
+  evidence: ExitEvidence;
   /** A request, or the stage that the agent was at. */
   inFlight: Uint8Array | string | undefined;
   history: readonly PastExchange[];
@@ -52,24 +52,24 @@ export interface Circumstances {
   dynamicNames?: ReadonlyMap<number, string>;
 }
 
-export function causeOfEnd({ ending }: Remains): string {
+export function causeOfEnd({ ending }: ExitEvidence): string {
   return ending ? describeEnding(ending) : "closed the connection";
 }
 
 export function examine(death: Circumstances, namespace: Namespace): PostMortem {
-  const { agent, pid, remains, inFlight, history, dynamicNames } = death;
+  const { agent, pid, evidence, inFlight, history, dynamicNames } = death;
   const nameOf = (pmid: number): string | undefined => namespace.namesOf(pmid)[0] ?? dynamicNames?.get(pmid);
-  const { ending, original, exception: _, ...evidence } = remains;
+  const { ending, original, exception: _, ...details } = evidence;
   return original ?? {
     agent,
     pid,
-    cause: causeOfEnd(remains),
+    cause: causeOfEnd(evidence),
     ...ending,
     inFlight: inFlight instanceof Uint8Array ? describeRequest(inFlight, nameOf) : inFlight,
     exchanges: history.map(({ request, outcome, milliseconds }): string =>
       `${describeRequest(request, nameOf)} -> ${outcome} in ${milliseconds.toFixed(2)} ms`
     ),
-    ...evidence,
+    ...details,
   };
 }
 

@@ -1,5 +1,5 @@
 // A post-mortem out of a recording, which may be of another release, or edited.
-import type { PostMortem, Remains } from "./post_mortem.ts";
+import type { ExitEvidence, PostMortem } from "./post_mortem.ts";
 import type { Frame } from "./symbols.ts";
 
 function textIn(value: unknown): string | undefined {
@@ -25,7 +25,7 @@ function frameIn(entry: Record<string, unknown> | null): Frame {
   };
 }
 
-export function recordedRemains(entry: Record<string, unknown>): Remains {
+export function recordedEvidence(entry: Record<string, unknown>): ExitEvidence {
   const signal = textIn(entry.signal);
   const status = numberIn(entry.status);
   const exit = status === undefined ? undefined : { status };

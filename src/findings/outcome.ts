@@ -14,4 +14,3 @@ export interface Outcome {
   notes: string[];
   untested: Untested[];
 }
-export type { Untested };

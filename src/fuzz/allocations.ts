@@ -2,7 +2,7 @@
 import { clusterOf } from "../codec/identifiers.ts";
 import type { Reproducer } from "../harness/reproducer.ts";
 import { type Attribute, instanceRequest, labelRequest, type Request } from "../harness/requests.ts";
-import { Care, NO_ALLOCATION } from "../probe/heap_probe.ts";
+import { Checking, NO_ALLOCATION } from "../probe/heap_probe.ts";
 import { sampleOf } from "../system/lists.ts";
 import type { Case } from "./case_runner.ts";
 import { isSmallDomain, sparingFetch } from "./large_domains.ts";
@@ -25,7 +25,7 @@ export function requestGroupsOf({ model, broken }: Pick<FuzzConfig, "model" | "b
 /** One for each place that allocates: in a fresh agent, and in one that has answered the same before. */
 export function allocationCases(requests: Request[], reproducer: Reproducer, attributes: readonly Attribute[]): Case[] {
   const casesAfter = (earlier: Request[]): Case[] => {
-    using player = reproducer.playerFor({ start: [], attributes, steps: [] }, { care: Care.LIGHT });
+    using player = reproducer.playerFor({ start: [], attributes, steps: [] }, { checking: Checking.LIGHT });
     const probe = player.run?.probe;
     if (probe?.heap !== "watched") return [];
     player.play([...earlier, { kind: "fail-allocation", number: NO_ALLOCATION }, ...requests]);

@@ -43,7 +43,7 @@ export interface JobSetup {
   warmUp: Step[];
   /** In force before each copy starts. */
   start?: FeedStep[];
-  care?: number;
+  checking?: number;
   attributes: readonly Attribute[];
   /** Requests that fail with no damage at all, by their commands. It is added to. */
   avoided: Set<string>;
@@ -106,8 +106,8 @@ export class CaseRunner {
   }
 
   #newPlayer(start?: FeedStep): Player {
-    const { source, care } = this.setup;
-    const options = { care, isFed: source !== undefined, seconds: this.triage.secondsFor(source) };
+    const { source, checking } = this.setup;
+    const options = { checking, isFed: source !== undefined, seconds: this.triage.secondsFor(source) };
     return this.reproducer.playerFor(this.#scenarioOf({ start, needsOwnCopy: true, steps: [] }), options);
   }
 

@@ -4,7 +4,7 @@ import { Copies } from "../harness/copies.ts";
 import type { Judge } from "../harness/player.ts";
 import { Reproducer } from "../harness/reproducer.ts";
 import type { JobQueue } from "../harness/workers/job_queue.ts";
-import { Care } from "../probe/heap_probe.ts";
+import { Checking } from "../probe/heap_probe.ts";
 import { replyJudge } from "../rules/replies.ts";
 import { Random } from "../system/random.ts";
 import { requestGroupsOf } from "./allocations.ts";
@@ -33,12 +33,18 @@ export function fuzzWork(queue: JobQueue<FuzzConfig>, emit: (event: WorkerEvent)
   const hasTime = (): boolean => Date.now() < config.endsAt;
 
   function runJob(job: Job, random: Random): void {
-    const care = job.kind === "random" && random.oneIn(UNWATCHED_ONE_IN) ? undefined : Care.USUAL;
+    const checking = job.kind === "random" && random.oneIn(UNWATCHED_ONE_IN) ? undefined : Checking.USUAL;
     const { cases, ...setup } = casesFor(job, random, config, reproducer);
     const target = "target" in job ? job.target : undefined;
     const stage = "stage" in job ? job.stage : undefined;
     const source = target === undefined ? undefined : targets[target].name;
-    const runner = new CaseRunner(reproducer, triage, { ...setup, source, care, attributes: spec.attributes, avoided });
+    const runner = new CaseRunner(reproducer, triage, {
+      ...setup,
+      source,
+      checking,
+      attributes: spec.attributes,
+      avoided,
+    });
     const none: Progress = { kind: "progress", target, stage, cases: 0, delivered: 0, seconds: 0 };
     let progress = { ...none };
     let toldAt = performance.now();

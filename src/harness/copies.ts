@@ -29,7 +29,7 @@ const SAME_START_SECONDS = 0.05;
 
 export interface Conditions extends Partial<Omit<Scenario, "steps">> {
   /** How closely the heap probe watches. Left out, the copy runs without it. */
-  care?: number;
+  checking?: number;
   /** Whether feed steps may follow. "exactly" brings them just as the command `feed` would, which is slower. */
   isFed?: boolean | "exactly";
   /** The caller's own, in the place of `isFed`. */
@@ -153,14 +153,14 @@ export class Copies implements RunSource, Disposable {
   /** Adds to `releases` whatever must be undone when the copy has gone. */
   #open(conditions: Conditions, releases: (() => void)[]): { agent: Connection; setup: RunSetup } {
     const { spec: { target, domain, feeds }, patience } = this;
-    const { start = [], care, isFed = start.length > 0, startSeconds = Infinity } = conditions;
+    const { start = [], checking, isFed = start.length > 0, startSeconds = Infinity } = conditions;
     const needsInputs = isFed !== false || feeds.length > 0;
     const inputs = conditions.inputs ?? (needsInputs ? this.#borrowInputs(isFed === "exactly", releases) : undefined);
     inputs?.reset();
     if (start.length > 0) inputs!.supplyOnly(start.map(({ input, damage }) => [input, supplyOf(damage)]));
     const sandbox = conditions.sandbox ?? new Sandbox();
     if (!conditions.sandbox) releases.push((): void => sandbox.close());
-    const probe = care === undefined || target.kind === "demo" ? undefined : new HeapProbe(care);
+    const probe = checking === undefined || target.kind === "demo" ? undefined : new HeapProbe(checking);
     const clock = new Clock();
     const watchdog = new Watchdog(startSeconds, isFed !== false);
     const skip = skipper(clock, inputs);

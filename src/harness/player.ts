@@ -1,5 +1,5 @@
 // Plays steps on one fresh agent, and collects the symptoms.
-import { Care } from "../probe/heap_probe.ts";
+import { Checking } from "../probe/heap_probe.ts";
 import { OpenError } from "../transports/failure.ts";
 import { type AgentModel, idleRequestOf } from "./agent_model.ts";
 import type { AgentRun } from "./agent_run.ts";
@@ -130,9 +130,9 @@ export class Player implements Disposable {
   inspectHeap(): void {
     const probe = this.run?.probe;
     if (probe?.heap !== "watched" || this.isOver) return;
-    probe.takeCare(Care.UTMOST);
+    probe.setChecking(Checking.UTMOST);
     this.#askIdly();
-    probe.takeCare(this.options.care!);
+    probe.setChecking(this.options.checking!);
   }
 
   [Symbol.dispose](): void {

@@ -1,5 +1,5 @@
 // Confirms a symptom on a fresh agent, and shrinks the scenario that shows it.
-import { Care } from "../probe/heap_probe.ts";
+import { Checking } from "../probe/heap_probe.ts";
 import { Sandbox } from "../sandbox/sandbox.ts";
 import type { AgentModel } from "./agent_model.ts";
 import type { RunSource } from "./copies.ts";
@@ -98,8 +98,8 @@ export class Reproducer {
   /** Each symptom comes with the steps that were played. The heap is watched only if `suspicion` needs that. */
   #replay(scenario: Scenario, suspicion: Symptom, seconds: number, rounds: number = LEAK_ROUNDS): Proof[] {
     const needsLightProbe = isLeak(suspicion) || (failsAllocation(scenario) && !suspicion.needsProbe);
-    const care = needsLightProbe ? Care.LIGHT : suspicion.needsProbe ? Care.UTMOST : undefined;
-    using player = this.playerFor(scenario, { care, seconds });
+    const checking = needsLightProbe ? Checking.LIGHT : suspicion.needsProbe ? Checking.UTMOST : undefined;
+    using player = this.playerFor(scenario, { checking, seconds });
     player.play(scenario.steps, (symptom: Symptom): boolean => isSameSymptom(symptom, suspicion));
     if (isLeak(suspicion)) return sustainedLeaks(player, scenario, rounds).map((symptom) => ({ scenario, symptom }));
     player.inspectHeap();

@@ -9,7 +9,7 @@ import type { Instrument } from "../transports/instrument.ts";
  * LIGHT is for long repetitions. UTMOST inspects every block after every request. TIGHT gives up malloc's alignment so
  * that a block ends right at its fence, which a sound agent need not survive.
  */
-export const Care = { LIGHT: 0, USUAL: 1, UTMOST: 2, TIGHT: 3 } as const;
+export const Checking = { LIGHT: 0, USUAL: 1, UTMOST: 2, TIGHT: 3 } as const;
 const SnapshotKind = { NONE: 0, COUNT: 1, TRACE: 2 } as const;
 const HEAP_STATES = ["unseen", "watched", "interpreted", "foreign", "no-room"] as const;
 
@@ -18,7 +18,7 @@ export const NO_ALLOCATION = 0xffffffff;
 
 export type HeapState = typeof HEAP_STATES[number];
 
-export interface Census {
+export interface HeapSnapshot {
   blocks: Blocks[];
   descriptors: OpenDescriptor[];
 }
@@ -47,10 +47,10 @@ export class HeapProbe implements Instrument {
   readonly #refusedNames: RefusedName[] = [];
   readonly #allocations: Allocation[] = [];
   #failedAllocation: Allocation | undefined;
-  #census: Census = { blocks: [], descriptors: [] };
+  #snapshot: HeapSnapshot = { blocks: [], descriptors: [] };
 
-  constructor(care: number = Care.USUAL) {
-    this.takeCare(care);
+  constructor(checking: number = Checking.USUAL) {
+    this.setChecking(checking);
   }
 
   get heap(): HeapState {
@@ -68,8 +68,8 @@ export class HeapProbe implements Instrument {
     return this.#shared.read(Word.OWN_KILOBYTES) >>> 0;
   }
 
-  takeCare(care: number): void {
-    this.#shared.write(Word.CHECKING, care);
+  setChecking(checking: number): void {
+    this.#shared.write(Word.CHECKING, checking);
   }
 
   /** What the next requests allocate or damage carries this tag. */
@@ -130,8 +130,8 @@ export class HeapProbe implements Instrument {
       if (!line) continue;
       if (line.kind === "site") this.#noteSite(line.site, line.frames);
       else if (line.kind === "metric") this.tablePmids.add(line.pmid);
-      else if (line.kind === "blocks") this.#census.blocks.push({ ...line, site: this.#firstOf(line.site) });
-      else if (line.kind === "descriptor") this.#census.descriptors.push(line);
+      else if (line.kind === "blocks") this.#snapshot.blocks.push({ ...line, site: this.#firstOf(line.site) });
+      else if (line.kind === "descriptor") this.#snapshot.descriptors.push(line);
       else if (line.kind === "allocation") this.#allocations.push(line);
       else if (line.kind === "failed-allocation") this.#failedAllocation = line;
       else if (line.kind === "refused-name") this.#refusedNames.push(line);
@@ -145,14 +145,14 @@ export class HeapProbe implements Instrument {
   }
 
   /** The probe counts as the request that `ask` sends arrives. With `isTraced` it also finds the blocks that are lost. */
-  census(isTraced: boolean, ask: () => void): Census | undefined {
-    this.#census = { blocks: [], descriptors: [] };
+  takeSnapshot(isTraced: boolean, ask: () => void): HeapSnapshot | undefined {
+    this.#snapshot = { blocks: [], descriptors: [] };
     this.#shared.write(Word.SNAPSHOT, isTraced ? SnapshotKind.TRACE : SnapshotKind.COUNT);
     ask();
     this.#readLines();
     const wasTaken = this.#shared.read(Word.SNAPSHOT) === SnapshotKind.NONE;
     this.#shared.write(Word.SNAPSHOT, SnapshotKind.NONE);
-    return wasTaken ? this.#census : undefined;
+    return wasTaken ? this.#snapshot : undefined;
   }
 
   /** Innermost first. Ask for many at once: new addresses cost a process. */

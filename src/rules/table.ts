@@ -13,7 +13,7 @@ import { HELP_RULES } from "./catalogue/help.ts";
 import { INSTANCE_RULES } from "./catalogue/instances.ts";
 import { LABEL_RULES } from "./catalogue/labels.ts";
 import { LEAK_RULES } from "./catalogue/leaks.ts";
-import { LIFE_RULES } from "./catalogue/life.ts";
+import { LIVENESS_RULES } from "./catalogue/liveness.ts";
 import { MEMORY_RULES } from "./catalogue/memory.ts";
 import { NAME_RULES } from "./catalogue/names.ts";
 import { ORDER_RULES } from "./catalogue/order.ts";
@@ -24,7 +24,7 @@ import { STORE_RULES } from "./catalogue/stores.ts";
 import { UNKNOWN_RULES } from "./catalogue/unknowns.ts";
 
 const FAMILIES = {
-  "Life": LIFE_RULES,
+  "Liveness": LIVENESS_RULES,
   "Memory": MEMORY_RULES,
   "Leaks": LEAK_RULES,
   "Descriptors": DESCRIPTOR_RULES,

@@ -215,7 +215,7 @@ export class CurrentAgent {
     const { death } = connection;
     reporter.reportDeath(death, connection.isDso);
     if (hasCrashed && death?.inFlight === "close") {
-      reporter.markFailed(`the agent ${causeOfEnd(death.remains)} as it closed`);
+      reporter.markFailed(`the agent ${causeOfEnd(death.evidence)} as it closed`);
     }
   }
 }

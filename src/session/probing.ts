@@ -1,6 +1,6 @@
 // `probe on`: the heap probe in the open agent itself.
 import { LeakCounter } from "../harness/resources/leak_counter.ts";
-import { Care, HeapProbe } from "../probe/heap_probe.ts";
+import { Checking, HeapProbe } from "../probe/heap_probe.ts";
 import type { Instrument } from "../transports/instrument.ts";
 
 export class Probing {
@@ -17,7 +17,7 @@ export class Probing {
     this.#watched = undefined;
     if (!this.isOn) return [];
     const probe = new HeapProbe();
-    probe.takeCare(Care.UTMOST);
+    probe.setChecking(Checking.UTMOST);
     this.#watched = new LeakCounter(probe);
     return [probe];
   }

@@ -13,7 +13,7 @@ const rarely = nativeFunctions({
 });
 
 /** The first argument of another dbpmda that works for us. The work's name follows, and its queue's descriptor and size. */
-export const WORKER_ARGUMENT = "--as-fuzz-worker";
+export const WORKER_ARGUMENT = "--as-worker";
 
 /** The same for one that relays between an agent and its servers. The descriptor on which the probe calls follows. */
 export const RELAY_ARGUMENT = "--as-relay";

@@ -83,7 +83,7 @@ export function recheck(findings: Finding[], head: Build, rerun: Rerun, phases: 
 
 /** Whether the build starts and has metrics. */
 export function canBeRun(rerun: Rerun, phases: Phases): boolean {
-  const watch = ({ extent }: Check): void => {
+  const watch = ({ account: { extent } }: Check): void => {
     if (extent.indoms + extent.valued > 0) throw new PhaseEnded("it runs");
   };
   const { extent, problem } = checkBuild(

@@ -22,12 +22,12 @@ export interface HeapLeak extends Growth {
 }
 
 export function takeHeap(inspection: Inspection, run: AgentRun, isTraced: boolean): Heap {
-  const census = run.probe!.census(isTraced, () => inspection.ask(inspection.known.idleRequest!));
+  const snapshot = run.probe!.takeSnapshot(isTraced, () => inspection.ask(inspection.known.idleRequest!));
   if (run.isOver) throw new Interrupted();
-  if (!census) {
+  if (!snapshot) {
     inspection.state.notes.add("Leaks of memory were not tested: the agent does not read its requests with libpcp.");
   }
-  return heapOf(census?.blocks ?? []);
+  return heapOf(snapshot?.blocks ?? []);
 }
 
 function roundsNeeded(workload: Workload, growths: Growth[], isWithInstances: boolean): number {

@@ -78,8 +78,8 @@ function sustainedGrowth(
     if (count(run) - first < kept / 2) return undefined;
   }
   if (resource !== DESCRIPTORS) return { amount: `${rounded(kept / done)} ${resource.unit}`, stack: [] };
-  const census = run.probe?.census(false, () => inspection.ask(inspection.known.idleRequest!));
-  const { unit, stack } = describeDescriptors(run, new Set(descriptorsOf(run.pid)).difference(open), census);
+  const snapshot = run.probe?.takeSnapshot(false, () => inspection.ask(inspection.known.idleRequest!));
+  const { unit, stack } = describeDescriptors(run, new Set(descriptorsOf(run.pid)).difference(open), snapshot);
   return { amount: `${rounded(kept / done)} ${unit}`, stack };
 }
 

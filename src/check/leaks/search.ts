@@ -4,7 +4,7 @@ import type { Described } from "../../harness/agent_model.ts";
 import { fetchRequest, type Request } from "../../harness/requests.ts";
 import { growthBetween } from "../../harness/resources/heap.ts";
 import { type Resource, RESOURCES } from "../../harness/resources/resources.ts";
-import { Care } from "../../probe/heap_probe.ts";
+import { Checking } from "../../probe/heap_probe.ts";
 import { chunked } from "../../system/lists.ts";
 import type { Inspection } from "../inspection.ts";
 import { BATCH_SIZE } from "../passes/results.ts";
@@ -15,17 +15,17 @@ import { Interrupted, Workload } from "./workload.ts";
 
 /** What may be spent on the rounds, in the units of a Workload, and how many are enough. */
 interface Budget {
-  budget: number;
+  cost: number;
   most: number;
   /** How many times those rounds a fresh agent may need before its growth begins. */
   delayFactor: number;
 }
 
-const USUAL: Budget = { budget: 6000, most: 600, delayFactor: 0 };
+const USUAL: Budget = { cost: 6000, most: 600, delayFactor: 0 };
 /** In a large agent the budget buys few rounds, and a few more would show little more. */
-const SLIGHT: Budget = { ...USUAL, budget: 2500 };
+const SLIGHT: Budget = { ...USUAL, cost: 2500 };
 /** Outlasts a table of 4,096 entries. Its agent has served the earlier searches too, and a fresh one has not. */
-const LONG: Budget = { budget: 12_000, most: 5000, delayFactor: 2 };
+const LONG: Budget = { cost: 12_000, most: 5000, delayFactor: 2 };
 /** Above this, metrics are fetched by cluster. */
 const FETCHED_SINGLY = 64;
 const LARGE_AGENT = 500;
@@ -43,17 +43,17 @@ function screen(
   inspection: Inspection,
   leaks: HeapLeaks,
   requests: Request[],
-  effort: Budget,
+  budget: Budget,
   resources: readonly Resource[],
 ): boolean {
   const run = inspection.agents.run();
   const workload = new Workload(inspection, requests);
   const watchesHeap = run.probe?.heap === "watched" && inspection.wants("memory-leak");
-  run.probe?.takeCare(Care.LIGHT);
+  run.probe?.setChecking(Checking.LIGHT);
   const heap = watchesHeap ? takeHeap(inspection, run, false) : undefined;
   const gauges = resources.map((resource) => ({ resource, first: resource.count(run), added: 0, quietRounds: 0 }));
   const isFull = (): boolean => gauges.some(({ resource, added }): boolean => added >= resource.most / 2);
-  const affordableRounds = (): number => workload.roundsFor(effort.budget, 1, effort.most);
+  const affordableRounds = (): number => workload.roundsFor(budget.cost, 1, budget.most);
   let rounds = 0;
   while (!isFull() && rounds < affordableRounds()) {
     const more = Math.min(Math.ceil(rounds / 8) || 1, LONGEST_UNWATCHED);
@@ -71,9 +71,9 @@ function screen(
   if (heap && !isOverflowing) {
     leaks.investigate(run, workload, growthBetween(heap, takeHeap(inspection, run, false), rounds), rounds);
   }
-  run.probe?.takeCare(Care.USUAL);
+  run.probe?.setChecking(Checking.USUAL);
   if (grown.length === 0) return true;
-  const delay = effort.delayFactor * affordableRounds();
+  const delay = budget.delayFactor * affordableRounds();
   const isFound = grown.some(({ resource, added, quietRounds }): boolean => {
     const growing = rounds - quietRounds;
     const pace = { rounds: Math.min(growing, Math.ceil(noticeableOf(resource) * growing / added)), delay };
@@ -81,7 +81,7 @@ function screen(
   });
   inspection.freshen();
   // What was taken at first has levelled off, so the heap can have its turn.
-  return !isFound && (!isOverflowing || screen(inspection, leaks, requests, effort, []));
+  return !isFound && (!isOverflowing || screen(inspection, leaks, requests, budget, []));
 }
 
 /** A request that leaks descriptors, or wears the agent out, is reported and left out, and the rest are tried again. */
@@ -89,13 +89,13 @@ export function searchForLeaks(
   inspection: Inspection,
   leaks: HeapLeaks,
   requestsToRepeat: () => Request[],
-  effort: Budget = isLarge(inspection) ? SLIGHT : USUAL,
+  budget: Budget = isLarge(inspection) ? SLIGHT : USUAL,
 ): void {
   const { state } = inspection;
   for (let tries = 0; tries < TRIES; tries++) {
     const requests = requestsToRepeat().filter((request: Request): boolean => !state.avoids(request));
     try {
-      if (requests.length === 0 || screen(inspection, leaks, requests, effort, RESOURCES)) return;
+      if (requests.length === 0 || screen(inspection, leaks, requests, budget, RESOURCES)) return;
     } catch (error) {
       if (!(error instanceof Interrupted)) throw error;
     }

@@ -18,7 +18,7 @@ import { type Growth, growthBetween, leakOrigin, ownGrowth } from "../../harness
 import { DESCRIPTORS } from "../../harness/resources/resources.ts";
 import { isFatal } from "../../harness/symptoms/symptom.ts";
 import { plural } from "../../output/escape.ts";
-import { Care } from "../../probe/heap_probe.ts";
+import { Checking } from "../../probe/heap_probe.ts";
 import { chunked, sampleOf } from "../../system/lists.ts";
 import { AgentFlag } from "../../transports/transport.ts";
 import type { Inspection } from "../inspection.ts";
@@ -141,7 +141,7 @@ class Clients {
     );
     const requests = [...this.#visitOf(1, [], visit), ...this.#departures([1])];
     this.#run(inspection.agents.run(), requests);
-    using player = inspection.reporting.reproducer.playerFor(inspection.scenarioOf([]), { care: Care.USUAL });
+    using player = inspection.reporting.reproducer.playerFor(inspection.scenarioOf([]), { checking: Checking.USUAL });
     player.play(requests);
     for (
       const symptom of player.takeSymptoms().filter((each): boolean => isFatal(each) && each.request !== undefined)

@@ -5,7 +5,7 @@ import type { Restarter } from "../../harness/restarter.ts";
 import { symptomOfDeath } from "../../harness/symptoms/failures.ts";
 import type { Symptom } from "../../harness/symptoms/symptom.ts";
 import { quote } from "../../output/escape.ts";
-import { PMCD_START_SECONDS } from "../../rules/catalogue/life.ts";
+import { PMCD_START_SECONDS } from "../../rules/catalogue/liveness.ts";
 import type { CheckState } from "../state.ts";
 
 export function reportStart(state: CheckState, symptom: Symptom, after: string[]): void {

@@ -32,14 +32,9 @@ export function wantsValues({ findings }: CheckState): boolean {
   return findings.wants(...RULES, ...Object.keys(STORE_RULES));
 }
 
-export function untestedWithoutSurvey({ hasDoneHarm }: CheckState, rules: string[]): Untested[] {
-  return hasDoneHarm
-    ? untested(
-      "rules",
-      rules,
-      "the agent crashed, hung or damaged its memory",
-      "Mend what is reported, and check again.",
-    )
+export function untestedWithoutSurvey({ isTooBroken }: CheckState, rules: string[]): Untested[] {
+  return isTooBroken
+    ? untested("rules", rules, "the agent hung, or crashed too often", "Mend what is reported, and check again.")
     : untested("rules", rules, "the probe cannot enter the agent", "Link it dynamically.");
 }
 

@@ -45,7 +45,7 @@ function settingRows({ settings, recording, agent }: Session): Row[] {
 
 /** Old scripts ask for the status of an agent that declined to start, and expect nothing about it. */
 function postMortemOf({ death, hasFailedRequest, isDso }: Connection, session: Session): PostMortem | undefined {
-  const wasKilled = "signal" in (death?.remains.ending ?? {});
+  const wasKilled = "signal" in (death?.evidence.ending ?? {});
   const isWanted = session.audience.isOutspoken || isDso || hasFailedRequest || wasKilled;
   return death && isWanted ? examine(death, session.names.namespace) : undefined;
 }

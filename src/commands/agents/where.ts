@@ -27,10 +27,10 @@ function locate({ agent }: Session): Whereabouts {
   const { transport } = connection;
   connection.checkPulse();
   if (connection.death) {
-    const { remains } = connection.death;
-    const { backtrace, frames, notes } = remains;
-    if (backtrace.length === 0) refuse(`The agent ${causeOfEnd(remains)}.`);
-    return { pid: transport.pid, state: causeOfEnd(remains), backtrace, frames, notes, otherThreads: [] };
+    const { evidence } = connection.death;
+    const { backtrace, frames, notes } = evidence;
+    if (backtrace.length === 0) refuse(`The agent ${causeOfEnd(evidence)}.`);
+    return { pid: transport.pid, state: causeOfEnd(evidence), backtrace, frames, notes, otherThreads: [] };
   }
   const stack = connection.where() ?? refuse("The agent has no process of its own, or none that can be found.");
   if (stack.backtrace.length === 0) refuse(stack.notes.join(" "));

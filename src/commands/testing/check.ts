@@ -1,4 +1,5 @@
-import { Check, type Extent } from "../../check/check.ts";
+import type { Extent } from "../../check/account.ts";
+import { Check } from "../../check/check.ts";
 import { readContracts } from "../../check/snapshot_file.ts";
 import { isWithin } from "../../codec/identifiers.ts";
 import type { FindingKey } from "../../findings/finding.ts";

@@ -10,7 +10,7 @@ import { throwIfSignalled } from "../../system/signals.ts";
 import { AgentProcess } from "../../transports/agent_process.ts";
 import { OpenError } from "../../transports/failure.ts";
 import type { Instrument } from "../../transports/instrument.ts";
-import { Surroundings } from "../surroundings.ts";
+import { AgentMonitor } from "../agent_monitor.ts";
 import { type AgentFolder, fail, readOrFail } from "./agent_folder.ts";
 
 const SCRIPT_SECONDS = 20;
@@ -96,18 +96,18 @@ export function askScript(command: string[], environment: Record<string, string>
     if (printed[stream].length < MAX_SCRIPT_OUTPUT_BYTES) printed[stream] += bytesToText(bytes);
   };
   const target = { kind: "pipe" as const, command, environment: { ...environment, ...SCRIPT_ENVIRONMENT } };
-  const surroundings = new Surroundings(target, { agentWrote }, instruments);
+  const monitor = new AgentMonitor(target, { agentWrote }, instruments);
   let process: AgentProcess | undefined;
   try {
     try {
-      process = new AgentProcess(command, {}, { ...surroundings.launch(), separatesStreams: true });
+      process = new AgentProcess(command, {}, { ...monitor.launch(), separatesStreams: true });
     } catch (error) {
       fail(`cannot run ${command[0]}: ${errorText(error)}`);
     }
     awaitEnd(process, command);
   } finally {
     process?.stop();
-    surroundings.close();
+    monitor.close();
   }
   return `${printed.stdout}\n${printed.stderr}`;
 }

@@ -22,9 +22,9 @@ export interface Growth {
   sources: Blocks[];
 }
 
-export function heapOf(census: readonly Blocks[]): Heap {
+export function heapOf(snapshot: readonly Blocks[]): Heap {
   const heap: Heap = new Map();
-  for (const blocks of census) {
+  for (const blocks of snapshot) {
     if (!heap.has(blocks.site)) heap.set(blocks.site, new Map());
     const groups = heap.get(blocks.site)!;
     const key = `${blocks.tag} ${blocks.pmid}`;

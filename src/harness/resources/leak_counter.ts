@@ -2,7 +2,7 @@
 // blocks that can still be reached are not counted here.
 import { plural } from "../../output/escape.ts";
 import { START_TAG } from "../../probe/events.ts";
-import type { Census, HeapProbe } from "../../probe/heap_probe.ts";
+import type { HeapProbe, HeapSnapshot } from "../../probe/heap_probe.ts";
 import { descriptorsOf } from "../../system/procfs.ts";
 import { inPlace } from "../symptoms/places.ts";
 import type { Symptom } from "../symptoms/symptom.ts";
@@ -21,7 +21,7 @@ export class LeakCounter {
 
   constructor(readonly probe: HeapProbe) {}
 
-  #memoryLeaks({ blocks }: Census): Leak[] {
+  #memoryLeaks({ blocks }: HeapSnapshot): Leak[] {
     const before = this.#heap;
     this.#heap = heapOf(blocks.filter(({ lost, tag }): boolean => lost > 0 && tag !== START_TAG));
     const losses = changesBetween(before, this.#heap).filter(({ lost }): boolean => lost > 0);
@@ -33,13 +33,13 @@ export class LeakCounter {
     });
   }
 
-  #descriptorLeaks(census: Census): Leak[] {
+  #descriptorLeaks(snapshot: HeapSnapshot): Leak[] {
     const { probe, probe: { pid } } = this;
     const before = this.#open;
     this.#open = new Set(descriptorsOf(pid));
     const count = this.#open.size - (before?.size ?? Infinity);
     if (count <= 0) return [];
-    const { unit, stack } = describeDescriptors({ pid, probe }, this.#open.difference(before!), census);
+    const { unit, stack } = describeDescriptors({ pid, probe }, this.#open.difference(before!), snapshot);
     // A feed that changes replaces the files that are open on it, and their stacks are lost.
     const origin = { ...leakOrigin(stack), cause: undefined };
     return [{
@@ -54,7 +54,7 @@ export class LeakCounter {
 
   /** Since the last call; descriptors count from the first. `ask` sends the agent any request. */
   takeLeaks(ask: () => void): Leak[] {
-    const census = this.probe.census(this.probe.heap === "watched", ask) ?? { blocks: [], descriptors: [] };
-    return [...this.#memoryLeaks(census), ...this.#descriptorLeaks(census)];
+    const snapshot = this.probe.takeSnapshot(this.probe.heap === "watched", ask) ?? { blocks: [], descriptors: [] };
+    return [...this.#memoryLeaks(snapshot), ...this.#descriptorLeaks(snapshot)];
   }
 }

@@ -1,7 +1,7 @@
 // What an agent holds besides its heap. These are counted from outside.
 import type { Frame } from "../../diagnosis/symbols.ts";
 import { quote } from "../../output/escape.ts";
-import type { Census, HeapProbe } from "../../probe/heap_probe.ts";
+import type { HeapProbe, HeapSnapshot } from "../../probe/heap_probe.ts";
 import { childrenOf, descriptorsOf, fileOpenAs, statusOf } from "../../system/procfs.ts";
 import { inPlace, ownFrames } from "../symptoms/places.ts";
 
@@ -64,9 +64,9 @@ function commonest<Item>(items: Item[]): Item | undefined {
 export function describeDescriptors(
   { pid, probe }: Watched,
   added: ReadonlySet<string>,
-  census?: Census,
+  snapshot?: HeapSnapshot,
 ): { unit: string; stack: Frame[] } {
-  const openings = census?.descriptors.filter(({ fd }): boolean => added.has(String(fd))) ?? [];
+  const openings = snapshot?.descriptors.filter(({ fd }): boolean => added.has(String(fd))) ?? [];
   const site = commonest(openings.map(({ site }): number => site));
   const [whole] = site === undefined ? [[]] : probe!.stacksOf([site]);
   // That of an interpreter tells nothing.

@@ -21,16 +21,16 @@ function located(rule: string, frames: Frame[]): Pick<Symptom, "rule" | "place" 
 }
 
 /** `lastLines` are those that the agent logged during its last request. Without any, the end of its log is quoted. */
-export function symptomOfDeath({ remains }: Circumstances, lastLines: string[] = []): Symptom {
-  const { ending, backtrace, frames, sanitizerReport, exception } = remains;
-  const end = `the agent ${causeOfEnd(remains)}`;
+export function symptomOfDeath({ evidence }: Circumstances, lastLines: string[] = []): Symptom {
+  const { ending, backtrace, frames, sanitizerReport, exception } = evidence;
+  const end = `the agent ${causeOfEnd(evidence)}`;
   if (isFatalReport(sanitizerReport)) {
     const rule = SANITIZED_CRASH.test(sanitizerReport[0]) ? "crash" : "sanitizer";
     const seen = `${end} after ${sanitizerHeadline(sanitizerReport)}${inPlace(frames)}`;
     return { ...located(rule, frames), seen, log: sanitizerReport, backtrace };
   }
   const rule = ending && "signal" in ending ? "crash" : "exit";
-  const log = lastLines.length > 0 ? lastLines : remains.log;
+  const log = lastLines.length > 0 ? lastLines : evidence.log;
   return {
     ...located(rule, frames),
     seen: `${end}${inPlace(frames)}${logQuotation(log, log === lastLines ? "says" : "ends with")}`,

@@ -59,7 +59,7 @@ function agentFindingsOf({ entry: { agent, file, namespaceFile }, report }: Verd
 }
 
 function audit(operands: AuditOperands, session: Session): AuditResult {
-  const { folders, base, settingsFile, skips, jobs, effort } = operands;
+  const { folders, base, settingsFile, skips, jobs, budget } = operands;
   const { audience, reporter, tests } = session;
   const started = performance.now();
   const baseline = new Baseline(operands.baseline);
@@ -67,7 +67,7 @@ function audit(operands: AuditOperands, session: Session): AuditResult {
   const progress = (text: string): void => audience.progress(singleLine(text));
   const plan = planAudit({ folders, base, settingsFile, loadFeed, progress });
   const showProgress = progressShower(session);
-  const run: Audit = new Audit(plan, { effort, jobs, skips, recorded: baseline.recorded }, () => showProgress(run));
+  const run: Audit = new Audit(plan, { budget, jobs, skips, recorded: baseline.recorded }, () => showProgress(run));
   let isComplete = false;
   try {
     run.run();
@@ -95,7 +95,7 @@ function audit(operands: AuditOperands, session: Session): AuditResult {
   }
   if (hasFailed(report)) tests.fail(`audit found ${countsText(report)}`);
   const seconds = (performance.now() - started) / 1000;
-  return { report, verdicts, hasBase: base !== undefined, seed: effort.seed, seconds, isComplete };
+  return { report, verdicts, hasBase: base !== undefined, seed: budget.seed, seconds, isComplete };
 }
 
 export const AUDIT_COMMAND: Command = defineCommand({

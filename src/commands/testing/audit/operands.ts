@@ -1,5 +1,5 @@
 // The operands of `audit`.
-import type { Effort } from "../../../audit/messages.ts";
+import type { Budget } from "../../../audit/messages.ts";
 import type { Arguments } from "../../../language/arguments.ts";
 import { inRange } from "../../../language/operands.ts";
 import type { Session } from "../../../session/session.ts";
@@ -24,16 +24,16 @@ export interface AuditOperands {
   baseline: BaselineFiles;
   skips: string[];
   jobs?: number;
-  effort: Effort;
+  budget: Budget;
 }
 
 export function readAudit(args: Arguments, { options, settings: { timeoutSeconds } }: Session): AuditOperands {
-  const operands: Omit<AuditOperands, "effort"> = {
+  const operands: Omit<AuditOperands, "budget"> = {
     folders: [],
     baseline: {},
     skips: [...options.skip],
   };
-  const effort: Partial<Effort> = {};
+  const budget: Partial<Budget> = {};
   const number = (what: string, lowest: number, highest: number): number =>
     inRange(args, what, Number(args.require("number")), lowest, highest);
   while (!args.atEnd()) {
@@ -42,10 +42,10 @@ export function readAudit(args: Arguments, { options, settings: { timeoutSeconds
     else if (args.option("settings")) operands.settingsFile = args.rawWord();
     else if (args.option("skip")) operands.skips.push(...readSkips(args));
     else if (args.option("jobs")) operands.jobs = number("The number of jobs", 1, MAX_JOBS);
-    else if (args.option("seed")) effort.seed = number("Seed", 0, MAX_SEED);
-    else if (args.option("seconds")) effort.fuzzSeconds = args.seconds();
-    else if (args.option("cases")) effort.fuzzCases = number("The number of cases", 1, MAX_CASES);
-    else if (args.option("limit")) effort.checkSeconds = args.seconds() || args.fail("The limit must be above 0");
+    else if (args.option("seed")) budget.seed = number("Seed", 0, MAX_SEED);
+    else if (args.option("seconds")) budget.fuzzSeconds = args.seconds();
+    else if (args.option("cases")) budget.fuzzCases = number("The number of cases", 1, MAX_CASES);
+    else if (args.option("limit")) budget.checkSeconds = args.seconds() || args.fail("The limit must be above 0");
     else if (args.match(/(?=--)/y)) args.fail(`audit has no option ${args.rawWord()}`);
     else operands.folders.push(args.rawWord());
   }
@@ -53,6 +53,6 @@ export function readAudit(args: Arguments, { options, settings: { timeoutSeconds
     args.fail("--write-baseline records all findings, and --base gives only the new ones; leave one of them out");
   }
   const usualSeconds = operands.base === undefined ? FUZZ_SECONDS.usual : FUZZ_SECONDS.withBase;
-  const fuzzing = { fuzzSeconds: effort.fuzzCases ? Infinity : usualSeconds, fuzzCases: Infinity, seed: SEED };
-  return { ...operands, effort: { ...fuzzing, checkSeconds: CHECK_SECONDS, timeoutSeconds, ...effort } };
+  const fuzzing = { fuzzSeconds: budget.fuzzCases ? Infinity : usualSeconds, fuzzCases: Infinity, seed: SEED };
+  return { ...operands, budget: { ...fuzzing, checkSeconds: CHECK_SECONDS, timeoutSeconds, ...budget } };
 }

@@ -3,7 +3,7 @@ import { RULE_FAMILIES } from "../../../src/rules/table.ts";
 import { TRANSPORTS } from "../../support/run.js";
 import { check, reproduce, testRules } from "./findings.js";
 
-testRules(Object.keys(RULE_FAMILIES.Life));
+testRules(Object.keys(RULE_FAMILIES.Liveness));
 
 for (const transport of TRANSPORTS) {
   for (const place of ["green", "green-label"]) {

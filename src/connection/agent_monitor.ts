@@ -3,8 +3,8 @@ import { AgentFile } from "../diagnosis/agent_file.ts";
 import { AgentLog } from "../diagnosis/agent_log.ts";
 import { gatherEvidence } from "../diagnosis/exit_evidence.ts";
 import { type LiveStack, stackOf } from "../diagnosis/live_stack.ts";
-import type { Remains } from "../diagnosis/post_mortem.ts";
-import { recordedRemains } from "../diagnosis/recorded_post_mortem.ts";
+import type { ExitEvidence } from "../diagnosis/post_mortem.ts";
+import { recordedEvidence } from "../diagnosis/recorded_post_mortem.ts";
 import { canLoadLate, hostSanitizerOptions, preloadOrder } from "../diagnosis/sanitizers.ts";
 import { ScriptConsole } from "../diagnosis/script_console.ts";
 import { CrashReporter } from "../diagnosis/crash_reporter.ts";
@@ -26,7 +26,7 @@ function isReplay(transport: Transport): transport is Replay {
   return "takePostMortem" in transport;
 }
 
-export class Surroundings {
+export class AgentMonitor {
   readonly log: AgentLog;
   readonly #isDso: boolean;
   readonly #environment: Record<string, string>;
@@ -103,8 +103,8 @@ export class Surroundings {
     return (isReplay(transport) ? transport.postMortem : transport.process?.ending()) !== undefined;
   }
 
-  remainsOf(transport: Transport): Remains {
-    if (isReplay(transport)) return recordedRemains(transport.takePostMortem());
+  evidenceOf(transport: Transport): ExitEvidence {
+    if (isReplay(transport)) return recordedEvidence(transport.takePostMortem());
     const ending = transport.process?.ending(DYING_MS);
     const { info: { name }, pid } = transport;
     return gatherEvidence({ name, pid, ending, log: this.log, file: this.#file, reporter: this.#reporter });

@@ -4,7 +4,7 @@ import { PMCD_REPLY_SECONDS } from "../../transports/channel.ts";
 
 export const PMCD_START_SECONDS = 3;
 
-export const LIFE_RULES = defineRules({
+export const LIVENESS_RULES = defineRules({
   "crash": {
     severity: "error",
     requires: "An agent must survive every request",
