@@ -81,15 +81,20 @@ function check(operands: CheckOperands, session: Session): CheckResult {
   } catch (error) {
     session.reporter.fail(error);
   }
-  const states = run.ruleStates;
+  const states = run.account.ruleStates;
   for (const [rule, reason] of isComplete ? [] : states) states.set(rule, reason ?? "the check did not finish");
   const isCovered = (name: string): boolean => subtrees.length === 0 || subtrees.some((top) => isWithin(name, top));
   const wasLookedFor = ({ rule, subject, request }: FindingKey): boolean =>
     !request.startsWith("fuzz") && states.has(rule) && !states.get(rule) && selection.includes(rule, subject) &&
     selection.namesFor(subject).every(isCovered);
-  const compared = baseline.report(run.outcome, wasLookedFor);
+  const compared = baseline.report(run.account.outcome, wasLookedFor);
   if (spec.target.kind === "pipe" || spec.target.kind === "dso") compared.notes.push(...session.takeConfinementNotes());
-  const result = { report: compared, extent: run.extent, seconds: (performance.now() - started) / 1000, isComplete };
+  const result = {
+    report: compared,
+    extent: run.account.extent,
+    seconds: (performance.now() - started) / 1000,
+    isComplete,
+  };
   try {
     if (isComplete) result.report = baseline.record(compared);
   } catch (error) {
@@ -98,7 +103,9 @@ function check(operands: CheckOperands, session: Session): CheckResult {
   session.tests.add([...findingCases(result.report, suite), ...ruleCases(result.report, suite, states)]);
   sarif.addOfOpenAgent(result.report.fresh, isComplete);
   if (hasFailed(result.report)) session.tests.fail(`check found ${countsText(result.report)}`);
-  else if (isComplete && run.emptiness) session.reporter.fail(new CommandError(`Error: ${run.emptiness}`));
+  else if (isComplete && run.account.emptiness) {
+    session.reporter.fail(new CommandError(`Error: ${run.account.emptiness}`));
+  }
   return result;
 }
 
