@@ -131,7 +131,9 @@ export class Reporting {
     return instance ? `, for instance ${instanceText(instance)}` : "";
   }
 
-  #subjectOf({ request, pmid, isInBackground }: Symptom, usualClient: number): string {
+  #subjectOf({ rule, request, pmid, isInBackground }: Symptom, usualClient: number): string {
+    // Attributes go before a client's first request, whichever that is.
+    if (rule === "attribute-refused") return "clients";
     const metric = pmid === undefined ? undefined : this.known.nameOf(pmid);
     const isOfClients = request && usualClient >= 0 && (request.client ?? usualClient) !== usualClient;
     return metric ?? (isOfClients ? "clients" : request?.subject) ?? (isInBackground ? "another thread" : "start-up");

@@ -123,8 +123,10 @@ class Shrinker {
     const { call, profile, client, attributes } = request;
     if (call.method === "fetch" || call.method === "fetchRaw") {
       const metrics = call.pmids.map((pmid: number): Named => metricOf(this.model, pmid));
-      // Where any will do, this keeps the first.
-      fewest(metrics.reverse(), (some: Named[]): boolean => changer.to(fetchRequest(some.toReversed(), profile)));
+      const fails = (some: Named[]): boolean => changer.to(fetchRequest(some, profile));
+      // Where any will do, the first are kept, so that the subject is the same from run to run.
+      const kept = fewest(metrics.toReversed(), (some: Named[]): boolean => fails(some.toReversed()));
+      if (kept.length > 1 && kept[0] !== metrics[kept.length - 1]) fails(metrics.slice(0, kept.length));
     }
     if (profile?.indoms.length) changer.to({ profile: WHOLE_PROFILE });
     const isUsualClient = client && request.kind !== "close" && changer.to({ client: 0, attributes: undefined });

@@ -4,6 +4,7 @@ import type { Instance, LabelSet } from "../../codec/pdu.ts";
 import { isRefusal, refusalText } from "../../harness/error_codes.ts";
 import type { Reply } from "../../harness/readiness.ts";
 import { descRequest, fetchRequest, instanceRequest, type Request, traverseRequest } from "../../harness/requests.ts";
+import { isRequest, type Scenario } from "../../harness/scenario.ts";
 import { plural, quote } from "../../output/escape.ts";
 import { descText } from "../../rules/descriptors.ts";
 import type { RuleName } from "../../rules/table.ts";
@@ -69,8 +70,9 @@ export function checkOrder(inspection: Inspection, rule: RuleName, questions: Qu
     const { request, request: { subject }, warm } = question;
     const seen = `first it gave ${quote(cold, 100)}, and afterwards ${quote(warm, 100)}`;
     const steps = [request, ...warmingFor(subject, inspection), request];
-    const shows = (replies: Reply<unknown>[]): boolean =>
-      replies.length > 1 && textOf(question, replies[0]) === cold && textOf(question, replies.at(-1)!) === warm;
+    const shows = (replies: Reply<unknown>[], { steps: left }: Scenario): boolean =>
+      [left[0], left.at(-1)!].every((step): boolean => isRequest(step) && step.command === request.command) &&
+      textOf(question, replies[0]) === cold && textOf(question, replies.at(-1)!) === warm;
     const absence = { severity: "warning", cause: `${rule} ${NO_LABELS}` } as const;
     inspection.report(rule, subject, seen, steps, {
       ...cold === NO_LABELS && absence,

@@ -1,4 +1,5 @@
 // Learns the replies of an agent's servers, so that its copies can do without them.
+import { InventoryError } from "../../connection/inventory.ts";
 import type { NetworkRecording } from "../../inputs/server/recording.ts";
 import { InputError } from "../../probe/inputs/errors.ts";
 import type { LaunchSpec } from "../launch_spec.ts";
@@ -16,8 +17,8 @@ function usesNetwork(spec: LaunchSpec, options: SurveyOptions): boolean {
     scout.awaitTimers();
     return scout.usesNetwork;
   } catch (error) {
-    // The probe cannot enter it.
-    if (error instanceof InputError) return false;
+    // The probe cannot enter it, or it gave no names. The caller finds out why.
+    if (error instanceof InputError || error instanceof InventoryError) return false;
     throw error;
   }
 }

@@ -15,7 +15,7 @@ export const DEFECTS = {
   "stray-output": [COLOUR, /wrote to its stdout/, { fault: "print:fetch", only: "pipe" }],
   "bad-reply": ["faulty.ratio", /NULL pval/, { fault: "null-block", only: "dso" }],
   "fatal-reply": [COLOUR, /Timeout waiting/, { only: "pipe" }],
-  "attribute-refused": ["faulty.number", /Invalid argument/, { only: "dso" }],
+  "attribute-refused": ["clients", /Invalid argument/, { only: "dso" }],
   "not-ready": ["faulty.number", /not yet ready/, { only: "pipe" }],
   "memory-overrun": [COLOUR, /1 error, 0 warnings/, { fault: "overrun:fetch" }],
   "use-after-free": [INDOM, /1 error, 0 warnings/, { fault: "stale:instance" }],

@@ -6,10 +6,10 @@ import { withPmcd } from "./pmcd.js";
 
 const env = { FAULT: "client" };
 
-/** A folder whose `agent` is the faulty one, and keeps what each of its processes is sent. */
+/** A folder whose `agent` is the faulty one, and keeps what each of its processes is sent. Only .gcda files leave a copy. */
 function tappedAgent() {
   const folder = scratch({
-    agent: `#!/bin/sh\ntee "$(dirname "$0")/$$.pdus" | ${TOOLS}/faulty/pmdafaulty -d 400 -l -\n`,
+    agent: `#!/bin/sh\ntee "$(dirname "$0")/$$.gcda" | ${TOOLS}/faulty/pmdafaulty -d 400 -l -\n`,
   });
   Deno.chmodSync(`${folder}/agent`, 0o755);
   return folder;
@@ -37,7 +37,7 @@ function kindsOf(pdu, earlier) {
 
 function kindsIn(folder) {
   return new Set(
-    [...Deno.readDirSync(folder)].filter(({ name }) => name.endsWith(".pdus")).flatMap(({ name }) => {
+    [...Deno.readDirSync(folder)].filter(({ name }) => name.endsWith(".gcda")).flatMap(({ name }) => {
       const pdus = new PduDecoder().push(Deno.readFileSync(`${folder}/${name}`));
       return pdus.flatMap((pdu, index) => kindsOf(pdu, pdus.slice(Math.max(0, index - 20), index)));
     }),

@@ -101,7 +101,7 @@ Deno.test("a script's suite is named for its agent, whatever its file is called"
       files,
       flags: ["--junit", "r"],
     });
-    assert.match(Deno.readTextFileSync(`${cwd}/r`), /<testsuite name="check dice"/);
+    assert.match(Deno.readTextFileSync(`${cwd}/r`), /<testsuite name="check dice \(pipe\)"/);
   }
 });
 
