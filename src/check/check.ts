@@ -9,7 +9,6 @@ import { EndsByItself, Restarter } from "../harness/restarter.ts";
 import { recordServers } from "../harness/servers/record.ts";
 import { unrecordedServers } from "../harness/servers/untested.ts";
 import { type Survey, surveyWhole } from "../harness/survey.ts";
-import { untested } from "../harness/untested.ts";
 import { Checking } from "../probe/heap_probe.ts";
 import { InputError } from "../probe/inputs/errors.ts";
 import type { Contract } from "../rules/breaking.ts";
@@ -163,9 +162,8 @@ export class Check {
     state.spec.feeds = [...state.spec.feeds, { recording }];
     const unrecorded = unrecordedServers(recording);
     state.usesRealServers = unrecorded.length > 0;
-    const spared = state.usesRealServers ? Object.keys(LEAK_RULES) : [];
-    const advice = "Let the agent use a server that can be recorded.";
-    state.untested.push(...unrecorded, ...untested("rules", spared, "they would flood a real server", advice));
+    state.untested.push(...unrecorded);
+    if (state.usesRealServers) state.spareServers(Object.keys(LEAK_RULES));
   }
 
   #applyRules(): void {

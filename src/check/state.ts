@@ -6,7 +6,7 @@ import type { Commands } from "../harness/commands.ts";
 import { type LaunchSpec, withOpening } from "../harness/launch_spec.ts";
 import type { Request } from "../harness/requests.ts";
 import { isFatal, isStall, type Symptom } from "../harness/symptoms/symptom.ts";
-import type { Untested } from "../harness/untested.ts";
+import { type Untested, untested } from "../harness/untested.ts";
 
 /** After this many of a kind of request have hung or killed the agent, the rest of that kind are left out. */
 const MOST = { stalls: 5, deaths: 100 };
@@ -37,6 +37,12 @@ export class CheckState {
   add(breach: Omit<Breach, "reproduce">, commands: Commands): void {
     const finding = this.findings.add({ ...breach, reproduce: withOpening(this.spec, commands) });
     if (finding) this.emit({ kind: "finding", finding });
+  }
+
+  /** Notes that these rules are left out because copies talk to a real server. */
+  spareServers(rules: string[]): void {
+    const advice = "Let the agent use a server that can be recorded.";
+    this.untested.push(...untested("rules", rules, "their requests would reach a real server", advice));
   }
 
   /** Keeps a request, and any other for its metrics, out of later repetitions. */

@@ -118,7 +118,10 @@ function checkLongerKeys(tables: Table[], prover: Prover): void {
     for (const origin of results ? watched[index] : []) {
       const { series } = origin;
       const valuesIn = ({ snapshots }: Results) => snapshots.map((snapshot) => valueIn(snapshot, series));
-      const shows = (some: Results): boolean => new Set(valuesIn(some)).size > 1 && !valuesIn(some).includes(undefined);
+      // An agent that numbers the rows by their places gives this row's value to another instance, and loses none.
+      const isLost = ({ snapshots: [alone, crowded] }: Results): boolean =>
+        !crowded.get(series.metric.pmid)?.values().some((value): boolean => value === valueIn(alone, series));
+      const shows = (some: Results): boolean => !valuesIn(some).includes(undefined) && isLost(some);
       if (!shows(results!)) continue;
       const key = textOf({ source: table.source, ...row.record.key! });
       const keys = suffixesFor(row).map((suffix: string): string => quote(key + suffix)).join(" and ");

@@ -123,10 +123,7 @@ export function checkStores(state: CheckState, survey: Survey | undefined, known
       ...untested("rules", RULES, "copies cannot be fully confined here", confinementNotes().join(" ")),
     );
   }
-  if (state.usesRealServers) {
-    const advice = "Let the agent use a server that can be recorded.";
-    return void state.untested.push(...untested("rules", RULES, "a store might reach a real server", advice));
-  }
+  if (state.usesRealServers) return state.spareServers(RULES);
   if (!survey) return void state.untested.push(...untestedWithoutSurvey(state, RULES));
   // A store must not make a copy reach a server that it had no use for before.
   const spec = { ...state.spec, feeds: [...state.spec.feeds, ...survey.networkFeeds] };

@@ -68,6 +68,7 @@ function withoutLargeDomains(frozen: Frozen, { garbled }: CheckState): Frozen {
 /** `survey` is from `surveyWhole`. There is none of an agent that is too broken, or that the probe cannot enter. */
 export function checkValues(state: CheckState, survey: Survey | undefined): void {
   if (!state.findings.wants(...RULES) || state.spec.target.kind === "demo") return;
+  if (state.usesRealServers) return state.spareServers(RULES);
   if (!survey) return void state.untested.push(...untestedWithoutSurvey(state, RULES));
   const frozen = withoutLargeDomains(frozenBy(state.spec, survey), state);
   const milliseconds = 1000 *

@@ -66,7 +66,7 @@ function readingRecord({ source, isAtStart, metrics }: Reading): Fields {
 export const SOURCES_COMMAND: Command = defineCommand({
   name: "sources",
   isAdded: true,
-  summary: "List the files, folders, programs and servers that the agent reads",
+  summary: "List the files, programs and servers that the agent reads",
   usage: ["sources [ --all ] [ name ... ]"],
   standsAlone: true,
   help: [

@@ -20,6 +20,7 @@ const SAMPLED_FIELDS = 6;
 const MOST_EDITED_ROWS = 400;
 const MOST_ADDED_BYTES = 1 << 20;
 const CHANGING_ROWS = 5;
+const MOST_DROPPED_ROWS = 128;
 
 function editedRow(row: Row, { apply }: Edit): Row {
   const { healthy, isBulk } = row;
@@ -86,8 +87,16 @@ export function* commonTextDamage(rows: Row[]): Generator<Damage> {
   }
 }
 
-/** Each edit in turn, on a sample of the lines and of their fields. */
+/** One line for each key, without its numbers. A value may be worked out from any of them. */
+function keyedLines(rows: Row[]): number[] {
+  const keyOf = ({ healthy }: Row): string => healthy.replace(/[\d\s]+/g, " ");
+  const byKey = new Map(rows.flatMap((row, index): [string, number][] => row.isBulk ? [] : [[keyOf(row), index]]));
+  return [...byKey.values()].slice(0, MOST_DROPPED_ROWS);
+}
+
+/** Each key missing, and then each edit in turn on a sample of the lines and of their fields. */
 export function* detailedTextDamage(rows: Row[]): Generator<Damage> {
+  for (const line of keyedLines(rows)) yield withRow(rows, line, "fewerRows", "");
   const lines = sampledLines(rows);
   for (const line of lines) {
     const { healthy } = rows[line];

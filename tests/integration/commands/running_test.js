@@ -49,7 +49,9 @@ for (const [expected, title, flags, commands] of STATUSES) {
 
 Deno.test("every command gives one JSON record, and has help with an example", async () => {
   const names = allCommands().map(({ name }) => name).filter((name) => name !== "quit");
-  const run = await records(["# note", "", ...names, ...names.map((name) => `help ${name}`), "quit"], {
+  // Without a folder, audit would run every agent of the installation.
+  const lines = names.map((name) => name === "audit" ? "audit ." : name);
+  const run = await records(["# note", "", ...lines, ...names.map((name) => `help ${name}`), "quit"], {
     flags: ["-ie"],
   });
   assert.deepEqual(run.map(({ command }) => command), [...names, ...names.map(() => "help"), "quit"]);
