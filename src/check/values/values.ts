@@ -15,7 +15,7 @@ import { checkCompany, checkRepeats } from "./fetches.ts";
 import { checkMerging } from "./merging.ts";
 import { Prover } from "./prover.ts";
 import { checkRowChanges } from "./rows.ts";
-import { checkSigns } from "./signs.ts";
+import { checkFinite, checkSigns } from "./absurd_values.ts";
 import { checkNames, checkReadOnce } from "./staleness.ts";
 import { tablesOf } from "./tables.ts";
 import { checkWidths } from "./widths.ts";
@@ -43,6 +43,7 @@ function applyRules({ findings }: CheckState, traced: Origins, prover: Prover): 
   const tables = tablesOf(traced.origins, prover.observer.frozen.sources);
   const passes: [RuleName[], () => void][] = [
     [["value-underflow"], () => checkSigns(traced, prover)],
+    [["value-not-finite"], () => checkFinite(traced, prover)],
     [["field-crossed"], () => wiring.checkCrossed()],
     [["field-ignored"], () => wiring.checkIgnored()],
     [["units-factor", "units-missing"], () => checkFactors(traced, prover)],

@@ -32,6 +32,12 @@ export const ORIGIN_RULES = defineRules({
       "Just under 2^64 or 2^32, it spoils every graph and sum. Unless it is seen to be a difference, it is a warning",
     fix: "Give no value when a part of the difference is missing, and 0 when the parts were read at different moments.",
   },
+  "value-not-finite": {
+    severity: "warning",
+    requires: "A value should be a number, and finite",
+    source: "Mostly a division by zero for an idle or empty device. It spoils every sum and mean that includes it",
+    fix: "Give no value, or 0, when the divisor is 0.",
+  },
   "units-factor": {
     severity: "error",
     requires: "A value must be converted from the units of its source to those of its descriptor",

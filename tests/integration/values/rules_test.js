@@ -23,6 +23,7 @@ const DEFECTS = [
   ["C", "loses-digits", "warning value-narrowed all_opened", are("18014398509482008")],
   ["C", "narrow", "warning counter-narrow all_opened", are("24")],
   ["C", "below-zero", "error value-underflow own", are("18446744073709549516"), WITHOUT_TOTAL],
+  ["C", "divides-by-zero", "warning value-not-finite share", are("Infinity"), WITHOUT_TOTAL],
   ["C", "unconverted", "error units-factor memory", are("3079")],
   ["C", "no-units", "warning units-missing delay", are()],
   ["C", "needs-company", "error value-company flushed", differ],
@@ -83,6 +84,15 @@ for (const [language, files] of [["C"], ["C", WITHOUT_TOTAL], ["Python"], ["Perl
   });
 }
 
+Deno.test("a crash on one metric does not keep the values of the others from being judged", async () => {
+  const { findings } = await run("C", "check --only crash,field-crossed", optionsFor("C", "crossed,crashes"));
+  assert.deepEqual(findings.map(({ rule, subject }) => `${rule} ${subject}`).sort(), [
+    "crash origins.model",
+    "field-crossed origins.flushed",
+    "field-crossed origins.merged",
+  ]);
+});
+
 Deno.test("check stores nothing without --store", async () => {
   const { findings } = await run("C", `check --only ${RULES}`, optionsFor("C", "assigns-first"));
   assert.deepEqual(findings, []);
@@ -91,7 +101,7 @@ Deno.test("check stores nothing without --store", async () => {
 Deno.test("fuzz finds a value below zero when a row is missing, and blames no sound agent for it", async () => {
   const command = "fuzz --seed 1 --jobs 1 --cases 200 origins.own";
   const isUnderflow = ({ rule }) => rule === "value-underflow";
-  const options = optionsFor("C", "below-zero", { stats: "total 5000\nshared 2100\n" });
+  const options = optionsFor("C", "below-zero");
   const [finding] = (await run("C", command, options)).findings.filter(isUnderflow);
   assert.match((await records(finding.reproduce, options)).output, /18446744073709549516/);
   for (

@@ -1,6 +1,7 @@
-// Unsigned values just under the top of their type.
+// Values that are absurd on the real input: unsigned ones just under the top of their type, NaN and infinity.
 import { ValueType } from "../../codec/constants.ts";
 import type { Term } from "../../origins/evidence.ts";
+import type { SourceText } from "../../origins/fields/field.ts";
 import { numberOf } from "../../origins/fields/numerals.ts";
 import type { Origin, Origins } from "../../origins/origin.ts";
 import { valueIn } from "../../origins/snapshot.ts";
@@ -33,6 +34,23 @@ function reasonFor({ kind, series, terms }: Origin, negative: bigint, prover: Pr
   const spellings = [String(base), BigInt(base).toString(16), BigInt(base).toString(16).toUpperCase()];
   const isInInput = prover.observer.frozen.sources.some(({ text }) => spellings.some((each) => text.includes(each)));
   return isInInput ? undefined : "";
+}
+
+/** A source may state such a value itself, as Prometheus does. */
+export function checkFinite({ origins }: Origins, prover: Prover): void {
+  const suspects = origins.filter(({ series: { base } }): boolean => typeof base === "number" && !isFinite(base));
+  const isStated = ({ text }: SourceText): boolean => /\b(nan|inf(inity)?)\b/i.test(text);
+  if (suspects.length === 0 || prover.observer.frozen.sources.some(isStated)) return;
+  for (const origin of suspects) {
+    const { series, series: { metric, base } } = origin;
+    prover.prove({
+      rule: "value-not-finite",
+      metric,
+      seen: `${subjectOf(series)} is ${base}`,
+      experiments: () => [{ start: feedsOfFields(fieldsOf(origin), []), acts: [[metric]] }],
+      shows: ({ snapshots: [snapshot] }): boolean => Object.is(valueIn(snapshot, series), base),
+    });
+  }
 }
 
 export function checkSigns({ origins }: Origins, prover: Prover): void {
