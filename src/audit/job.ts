@@ -25,6 +25,9 @@ import { refusalIn } from "./refusal.ts";
 /** What `fuzz` may take beyond its time, to survey the agent and to shrink what it finds. */
 const FUZZ_OVERTIME_SECONDS = 90;
 
+/** About what the most common damage of one source takes. */
+const SECONDS_PER_SOURCE = 0.5;
+
 /** Against a base, no finding is told until the base has been tried. */
 export class JobRun {
   readonly #account: JobAccount;
@@ -109,15 +112,14 @@ export class JobRun {
     const { result } = this.#account;
     const shares = this.#copiable.length * inputs.length;
     const seconds = budget.fuzzSeconds / shares;
-    const amount = {
+    const mostSeconds = budget.mostFuzzSeconds / shares;
+    const options = {
       seconds,
+      caseSeconds: (sources: number): number =>
+        Math.max(seconds, Math.min(mostSeconds, sources * SECONDS_PER_SOURCE / shares)),
       caseLimit: Math.ceil(budget.fuzzCases / shares),
       seed: budget.seed,
       jobs: 1,
-      isTimedAfterSurvey: true,
-    };
-    const options = {
-      ...amount,
       namespace: head.namespace,
       subtrees: [],
       skips,
@@ -128,7 +130,7 @@ export class JobRun {
       if (!base) this.#account.tellSoFar(event, () => ({ findings: fuzz.outcome.findings }));
       this.#phases.keepTime();
     });
-    const limit = Number.isFinite(seconds) ? Math.ceil(seconds) + FUZZ_OVERTIME_SECONDS : budget.checkSeconds;
+    const limit = Number.isFinite(seconds) ? Math.ceil(mostSeconds) + FUZZ_OVERTIME_SECONDS : budget.checkSeconds;
     const stop = this.#phases.run("fuzz", limit, (): void => fuzz.run());
     const { cases, sources } = fuzz.coverage;
     const complete = sources.filter(({ isComplete }): boolean => isComplete);

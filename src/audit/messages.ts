@@ -24,6 +24,8 @@ export interface Budget {
   /** These two are for each agent, and shared among its transports and inputs. One of them may be Infinity. */
   fuzzSeconds: number;
   fuzzCases: number;
+  /** What `fuzzSeconds` may grow to for an agent with many sources. */
+  mostFuzzSeconds: number;
   /** The longest that one `check` may take. */
   checkSeconds: number;
   seed: number;

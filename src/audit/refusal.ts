@@ -1,6 +1,8 @@
 // Tells an agent that lacks something on this machine from one that is broken.
 import type { Finding } from "../findings/finding.ts";
 
+import { quote } from "../output/escape.ts";
+
 /** What Python and Perl say of a mistake in the program, wherever it runs. */
 const MISTAKE = new RegExp(
   [
@@ -11,14 +13,20 @@ const MISTAKE = new RegExp(
 );
 const LACK = /^((ModuleNotFound|Import)Error: .*|Can't locate \S+ in @INC)|error while loading shared libraries: .*/;
 
+/** libpcp_pmda logs this, and ends the daemon at its first request. */
+const INIT_REFUSAL = "PMDA Initialisation Failed";
+
 export function isExitAtStart({ rule, request }: Finding): boolean {
   return rule === "exit" && request === "open";
 }
 
 /** Why the agent did not start, unless this is another kind of finding or the agent's own fault. */
 export function refusalIn(finding: Finding): string | undefined {
+  const { rule, log = [], seen } = finding;
+  if (rule === "exit" && log.some((line: string): boolean => line.includes(INIT_REFUSAL))) {
+    return `its init function gave up; its log says ${quote(INIT_REFUSAL)}`;
+  }
   if (!isExitAtStart(finding)) return undefined;
-  const { log = [], seen } = finding;
   const lack = log.map((line: string) => LACK.exec(line)?.[0]).findLast(Boolean);
   if (lack) return lack;
   return log.some((line: string): boolean => MISTAKE.test(line)) ? undefined : seen.replace(/^as it started /, "");

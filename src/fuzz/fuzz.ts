@@ -33,8 +33,8 @@ export interface FuzzOptions extends Pick<FuzzConfig, "seed" | "mayStore" | "ski
   subtrees: string[];
   /** Infinity for no limit. */
   seconds: number;
-  /** Whether the cases get all of those, however long the survey takes. */
-  isTimedAfterSurvey?: boolean;
+  /** What the cases get however long the survey takes, given how many sources stand for their families. */
+  caseSeconds?(leaders: number): number;
   jobs: number;
   /** The keys of the baseline, which a finding takes where it can. */
   recorded: readonly FindingKey[];
@@ -130,7 +130,8 @@ export class Fuzz {
     const waits = { hangSeconds, quickSeconds: quickSecondsAfter(slowestSeconds), startSeconds };
     // After a long survey, up to half of the time is made up for.
     const madeUp = Math.min(Date.now() + seconds * 500, due + OVERTIME.casesMs);
-    const whole = this.options.isTimedAfterSurvey ? Date.now() + seconds * 1000 : 0;
+    const leaders = targets.filter(({ isLeader }): boolean => isLeader).length;
+    const whole = Date.now() + (this.options.caseSeconds?.(leaders) ?? 0) * 1000;
     const endsAt = Math.max(due, madeUp, whole, Date.now() + Math.min(LEAST_CASES_MS, seconds * 500));
     this.#findings.spec = spec;
     return {
@@ -156,7 +157,7 @@ export class Fuzz {
     const due = Date.now() + this.options.seconds * 1000;
     const config = this.config = this.#prepare(due);
     using pool = new WorkerPool<FuzzConfig, WorkerEvent>("fuzz", config);
-    const from = this.options.isTimedAfterSurvey ? config.endsAt : due;
+    const from = this.options.caseSeconds ? config.endsAt : due;
     const lastMoment = Math.max(config.endsAt, from + OVERTIME.allMs + this.#hangSeconds * 1000);
     for (let count = 0; count < this.options.jobs; count++) pool.addWorker();
     while (!pool.isDone && Date.now() < lastMoment) {

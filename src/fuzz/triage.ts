@@ -10,7 +10,7 @@ import { SERVER_RULES } from "../rules/catalogue/servers.ts";
 
 /** A cause that fresh copies do not show is given up after this many suspicions for one source. */
 const MOST_ATTEMPTS = 3;
-/** Shrinking gets at most `share` of the time, until the rest is needed for what waits. */
+/** Shrinking gets at most `share` of the time, and none of the last seconds, unless the overtime would not suffice. */
 const SHRINKING = { share: 1 / 3, mostMs: 30_000, overtimeMs: 8000 };
 
 /** What a failed allocation leads to may be only a warning, so it must not claim the cause of an error. */
@@ -32,8 +32,10 @@ export class Triage {
 
   get #isShrinkingDue(): boolean {
     const { count, milliseconds } = this.#shrunk;
-    const needed = this.#unshrunk.length * milliseconds / count;
-    return milliseconds <= performance.now() * SHRINKING.share || Date.now() + needed >= this.config.endsAt;
+    const left = this.config.endsAt - Date.now();
+    const needed = this.#unshrunk.length * milliseconds / Math.max(1, count);
+    const hasShare = left > SHRINKING.overtimeMs && milliseconds <= performance.now() * SHRINKING.share;
+    return hasShare || needed >= left + SHRINKING.overtimeMs / 2;
   }
 
   /** A wrong value keeps its metric, which was chosen as the most telling. */

@@ -6,7 +6,7 @@ import type { RunSource } from "./copies.ts";
 import { type Judge, Player, type PlayOptions } from "./player.ts";
 import type { Reply } from "./readiness.ts";
 import type { Leak } from "./resources/leak_counter.ts";
-import { damageOf, failsAllocation, feedsOf, isLegal, repeated, type Scenario } from "./scenario.ts";
+import { damageOf, failsAllocation, feedsOf, isFeed, isLegal, repeated, type Scenario, type Step } from "./scenario.ts";
 import { shrink, type Test } from "./shrink.ts";
 import { identityOf, isFatal, isLeak, isMisuse, isStall, type Symptom } from "./symptoms/symptom.ts";
 
@@ -15,6 +15,7 @@ export const LEAK_ROUNDS = 4;
 /** A pool is full within so many rounds, as far as the time allows: one of files, or one whose pointers are disguised. */
 const POOL = { fewest: 64, most: 2048, milliseconds: 1000 };
 
+const FEWER_ROWS = 8;
 /** A longer scenario would take too long with the heap inspected after each request. */
 const MOST_INSPECTED_STEPS = 256;
 
@@ -137,9 +138,25 @@ export class Reproducer {
     const needsMargin = !suspicion.safeSeconds && damageOf(scenario)?.damage.kind === "manyRows";
     const proofs = this.#replay(scenario, suspicion, this.hangSeconds * (needsMargin ? 2 : 1));
     // A slow reply may end in a crash.
-    return proofs.find(({ symptom }) =>
+    const proof = proofs.find(({ symptom }) =>
       symptom.rule === "crash" || (needsMargin ? symptom.rule === "hang" : isStall(symptom))
     );
+    if (!needsMargin || proof?.symptom.rule !== "hang" || !this.#isSlowForEachRow(scenario)) return proof;
+    const seen = `${proof.symptom.seen}; with fewer rows it is slow in proportion`;
+    return { ...proof, symptom: { ...proof.symptom, seen, severity: "warning" } };
+  }
+
+  /** Whether a part of the added rows takes its part of the wait, as when a helper is run for each. */
+  #isSlowForEachRow(scenario: Scenario): boolean {
+    const thinned = <Each extends Step>(step: Each): Each =>
+      isFeed(step) && step.damage.kind === "manyRows"
+        ? { ...step, damage: { ...step.damage, size: Math.ceil(step.damage.size / FEWER_ROWS) } }
+        : step;
+    const fewer = { ...scenario, start: scenario.start.map(thinned), steps: scenario.steps.map(thinned) };
+    using player = this.playerFor(fewer);
+    const started = performance.now();
+    player.play(fewer.steps);
+    return !player.isOver && performance.now() - started > this.hangSeconds * 1000 / FEWER_ROWS;
   }
 
   /**

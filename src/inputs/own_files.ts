@@ -1,6 +1,6 @@
 // The files that an interpreter, a TLS library and PCP read for themselves, which are not the agent's input.
 import { bytesToText } from "../codec/text.ts";
-import { baseName, folderOf, namesIn } from "../system/files.ts";
+import { baseName, folderOf, namesIn, statOf } from "../system/files.ts";
 import { type Note, NoteKind } from "../probe/inputs/journal.ts";
 import { plainPath } from "../probe/inputs/paths.ts";
 
@@ -47,11 +47,11 @@ export class OwnFiles {
     return new Set(later.filter((note: Note): boolean => !this.#isOwn(note)));
   }
 
-  /** Python lists each folder on its way to a module. One that it lists as it starts may serve a later import. */
+  /** Python lists each folder on its way to a module, whether or not the module is there. */
   #noteSearch({ kind, name, error, isEarly }: Note): void {
     if (kind === NoteKind.FOLDER) {
       this.#listed.add(name);
-      if (isEarly && holdsPythonCode(name)) this.#searched.add(name);
+      if (holdsPythonModules(name, isEarly)) this.#searched.add(name);
     } else if (kind < NoteKind.PROGRAM && error === 0 && MODULE.test(name)) {
       let folder = folderOf(name);
       while (this.#listed.has(folder) && !this.#searched.has(folder)) {
@@ -84,8 +84,12 @@ export class OwnFiles {
   }
 }
 
-function holdsPythonCode(folder: string): boolean {
-  return namesIn(folder).some((name: string): boolean => name.endsWith(".py"));
+/** Later on, a folder of plain scripts may be the agent's configuration. */
+function holdsPythonModules(folder: string, isEarly: boolean): boolean {
+  return namesIn(folder).some((name: string): boolean =>
+    /\.(cpython-.*|abi3)\.so$/.test(name) || (isEarly && name.endsWith(".py")) ||
+    (/^[a-z_]\w*$/i.test(name) && statOf(`${folder}/${name}/__init__.py`) !== undefined)
+  );
 }
 
 function realPathOf(path: string): string {

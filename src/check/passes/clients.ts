@@ -156,7 +156,8 @@ class Clients {
     const visit = isLarge ? [fetchRequest(this.metrics.slice(0, 1))] : this.#visit;
     const shortLived = new Workload(this.inspection, this.#wave([1], visit));
     shortLived.run(run, 2);
-    const count = shortLived.roundsFor(CROWD.budget, CROWD.fewest, CROWD.most);
+    const most = this.inspection.state.usesRealServers ? CROWD.fewest : CROWD.most;
+    const count = shortLived.roundsFor(CROWD.budget, CROWD.fewest, most);
     this.#run(run, this.#wave(numbers(1, count), visit));
     shortLived.run(run, count);
   }

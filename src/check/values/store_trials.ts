@@ -61,6 +61,13 @@ export function storeInto({ metric, inst }: Place, value: Scalar): Request<void>
   return indom === NO_INDOM ? request : { ...request, profile: onlyInstances(indom, [inst]) };
 }
 
+/** The trial without the changes that this fresh agent makes in as many fetches, and no store. */
+export function withoutDrift(trial: StoreTrial, run: AgentRun, watched: Described[]): StoreTrial {
+  const [, before, after] = [1, 2, 3].map((): Values => valuesOf(run, watched));
+  const stays = (place: Place): boolean => Object.is(before.get(keyOf(place))?.value, after.get(keyOf(place))?.value);
+  return { ...trial, isSteady: trial.isSteady && stays(trial), changes: trial.changes.filter(stays) };
+}
+
 /** `watched` must have the place's own metric. */
 export function tryStore(run: AgentRun, place: Place, stored: Scalar, watched: Described[]): StoreTrial {
   const [earlier, before] = [valuesOf(run, watched), valuesOf(run, watched)];

@@ -14,7 +14,7 @@ import { confinementNotes, isFullyConfined } from "../../sandbox/sandbox.ts";
 import type { CheckedAgent } from "../checked_agent.ts";
 import type { CheckState } from "../state.ts";
 import { candidatesFor, judgeStore } from "./store_rules.ts";
-import { type Place, storeInto, type StoreTrial, tryStore, valuesOf } from "./store_trials.ts";
+import { type Place, storeInto, type StoreTrial, tryStore, valuesOf, withoutDrift } from "./store_trials.ts";
 import { untestedWithoutSurvey } from "./values.ts";
 
 const RULES = Object.keys(STORE_RULES);
@@ -90,13 +90,14 @@ class StoreCheck {
         { ...verdict, subject: metric.name, request: "store", cause: `${verdict.rule} ${metric.name}` };
       if (!breach || !this.state.findings.wouldAdd(breach)) continue;
       const others = breach.other ? [breach.other] : [];
-      const again = this.#try(place, trial.stored, [...new Set([metric, ...others])]);
-      const isConfirmed = judgeStore(
-        again,
-        trials.map((each) => each === trial ? again : each),
-        words,
-      )?.rule === breach.rule;
-      if (isConfirmed && this.agents.running) this.#report(trial, breach, others);
+      const shown = [...new Set([metric, ...others])];
+      const repeated = this.#try(place, trial.stored, shown);
+      if (!this.agents.running) continue;
+      this.agents.discard();
+      const again = withoutDrift(repeated, this.agents.run(), shown);
+      const all = trials.map((each: StoreTrial): StoreTrial => each === trial ? again : each);
+      this.agents.discard();
+      if (judgeStore(again, all, words)?.rule === breach.rule) this.#report(trial, breach, others);
     }
   }
 

@@ -34,7 +34,10 @@ function tableOf(source: SourceText, found: (Row & { origin: Origin })[]): Table
   const rows = [...byInstance.values()].filter(isOneRecord).map(([{ instance, record }]): Row => ({ instance, record }))
     .sort((a, b): number => a.record.start - b.record.start);
   const overlaps = rows.some(({ record }, index): boolean => index > 0 && record.start < rows[index - 1].record.end);
-  const isWhole = rows.length === 1 && !rows[0].record.key && !source.isFolder;
+  // A file that is named for its one row, such as /proc/1/stat, can have no other.
+  const isNamedFor = ({ record: { key } }: Row): boolean =>
+    !key || source.name.split("/").includes(source.text.slice(key.start, key.end));
+  const isWhole = rows.length === 1 && !source.isFolder && isNamedFor(rows[0]);
   if (rows.length === 0 || overlaps || isWhole) return undefined;
   const origins = found.map(({ origin }): Origin => origin);
   return {

@@ -7,11 +7,14 @@ import { numberOf, spell } from "../../origins/fields/numerals.ts";
 import { bitsOf, liesOn, type Point } from "../../origins/fit.ts";
 import { constantOf, type Origin, type Origins } from "../../origins/origin.ts";
 import type { Series } from "../../origins/snapshot.ts";
+import { statOf } from "../../system/files.ts";
 import { isCumulative, mention, readersOf, showing, subjectOf } from "./evidence.ts";
 import type { Prover } from "./prover.ts";
 
 /** The relative error of a float, with room for a few steps. */
 const FLOAT_ERROR = 2 ** -21;
+const SCALE_OF_SECONDS = 3;
+const OWNER_WRITES = 0o200;
 const TOPS = [2 ** 31 - 1, 2 ** 32 - 1];
 
 function pointAt({ points }: Term, step: bigint): Point | undefined {
@@ -54,12 +57,26 @@ function overflowsAlready({ series, terms }: Origin): boolean {
   return terms.length === 1 && isLarge && Math.abs(constantOf(series, terms)) >= Math.min(1, fit!.factor) * 2 ** 31;
 }
 
+/** The kernel bounds what can be written to one, mostly to 32 bits. */
+function isKernelSetting(path: string): boolean {
+  return /^\/(proc\/)?sys\//.test(path) && ((statOf(path)?.mode ?? 0) & OWNER_WRITES) !== 0;
+}
+
+/** 2^32 seconds are 136 years, and a level with a fraction is a mean or a ratio. */
+function mayGrowLarge({ metric }: Series, { field, numeral }: Term): boolean {
+  const { dimTime, dimSpace, dimCount, scaleTime } = metric.desc.units;
+  const isInSeconds = dimTime === 1 && !dimSpace && !dimCount && scaleTime >= SCALE_OF_SECONDS;
+  const isFraction = numeral!.decimals > 0 && !isCumulative(metric);
+  return !isInSeconds && !isFraction && !isKernelSetting(field.source.name);
+}
+
 function checkWide(origin: Origin, prover: Prover): void {
   const { series } = origin;
   for (const term of origin.terms) {
     const [loss, point] = lossIn(series, term) ?? [];
     if (!point) continue;
     const isReal = overflowsAlready(origin);
+    if (!isReal && !mayGrowLarge(series, term)) continue;
     const shown = isReal ? { added: 0n, value: series.base } : point;
     const held = isReal ? `${textOf(term.field)}, as it does now,` : `${spell(term.numeral!, point.added)},`;
     prover.prove({

@@ -1,6 +1,6 @@
 // Each kind of damage finds the defect that it is for, in a C agent.
 import assert from "node:assert/strict";
-import { AGENTS, assertFound, DEVICES, HELPER, SETTINGS, TABLE } from "./parser.js";
+import { AGENTS, assertFound, DEVICES, fuzz, HELPER, SETTINGS, TABLE } from "./parser.js";
 
 const OF_TABLE = "--cases 130 parser.reads parser.mean";
 const OPERANDS = {
@@ -49,6 +49,14 @@ for (const [fault, source, damage, rule, name] of DEFECTS) {
 Deno.test("a hang is known by its source, and not by where it happened to be caught", async () => {
   const { request, subject } = await assertFound(AGENTS.daemon, "greed", OF_TABLE, { rule: "hang" });
   assert.deepEqual([request, subject], ["fuzz", TABLE]);
+});
+
+Deno.test("a hang on thousands of rows is only a warning if each row takes its share of the time", async () => {
+  const agent = { ...AGENTS.daemon, flags: [...AGENTS.daemon.flags, "--timeout", "3"] };
+  const { findings, status } = await fuzz(agent, "slow-rows", "--jobs 1 --cases 45 parser.reads");
+  assert.deepEqual(findings.map(({ severity, rule }) => `${severity} ${rule}`), ["warning hang"]);
+  assert.equal(status, 0);
+  await assertFound(AGENTS.daemon, "stuck-rows", "--cases 45 parser.reads", { rule: "hang", severity: "error" });
 });
 
 Deno.test("fuzz shrinks to the least damage and the fewest requests", async () => {

@@ -24,3 +24,14 @@ for (const [language, [command, namespace]] of Object.entries(AGENTS)) {
     assert.deepEqual(sources.map(({ name }) => name.split("/").at(-1)), ["table"]);
   });
 }
+
+Deno.test("Python: a folder of packages that an import only searches is no source", async () => {
+  const search = 'import sys\nsys.path.insert(0, "packages")\nimport colorsys\n';
+  const files = {
+    "pmdadice.python": Deno.readTextFileSync(`${ROOT}/examples/dice/pmdadice.python`)
+      .replace("import random", `import random\n${search}`),
+    "packages/spare/__init__.py": "",
+  };
+  const { sources } = (await records(["open agent ./pmdadice.python", "sources"], { files })).at(-1);
+  assert.deepEqual(sources, []);
+});

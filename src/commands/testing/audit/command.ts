@@ -115,7 +115,8 @@ export const AUDIT_COMMAND: Command = defineCommand({
     "table of the agents: their findings, the share of their metrics that gave values, or why they could not be run.",
     "`--base` names the built tree from before a change. Agents whose files and libraries are the same are skipped, " +
     "the others are compared with their base, and a finding is reported only if the base does not show it too.",
-    `\`--seconds\` is the fuzzing time for each agent: ${FUZZ_SECONDS.usual}, or ${FUZZ_SECONDS.withBase} with a base. ` +
+    `\`--seconds\` is the fuzzing time for each agent. By default it grows with the agent's sources: ` +
+    `${FUZZ_SECONDS.usual.join(" to ")}, or ${FUZZ_SECONDS.withBase.join(" to ")} with a base. ` +
     `With \`--cases\` in its place, each run tries the same ones. One \`check\` may take ${CHECK_SECONDS} s, or the \`--limit\`. Arguments, sample input and skips for each agent ` +
     `are read from ${SETTINGS_FILE}, if the tree has one. Ctrl-C ends it with the report so far.`,
     "An error makes the exit status 3, and so does an audit that could run no agent. Skips and baselines are those " +

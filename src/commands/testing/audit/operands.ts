@@ -8,8 +8,8 @@ import { readSkips } from "../../inputs/read_fuzz.ts";
 import { type BaselineFiles, takeBaselineOption } from "../report.ts";
 import { takeSarifOption } from "../sarif.ts";
 
-/** A change touches few agents, so each of those can have more time. */
-export const FUZZ_SECONDS = { usual: 4, withBase: 16 };
+/** The least and the most for an agent, by its sources. A change touches few agents, and is waited for. */
+export const FUZZ_SECONDS = { usual: [4, 60], withBase: [16, 40] } as const;
 export const CHECK_SECONDS = 120;
 const MAX_JOBS = 256;
 const MAX_CASES = 1e9;
@@ -52,7 +52,10 @@ export function readAudit(args: Arguments, { options, settings: { timeoutSeconds
   if (operands.base !== undefined && operands.baseline.write !== undefined) {
     args.fail("--write-baseline records all findings, and --base gives only the new ones; leave one of them out");
   }
-  const usualSeconds = operands.base === undefined ? FUZZ_SECONDS.usual : FUZZ_SECONDS.withBase;
-  const fuzzing = { fuzzSeconds: budget.fuzzCases ? Infinity : usualSeconds, fuzzCases: Infinity, seed: SEED };
+  const given = budget.fuzzSeconds ?? (budget.fuzzCases && Infinity);
+  const [fuzzSeconds, mostFuzzSeconds] = given !== undefined
+    ? [given, given]
+    : FUZZ_SECONDS[operands.base === undefined ? "usual" : "withBase"];
+  const fuzzing = { fuzzSeconds, mostFuzzSeconds, fuzzCases: Infinity, seed: SEED };
   return { ...operands, budget: { ...fuzzing, checkSeconds: CHECK_SECONDS, timeoutSeconds, ...budget } };
 }
