@@ -1,4 +1,4 @@
-// Runs the cases of one job, in as few copies of the agent as they allow.
+// Runs the cases of one worker, in as few copies of the agent as they allow.
 import type { Player } from "../harness/player.ts";
 import type { Reproducer } from "../harness/reproducer.ts";
 import type { Attribute } from "../harness/requests.ts";
@@ -23,6 +23,8 @@ import { SERVER_RULES } from "../rules/catalogue/servers.ts";
 const MANY_ROWS = 100;
 const MOST_FAILED_STARTS = 3;
 const MOST_REPEATED_STEPS = 64;
+/** A copy that has been through fewer cases goes on to the next job, if that suits it. */
+const CASES_OF_A_SHARED_COPY = 48;
 
 export interface Case {
   start?: FeedStep;
@@ -43,10 +45,13 @@ export interface JobSetup {
   warmUp: Step[];
   /** In force before each copy starts. */
   start?: FeedStep[];
+  /** What undoes the damage. Only jobs that have one share a copy. */
+  repair?: FeedStep;
   checking?: number;
-  attributes: readonly Attribute[];
-  /** Requests that fail with no damage at all, by their commands. It is added to. */
-  avoided: Set<string>;
+}
+
+interface Survived extends Case {
+  setup: JobSetup;
 }
 
 export type CaseResult = Pick<Progress, "cases" | "delivered" | "seconds" | "heap">;
@@ -59,31 +64,35 @@ function countsInFuzz(symptom: Symptom, scenario: Scenario): boolean {
   return severityOf(symptom) === "error" && !(symptom.rule === "traceback" && symptom.request?.isForUnknown);
 }
 
-function briefFormOf(whole: Case): Case {
+function briefFormOf<Whole extends Case>(whole: Whole): Whole {
   return { ...whole, steps: whole.briefly ?? whole.steps };
 }
 
 export class CaseRunner {
   #player: Player | undefined;
   /** Those that the copy has come through. */
-  #survived: Case[] = [];
+  #survived: Survived[] = [];
+  /** How many of its steps those took. */
+  #survivedSteps = 0;
+  #setup: JobSetup = { warmUp: [] };
+  /** Requests that fail with no damage at all, by their commands. */
+  readonly #avoided = new Set<string>();
 
   constructor(
     private readonly reproducer: Reproducer,
     private readonly triage: Triage,
-    private readonly setup: JobSetup,
+    private readonly attributes: readonly Attribute[],
   ) {}
 
   #allowed(steps: Step[]): Step[] {
-    return steps.filter((step: Step): boolean => !isRequest(step) || !this.setup.avoided.has(step.command));
+    return steps.filter((step: Step): boolean => !isRequest(step) || !this.#avoided.has(step.command));
   }
 
-  #scenarioOf({ start, needsOwnCopy, steps }: Case): Scenario {
-    const { attributes, warmUp } = this.setup;
+  #scenarioOf({ start, needsOwnCopy, steps, setup = this.#setup }: Case & Partial<Survived>): Scenario {
     return {
-      start: [...this.setup.start ?? [], ...start ? [start] : []],
-      attributes,
-      steps: this.#allowed(needsOwnCopy ? steps : [...warmUp, ...steps]),
+      start: [...setup.start ?? [], ...start ? [start] : []],
+      attributes: this.attributes,
+      steps: this.#allowed(needsOwnCopy ? steps : [...setup.warmUp, ...steps]),
     };
   }
 
@@ -94,19 +103,19 @@ export class CaseRunner {
     // Whatever follows a misuse of memory may be only its effect.
     for (const symptom of symptoms.slice(0, misuse + 1 || undefined)) {
       if (isStall(symptom) && last && damageOf(player.scenario)?.damage.kind === "dripping") {
-        this.triage.takeSlowDrip(symptom, this.setup.source, this.#scenarioOf(last));
+        this.triage.takeSlowDrip(symptom, this.#setup.source, this.#scenarioOf(last));
         continue;
       }
       // A wait for a hang is too long to be made twice.
       const hasPast = !last || (this.#survived.length > 0 && !isStall(symptom));
       const cases = last ? [this.#scenarioOf(last)] : [];
-      this.triage.investigate(symptom, this.setup.source, cases, hasPast ? player.scenario : undefined);
+      this.triage.investigate(symptom, this.#setup.source, cases, hasPast ? player.scenario : undefined);
     }
     return misuse >= 0;
   }
 
   #newPlayer(start?: FeedStep): Player {
-    const { source, checking } = this.setup;
+    const { source, checking } = this.#setup;
     const options = { checking, isFed: source !== undefined, seconds: this.triage.secondsFor(source) };
     return this.reproducer.playerFor(this.#scenarioOf({ start, needsOwnCopy: true, steps: [] }), options);
   }
@@ -115,12 +124,12 @@ export class CaseRunner {
   #warmedPlayer(): Player {
     for (let failedStarts = 0; failedStarts < MOST_FAILED_STARTS;) {
       const player = this.#newPlayer();
-      player.play(this.#allowed(this.setup.warmUp));
+      player.play(this.#allowed(this.#setup.warmUp));
       this.#followUp(player, undefined);
       if (!player.isOver) return player;
       player[Symbol.dispose]();
       const last = player.scenario.steps.findLast(isRequest);
-      if (last) this.setup.avoided.add(last.command);
+      if (last) this.#avoided.add(last.command);
       else failedStarts++;
     }
     throw new Error("a copy of the agent does not start, even on healthy input");
@@ -133,7 +142,7 @@ export class CaseRunner {
     player.play(this.#allowed(repeated(last.steps, 2)));
     if (player.isOver || DESCRIPTORS.count(player.run!) < after + 2) return;
     const suspicion = { rule: "descriptor-leak", seen: "", needsProbe: true };
-    this.triage.investigate(suspicion, this.setup.source, [this.#scenarioOf(last)]);
+    this.triage.investigate(suspicion, this.#setup.source, [this.#scenarioOf(last)]);
   }
 
   #lookForLeaks(player: Player): void {
@@ -144,7 +153,7 @@ export class CaseRunner {
       // One case may allocate a block, and the next lose it.
       this.triage.investigate(
         leak,
-        this.setup.source,
+        (ends[0]?.setup ?? this.#setup).source,
         ends.map((each) => this.#scenarioOf(briefFormOf(each))),
         player.scenario,
       );
@@ -160,10 +169,24 @@ export class CaseRunner {
       this.#followUp(player, this.#survived.at(-1));
     } else if (this.#survived.length > 0 && player?.run?.probe?.heap === "watched") {
       using second = this.#newPlayer();
-      second.play(this.#allowed([...this.setup.warmUp, ...this.#survived.flatMap(({ steps }): Step[] => steps)]));
+      second.play(player.scenario.steps.slice(0, this.#survivedSteps));
       this.#lookForLeaks(second);
     }
     this.#survived = [];
+  }
+
+  /** The cases that follow are of this job. */
+  begin(next: JobSetup): void {
+    const { repair, checking, source } = this.#setup;
+    const player = this.#player;
+    const goesOn = player && repair && next.repair && next.checking === checking &&
+      this.#survived.length < CASES_OF_A_SHARED_COPY &&
+      this.triage.secondsFor(next.source) === this.triage.secondsFor(source);
+    if (goesOn) player.play(this.#allowed([repair, ...next.warmUp]));
+    // Whatever goes wrong on healthy input shows again in the next copy's warm-up, or came of the last job's damage.
+    const isSound = !player || (!this.#followUp(player, this.#survived.at(-1)) && !player.isOver);
+    if (!goesOn || !isSound) this.#retire(isSound);
+    this.#setup = next;
   }
 
   run(next: Case): CaseResult {
@@ -193,7 +216,8 @@ export class CaseRunner {
     };
     const isSound = !this.#followUp(player, next) && !player.isOver;
     if (isSound) {
-      this.#survived.push(next);
+      this.#survived.push({ ...next, setup: this.#setup });
+      this.#survivedSteps = player.scenario.steps.length;
       this.#watchDescriptors(player, descriptors, briefFormOf(next));
     }
     const isLarge = next.steps.filter(isFeed).some(({ damage }) =>

@@ -35,6 +35,8 @@ const ASKED_SUBTREES = 3;
 const METRICS_FOR_MANY_ROWS = 8;
 /** After these an agent may have no instances, which code that walks a profile seldom expects. */
 const EMPTYING: readonly DamageKind[] = ["missing", "empty", "fewerRows", "changingRows"];
+/** So few cases cost less than the start of a copy. */
+const FEW_CASES = 16;
 const NOBODY = "65534";
 
 /** Clients that name a container, or another user, for an agent that asks for those. */
@@ -147,7 +149,7 @@ function casesWithoutDamage(job: Job, random: Random, config: FuzzConfig, reprod
   return [...failing, ...times(job.count - failing.length, (): Case => ({ steps: sequences.next() }))];
 }
 
-type JobCases = { cases: Case[] } & Pick<JobSetup, "start" | "warmUp">;
+type JobCases = { cases: Case[] } & Pick<JobSetup, "start" | "warmUp" | "repair">;
 
 function serverCasesFor(target: FuzzTarget, damages: Damage[], stage: Stage, config: FuzzConfig): JobCases {
   const questions = new Questions(target, config);
@@ -187,5 +189,6 @@ export function casesFor(
       steps: [idleRequestOf(config.model)!, ...questions.afterStart(damage)],
     }
   );
-  return { warmUp, cases };
+  const isShort = job.stage === "mid-run" && job.count <= FEW_CASES && target.period === undefined;
+  return { warmUp, cases, repair: isShort ? feedStep(target, intact(target)) : undefined };
 }

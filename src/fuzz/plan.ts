@@ -17,7 +17,7 @@ const BATCH = {
 const SECOND_ROUND = { above: 8, cases: 8 };
 /** With more sources than this, only those that stand for their family are in the first round. */
 const MOST_IN_FIRST_ROUND = 500;
-const JOBS_BETWEEN_OTHERS = 6;
+const JOBS_BETWEEN_OTHERS = 12;
 
 export type Stage = "start-up" | "mid-run";
 

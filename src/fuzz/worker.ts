@@ -29,7 +29,7 @@ export function fuzzWork(queue: JobQueue<FuzzConfig>, emit: (event: WorkerEvent)
   };
   const reproducer = new Reproducer(copies, model, waits, judgeFor);
   const triage = new Triage(config, reproducer, queue, emit);
-  const avoided = new Set<string>();
+  const runner = new CaseRunner(reproducer, triage, spec.attributes);
   const hasTime = (): boolean => Date.now() < config.endsAt;
 
   function runJob(job: Job, random: Random): void {
@@ -38,13 +38,7 @@ export function fuzzWork(queue: JobQueue<FuzzConfig>, emit: (event: WorkerEvent)
     const target = "target" in job ? job.target : undefined;
     const stage = "stage" in job ? job.stage : undefined;
     const source = target === undefined ? undefined : targets[target].name;
-    const runner = new CaseRunner(reproducer, triage, {
-      ...setup,
-      source,
-      checking,
-      attributes: spec.attributes,
-      avoided,
-    });
+    runner.begin({ ...setup, source, checking });
     const none: Progress = { kind: "progress", target, stage, cases: 0, delivered: 0, seconds: 0 };
     let progress = { ...none };
     let toldAt = performance.now();
@@ -61,7 +55,7 @@ export function fuzzWork(queue: JobQueue<FuzzConfig>, emit: (event: WorkerEvent)
       ...progress,
       endsStage: job.kind === "systematic" && job.from + job.count === job.total && cases.length === 0,
     });
-    runner.finish();
+    if (!setup.repair) runner.finish();
   }
 
   const size = {
@@ -75,5 +69,6 @@ export function fuzzWork(queue: JobQueue<FuzzConfig>, emit: (event: WorkerEvent)
     runJob(job, new Random(config.seed, number));
     triage.shrinkSome();
   }
+  runner.finish();
   triage.shrinkSome(true);
 }

@@ -1,4 +1,5 @@
 // The values of an agent on its frozen input, and how soon it shows a change.
+import { occupyStoreSpace } from "../sandbox/store.ts";
 import { CHANGES } from "./changes.ts";
 import { type Edit, editOf, type Field } from "./fields/field.ts";
 import type { Observer } from "./observer.ts";
@@ -29,12 +30,18 @@ function lags(observer: Observer, fields: readonly Field[], steady: Series[]): b
   return isLagging;
 }
 
+/** A copy may write a file when its input changes. The free space that is then less must not seem to follow the input. */
+function lookBesideFiles(observer: Observer): Snapshot | undefined {
+  using _file = occupyStoreSpace();
+  return observer.look([], observer.frozen.metrics, true);
+}
+
 /** It also sets `observer.isLagging`. */
 export function takeBaseline(observer: Observer, fields: readonly Field[]): Baseline {
   const { metrics } = observer.frozen;
   const first = metrics.length > 0 ? observer.restart() : undefined;
   const second = first && observer.look([], metrics);
-  const third = second && observer.look([], metrics, true);
+  const third = second && lookBesideFiles(observer);
   if (!first || !third) return { all: [], unsteady: new Set() };
   // An agent that reads in a thread, or after it has answered, has nothing at first.
   const isLate = (series: Series): boolean =>

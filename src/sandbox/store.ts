@@ -9,6 +9,7 @@ const PREFIX = "dbpmda-copy-";
 const ABANDONED_AFTER_MS = 60_000;
 const IN_MEMORY = "/dev/shm";
 const ON_DISK = ["/tmp", "/var/tmp"];
+const OCCUPIED_BYTES = 2 ** 20;
 const AMPLE_BYTES = 4 * 2 ** 30;
 /** Beside each layer of a store, a link with this suffix leads to the real folder whose changes it holds. */
 const ORIGIN_SUFFIX = ".origin";
@@ -63,14 +64,31 @@ function findPlace(): string {
   throw new OpenError(`Error: a copy needs a folder for its files, and none of ${candidates.join(", ")} will do`);
 }
 
-/** A new path. Its last part is a secret, which keeps other users out. */
-export function newStorePath(): string {
-  const random = crypto.randomUUID().replaceAll("-", "");
+function storePlace(): string {
   if (place === undefined) {
     place = findPlace();
     removeAbandonedStores(place);
   }
-  return `${place}/${PREFIX}${random.slice(0, 12)}/${random.slice(-15)}`;
+  return place;
+}
+
+/** A new path. Its last part is a secret, which keeps other users out. */
+export function newStorePath(): string {
+  const random = crypto.randomUUID().replaceAll("-", "");
+  return `${storePlace()}/${PREFIX}${random.slice(0, 12)}/${random.slice(-15)}`;
+}
+
+/** Takes space where the stores are, as a copy's files do, until the file is closed. It has no name. */
+export function occupyStoreSpace(): Deno.FsFile {
+  const path = Deno.makeTempFileSync({ dir: storePlace(), prefix: PREFIX });
+  const file = Deno.openSync(path, { write: true });
+  Deno.removeSync(path);
+  try {
+    file.writeSync(new Uint8Array(OCCUPIED_BYTES));
+  } catch {
+    // The place is full, and the inode alone must do.
+  }
+  return file;
 }
 
 /** As far as its folders exist, without links. */
