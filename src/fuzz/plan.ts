@@ -152,7 +152,8 @@ function* allJobs(
   while (usual.some(isUrgent)) yield* round(targets, usual.filter(isUrgent), 2);
   yield* round(targets, firsts.filter(isReply), 1);
   yield REQUESTS;
-  yield* round(targets, leaders, targets.length > SECOND_ROUND.above ? SECOND_ROUND.cases : Infinity);
+  const isLarge = targets.length > SECOND_ROUND.above;
+  yield* isLarge ? round(targets, usual.filter(isLeading), SECOND_ROUND.cases) : round(targets, leaders, Infinity);
   const others = otherJobs(targets, groupCount);
   let number = 0;
   for (const job of remainingDamage(targets, leaders, all.filter((cursor): boolean => !isLeading(cursor)))) {
