@@ -150,13 +150,13 @@ export class CaseRunner {
       const requests = new Set<Step | undefined>(leak.tags.map((tag: number) => player.run!.requestTagged(tag)));
       const suspects = this.#survived.filter(({ steps }): boolean => steps.some((step) => requests.has(step)));
       const ends = [...new Set([...suspects.slice(0, 1), ...suspects.slice(-1)])];
+      const setup = ends[0]?.setup ?? this.#setup;
+      const alone = ends.map((each: Survived): Scenario => this.#scenarioOf(briefFormOf(each)));
       // One case may allocate a block, and the next lose it.
-      this.triage.investigate(
-        leak,
-        (ends[0]?.setup ?? this.#setup).source,
-        ends.map((each) => this.#scenarioOf(briefFormOf(each))),
-        player.scenario,
-      );
+      const ofJob = this.#survived.filter((each: Survived): boolean => each.setup === setup);
+      const steps = ofJob.flatMap(({ steps }): Step[] => steps);
+      const together = ofJob.length < this.#survived.length ? this.#scenarioOf({ steps, setup }) : player.scenario;
+      this.triage.investigate(leak, setup.source, alone, together);
     }
   }
 

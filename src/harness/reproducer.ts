@@ -13,8 +13,9 @@ import { identityOf, isFatal, isLeak, isMisuse, isStall, type Symptom } from "./
 /** A leak must show in each of two series of so many rounds of its steps. */
 export const LEAK_ROUNDS = 4;
 /** A pool is full within so many rounds, as far as the time allows: one of files, or one whose pointers are disguised. */
-const POOL = { fewest: 64, most: 2048, milliseconds: 1000 };
+const POOL = { fewest: 96, most: 3072, milliseconds: 600 };
 
+const MOST_POOLED_STEPS = 64;
 const FEWER_ROWS = 8;
 /** A longer scenario would take too long with the heap inspected after each request. */
 const MOST_INSPECTED_STEPS = 256;
@@ -45,11 +46,18 @@ export function isSameSymptom(one: Symptom, other: Symptom): boolean {
   return identityOf(one) === identityOf(other);
 }
 
-function sustainedLeaks(player: Player, { steps }: Scenario, rounds: number): Symptom[] {
+function fillPools(player: Player, { steps }: Scenario, mostRounds: number): void {
+  const deadline = performance.now() + POOL.milliseconds;
+  for (let round = 0; round < mostRounds && (round < POOL.fewest || performance.now() < deadline); round++) {
+    player.play(steps);
+  }
+}
+
+function sustainedLeaks(player: Player, { steps }: Scenario): Symptom[] {
   const leaksOfSeries = (): Leak[] => {
-    player.play(repeated(steps, rounds));
+    player.play(repeated(steps, LEAK_ROUNDS));
     // A pointer that lingers on the stack hides a block.
-    return player.takeLeaks().filter(({ count }): boolean => count >= rounds / 2);
+    return player.takeLeaks().filter(({ count }): boolean => count >= LEAK_ROUNDS / 2);
   };
   player.takeLeaks();
   const first = leaksOfSeries();
@@ -97,12 +105,15 @@ export class Reproducer {
   }
 
   /** Each symptom comes with the steps that were played. The heap is watched only if `suspicion` needs that. */
-  #replay(scenario: Scenario, suspicion: Symptom, seconds: number, rounds: number = LEAK_ROUNDS): Proof[] {
+  #replay(scenario: Scenario, suspicion: Symptom, seconds: number, poolRounds: number = 0): Proof[] {
     const needsLightProbe = isLeak(suspicion) || (failsAllocation(scenario) && !suspicion.needsProbe);
     const checking = needsLightProbe ? Checking.LIGHT : suspicion.needsProbe ? Checking.UTMOST : undefined;
     using player = this.playerFor(scenario, { checking, seconds });
     player.play(scenario.steps, (symptom: Symptom): boolean => isSameSymptom(symptom, suspicion));
-    if (isLeak(suspicion)) return sustainedLeaks(player, scenario, rounds).map((symptom) => ({ scenario, symptom }));
+    if (isLeak(suspicion)) {
+      fillPools(player, scenario, poolRounds);
+      return sustainedLeaks(player, scenario).map((symptom): Proof => ({ scenario, symptom }));
+    }
     player.inspectHeap();
     const symptoms = player.takeSymptoms();
     // Whatever follows a misuse of memory may be only its effect.
@@ -118,15 +129,11 @@ export class Reproducer {
   }
 
   #confirmLeak(scenario: Scenario, suspicion: Symptom): Proof | undefined {
-    const started = performance.now();
     const leaks = this.#replay(scenario, suspicion, this.hangSeconds);
     const proof = leaks.find(({ symptom }): boolean => isSameSymptom(symptom, suspicion));
     if (!proof) return undefined;
-    const affordable = Math.floor(POOL.milliseconds / (performance.now() - started) * 8 * LEAK_ROUNDS);
-    const rounds = suspicion.rule === "descriptor-leak"
-      ? POOL.fewest
-      : Math.max(POOL.fewest, Math.min(POOL.most, affordable));
-    const later = scenario.steps.length <= POOL.fewest
+    const rounds = suspicion.rule === "descriptor-leak" ? POOL.fewest : POOL.most;
+    const later = scenario.steps.length <= MOST_POOLED_STEPS
       ? this.#replay(scenario, suspicion, this.hangSeconds, rounds)
       : leaks;
     if (!later.some(({ symptom }): boolean => isSameSymptom(symptom, suspicion))) return undefined;
