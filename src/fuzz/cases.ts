@@ -22,7 +22,7 @@ import { allocationCases, requestGroupsOf } from "./allocations.ts";
 import type { Case, JobSetup } from "./case_runner.ts";
 import { isLargeDomain, sparingFetch } from "./large_domains.ts";
 import type { FuzzConfig } from "./messages.ts";
-import { damageAt, type Job, type Stage } from "./plan.ts";
+import { type Askers, damageAt, type Job, type Stage } from "./plan.ts";
 import { Sequences } from "./sequences.ts";
 import type { FuzzTarget } from "./targets.ts";
 import type { Input } from "../inputs/input.ts";
@@ -40,7 +40,7 @@ const FEW_CASES = 16;
 const NOBODY = "65534";
 
 /** Clients that name a container, or another user, for an agent that asks for those. */
-function specialClients({ flags, spec: { attributes } }: FuzzConfig): Pick<Request, "client" | "attributes">[] {
+export function specialClients({ flags, spec: { attributes } }: FuzzConfig): Pick<Request, "client" | "attributes">[] {
   const { CONTAINER, USER_NAME, GROUP_ID, USER_ID } = AttributeKey;
   const contained: Attribute[] = [...attributes, [CONTAINER, "container0"]];
   const stranger: Attribute[] = [[USER_NAME, "nobody"], [GROUP_ID, NOBODY], [USER_ID, NOBODY]];
@@ -55,7 +55,7 @@ class Questions {
   readonly readers: Described[];
   readonly #requests: Record<"usual" | "few" | "underEmptyProfile" | "names", Request[]>;
 
-  constructor(private readonly target: FuzzTarget, config: FuzzConfig) {
+  constructor(private readonly target: FuzzTarget, config: FuzzConfig, askers: Askers = "all") {
     const { model, broken } = config;
     const pmids = target.pmids.length > 0
       ? target.pmids
@@ -78,10 +78,11 @@ class Questions {
     const tops = model.inventory.subtrees.filter((top) =>
       top !== "" && readers.some(({ name }) => name.startsWith(top))
     );
+    const ofUsualClient = askers === "special" ? [] : [...fetches(readers), ...listings, ...labels];
     this.#requests = {
-      usual: [...fetches(readers), ...listings, ...labels, ...ofSpecialClients],
+      usual: [...ofUsualClient, ...askers === "usual" ? [] : ofSpecialClients],
       few: [...fetches(sampleOf(readers, METRICS_FOR_MANY_ROWS)), ...listings],
-      underEmptyProfile: indoms.length > 0 ? fetches(readers, nothing) : [],
+      underEmptyProfile: indoms.length > 0 && askers !== "special" ? fetches(readers, nothing) : [],
       names: sampleOf(tops, ASKED_SUBTREES).map(traverseRequest),
     };
   }
@@ -176,7 +177,7 @@ export function casesFor(
   if (target.failures && job.kind === "systematic") {
     return serverCasesFor(target, target.failures[job.stage].slice(job.from, job.from + job.count), job.stage, config);
   }
-  const questions = new Questions(target, config);
+  const questions = new Questions(target, config, job.kind === "systematic" ? job.askers : "all");
   const warmUp = [feedStep(target, intact(target)), ...questions.afterStart(intact(target))];
   if (job.kind === "mixed") return { warmUp, cases: mixedCases(target, questions.readers, job.count, random, config) };
   const damages = job.kind === "random"

@@ -21,9 +21,20 @@ const JOBS_BETWEEN_OTHERS = 12;
 
 export type Stage = "start-up" | "mid-run";
 
+/** Special clients name a container or another user. */
+export type Askers = "usual" | "special" | "all";
+
 export type Job =
-  /** `from` counts in the target's systematic damage, of which there is `total`. */
-  | { kind: "systematic"; target: number; stage: Stage; from: number; count: number; total: number }
+  /** `from` counts in the target's systematic damage. The stage is done after the job that `endsStage`. */
+  | {
+    kind: "systematic";
+    target: number;
+    stage: Stage;
+    askers: Askers;
+    from: number;
+    count: number;
+    endsStage: boolean;
+  }
   | { kind: "random"; target: number; stage: Stage; count: number }
   /** Sequences of requests, with damage between them. */
   | { kind: "mixed"; target: number; count: number }
@@ -39,6 +50,7 @@ export interface PlanSize {
   groupCount: number;
   /** Infinity for none. */
   caseLimit: number;
+  hasSpecialClients?: boolean;
   /** Whether the systematic damage is all that can be done. */
   hasOnlyDamage?: boolean;
 }
@@ -47,6 +59,8 @@ export interface PlanSize {
 interface Cursor {
   target: number;
   stage: Stage;
+  /** With "usual", another cursor follows for the special clients. */
+  askers: Askers;
   from: number;
   total?: number;
 }
@@ -77,11 +91,12 @@ export function damageAt(target: FuzzTarget, stage: Stage): Damage[] {
 /** The next `size` cases of each cursor that has any left. */
 function* round(targets: readonly FuzzTarget[], cursors: Cursor[], size: number): Generator<Job> {
   for (const cursor of cursors) {
-    const { target, stage, from } = cursor;
+    const { target, stage, askers, from } = cursor;
     const total = cursor.total ??= damageAt(targets[target], stage).length;
     const count = Math.min(size, targets[target].failures ? BATCH.failures[stage] : BATCH[stage], total - from);
     cursor.from += count;
-    if (count > 0) yield { kind: "systematic", target, stage, from, count, total };
+    const endsStage = cursor.from === total && askers !== "usual";
+    if (count > 0) yield { kind: "systematic", target, stage, askers, from, count, endsStage };
   }
 }
 
@@ -128,15 +143,22 @@ function* otherJobs(targets: readonly FuzzTarget[], groupCount: number): Generat
 
 function* allJobs(
   targets: readonly FuzzTarget[],
-  { brokenCount, groupCount, hasOnlyDamage }: PlanSize,
+  { brokenCount, groupCount, hasOnlyDamage, hasSpecialClients }: PlanSize,
 ): Generator<Job> {
+  const isLarge = targets.length > SECOND_ROUND.above;
   const cursorsAt = (rank: number): Cursor[] =>
-    [...targets.keys()].map((target) => ({ target, stage: stagesOf(targets[target])[rank], from: 0 })).filter((
-      { stage },
-    ) => stage);
+    targets.flatMap((each: FuzzTarget, target: number): Cursor[] => {
+      const stage = stagesOf(each)[rank];
+      // Special clients make a case three times as dear, so in a large agent theirs come later.
+      const isSplit = isLarge && hasSpecialClients && stage === "mid-run" && !each.failures;
+      return stage ? [{ target, stage, askers: isSplit ? "usual" : "all", from: 0 }] : [];
+    });
   const usual = cursorsAt(0);
+  const special = usual.flatMap((cursor): Cursor[] =>
+    cursor.askers === "usual" ? [{ ...cursor, askers: "special" }] : []
+  );
   const isLeading = ({ target }: Cursor): boolean => targets[target].isLeader;
-  const all = [...usual, ...cursorsAt(1)];
+  const all = [...usual, ...cursorsAt(1), ...special];
   const leaders = all.filter(isLeading);
   if (hasOnlyDamage) {
     while (all.some(isUnfinished)) yield* round(targets, all, Infinity);
@@ -152,7 +174,6 @@ function* allJobs(
   while (usual.some(isUrgent)) yield* round(targets, usual.filter(isUrgent), 2);
   yield* round(targets, firsts.filter(isReply), 1);
   yield REQUESTS;
-  const isLarge = targets.length > SECOND_ROUND.above;
   yield* isLarge ? round(targets, usual.filter(isLeading), SECOND_ROUND.cases) : round(targets, leaders, Infinity);
   const others = otherJobs(targets, groupCount);
   let number = 0;
@@ -167,7 +188,7 @@ function* allJobs(
 export function* jobsFor(targets: readonly FuzzTarget[], size: PlanSize): Generator<Job> {
   let left = size.caseLimit;
   for (const job of allJobs(targets, size)) {
-    yield { ...job, count: Math.min(job.count, left) };
+    yield job.count <= left ? job : { ...job, count: left, ...job.kind === "systematic" && { endsStage: false } };
     if ((left -= job.count) <= 0) return;
   }
 }

@@ -9,7 +9,7 @@ import { replyJudge } from "../rules/replies.ts";
 import { Random } from "../system/random.ts";
 import { requestGroupsOf } from "./allocations.ts";
 import { CaseRunner } from "./case_runner.ts";
-import { casesFor } from "./cases.ts";
+import { casesFor, specialClients } from "./cases.ts";
 import type { FuzzConfig, Progress, WorkerEvent } from "./messages.ts";
 import { type Job, jobsFor } from "./plan.ts";
 import { Triage } from "./triage.ts";
@@ -53,7 +53,7 @@ export function fuzzWork(queue: JobQueue<FuzzConfig>, emit: (event: WorkerEvent)
     }
     emit({
       ...progress,
-      endsStage: job.kind === "systematic" && job.from + job.count === job.total && cases.length === 0,
+      endsStage: job.kind === "systematic" && job.endsStage && cases.length === 0,
     });
     if (!setup.repair) runner.finish();
   }
@@ -63,6 +63,7 @@ export function fuzzWork(queue: JobQueue<FuzzConfig>, emit: (event: WorkerEvent)
     groupCount: requestGroupsOf(config).length,
     caseLimit: config.caseLimit,
     hasOnlyDamage: config.needsRealServers,
+    hasSpecialClients: specialClients(config).length > 0,
   };
   for (const [job, number] of queue.take(jobsFor(targets, size))) {
     if (!hasTime()) break;

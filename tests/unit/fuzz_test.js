@@ -89,3 +89,16 @@ Deno.test("shrinking finds the fewest items and the lowest size", () => {
   assert.deepEqual(fewest(items, (rest) => rest.includes(3) && rest.includes(77)), [3, 77]);
   for (const limit of [1, 2, 31, 4096, 9000]) assert.equal(lowest(9000, (size) => size >= limit), limit);
 });
+
+Deno.test("in a large agent, special clients get all the damage too, after the usual client's first", () => {
+  const size = { brokenCount: 0, groupCount: 0, caseLimit: 20_000, hasSpecialClients: true };
+  const jobs = [...jobsFor(Array(10).fill(FILE), size)].filter(({ target, stage, kind }) =>
+    kind === "systematic" && target === 9 && stage === "mid-run"
+  );
+  for (const askers of ["usual", "special"]) {
+    const own = jobs.filter((job) => job.askers === askers);
+    assert.equal(own.reduce((sum, { count }) => sum + count, 0), systematicDamage(FILE, "all").length);
+  }
+  assert.equal(jobs[0].askers, "usual");
+  assert.deepEqual(jobs.filter(({ endsStage }) => endsStage), [jobs.at(-1)]);
+});
