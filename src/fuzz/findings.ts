@@ -48,7 +48,8 @@ export class FuzzFindings {
     const { symptom, symptom: { rule } } = proof;
     const step = damageOf(proof.scenario);
     const source = step?.input.name;
-    const subject = source ?? askedIn(proof) ?? "start-up";
+    // A wrong value is known by its metric, as in `check`.
+    const subject = (rule === "value-underflow" ? undefined : source) ?? askedIn(proof) ?? "start-up";
     if (!this.selection.includes(rule, askedIn(proof) ?? subject)) return undefined;
     const name = functionOf(symptom) === "??" ? undefined : functionOf(symptom);
     const finding = new Findings(this.selection, RULES).add({

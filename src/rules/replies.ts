@@ -60,7 +60,8 @@ function* judgeSigns(sets: ValueSet[], run: AgentRun, { described, huge = new Se
   for (const set of sets) {
     const metric = described.get(set.pmid);
     const flaw = metric && flawBelowZero(set, metric, huge);
-    if (flaw && lacksOnlyRows(run.scenario)) yield [...flaw, `${flaw[0]} ${set.pmid}`];
+    // A copy that runs many cases only raises the suspicion. One that confirms it has exact feeds.
+    if (flaw && lacksOnlyRows(run.scenario, run.inputs?.isExact === true)) yield [...flaw, `${flaw[0]} ${set.pmid}`];
   }
 }
 

@@ -28,10 +28,14 @@ export function underflowText(value: Value, type: number): string {
   return `it is ${value}, which is 2^${MARGINS[type][0]} - ${-negativeBehind(value, type)!}`;
 }
 
-/** Whether the only damage is that rows are missing, and no row that is left could explain a huge value. */
-export function lacksOnlyRows(scenario: Scenario): boolean {
-  const current = new Map(feedsOf(scenario).map((feed) => [inputKey(feed.input), feed]));
-  const damages = [...current.values()].map(({ damage }) => damage).filter(({ kind }): boolean => kind !== "intact");
+/**
+ * Whether the only damage is that rows are missing, and no row that is left could explain a huge value. With
+ * `isEver`, that goes for earlier damage too, which an agent that adds up differences remembers.
+ */
+export function lacksOnlyRows(scenario: Scenario, isEver: boolean): boolean {
+  const feeds = feedsOf(scenario);
+  const current = isEver ? feeds : new Map(feeds.map((feed) => [inputKey(feed.input), feed])).values();
+  const damages = [...current].map(({ damage }) => damage).filter(({ kind }): boolean => kind !== "intact");
   return damages.length > 0 &&
     damages.every(({ kind, rows, size }): boolean =>
       kind === "fewerRows" && !rows.some((row): boolean => ODD_NUMBER.test(textOfRow(row, size)))

@@ -93,6 +93,12 @@ Deno.test("a crash on one metric does not keep the values of the others from bei
   ]);
 });
 
+Deno.test("fuzz does not blame a missing row for what earlier damage has left behind", async () => {
+  const options = optionsFor("C", "remembers-huge");
+  const { findings } = await run("C", "fuzz --seed 1 --jobs 1 --cases 200 origins.merged", options);
+  assert.deepEqual(findings, []);
+});
+
 Deno.test("check stores nothing without --store", async () => {
   const { findings } = await run("C", `check --only ${RULES}`, optionsFor("C", "assigns-first"));
   assert.deepEqual(findings, []);
@@ -103,6 +109,7 @@ Deno.test("fuzz finds a value below zero when a row is missing, and blames no so
   const isUnderflow = ({ rule }) => rule === "value-underflow";
   const options = optionsFor("C", "below-zero");
   const [finding] = (await run("C", command, options)).findings.filter(isUnderflow);
+  assert.equal(finding.subject, "origins.own");
   assert.match((await records(finding.reproduce, options)).output, /18446744073709549516/);
   for (
     const files of [{ stats: "total 5000\nshared 2100\n" }, {
