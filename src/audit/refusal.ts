@@ -11,7 +11,7 @@ const MISTAKE = new RegExp(
     /^(Can't (use|call method|locate object|find string terminator)|Not an? \w+ reference|Undefined subroutine)\b/,
   ].map(({ source }): string => source).join("|"),
 );
-const LACK = /^((ModuleNotFound|Import)Error: .*|Can't locate \S+ in @INC)|error while loading shared libraries: .*/;
+const LACK = /^(ModuleNotFound|Import)Error: .*|Can't locate \S+ in @INC|error while loading shared libraries: .*/;
 
 /** libpcp_pmda logs this, and ends the daemon at its first request. */
 const INIT_REFUSAL = "PMDA Initialisation Failed";
@@ -26,8 +26,8 @@ export function refusalIn(finding: Finding): string | undefined {
   if (rule === "exit" && log.some((line: string): boolean => line.includes(INIT_REFUSAL))) {
     return `its init function gave up; its log says ${quote(INIT_REFUSAL)}`;
   }
-  if (!isExitAtStart(finding)) return undefined;
-  const lack = log.map((line: string) => LACK.exec(line)?.[0]).findLast(Boolean);
-  if (lack) return lack;
+  // A driver may be loaded only for the first request.
+  const lack = rule === "exit" ? log.map((line: string) => LACK.exec(line)?.[0]).findLast(Boolean) : undefined;
+  if (lack || !isExitAtStart(finding)) return lack;
   return log.some((line: string): boolean => MISTAKE.test(line)) ? undefined : seen.replace(/^as it started /, "");
 }

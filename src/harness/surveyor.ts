@@ -36,6 +36,8 @@ const OTHER_READERS_MS = 15_000;
 const REQUEST_SECONDS = 15;
 /** For a request to a copy whose servers are recorded. */
 const STUDY_SECONDS = 5;
+/** An agent that waits out a silent server in each fetch would take minutes. */
+const STUDY_MS = 30_000;
 const KEPT_INSTANCES = 20;
 const NAMED_FAILURES = 3;
 /** After so many hangs no more metrics are fetched, and then nothing is asked. */
@@ -264,7 +266,11 @@ export class Surveyor implements Disposable {
   #study(recording: NetworkRecording, findsDependents: boolean): Map<string, ServerStudy> {
     const { model, valued, slowestSeconds } = this.#survey;
     const spec = { ...this.spec, timeoutSeconds: Math.max(STUDY_SECONDS, quickSecondsAfter(slowestSeconds)) };
-    const hasTime = (): boolean => performance.now() < (this.options.stopAt ?? Infinity);
+    const deadline = Math.min(this.options.stopAt ?? Infinity, performance.now() + STUDY_MS);
+    const hasTime = (): boolean => {
+      this.options.progress("its servers");
+      return performance.now() < deadline;
+    };
     this.#discard();
     return studyServers({ spec, recording, model, metrics: this.#soundMetrics, valued, hasTime }, findsDependents);
   }

@@ -43,7 +43,7 @@ export class OwnFiles {
   /** Those of `notes` that are the agent's own doing. Call it for all, in order. */
   agentsAmong(notes: Note[]): Set<Note> {
     const later = this.#afterBoot(notes);
-    if (this.#isInterpreted) later.forEach((note: Note): void => this.#noteSearch(note));
+    if (this.#isInterpreted) notes.forEach((note: Note): void => this.#noteSearch(note));
     return new Set(later.filter((note: Note): boolean => !this.#isOwn(note)));
   }
 

@@ -47,7 +47,8 @@ function verdictsOn(request: Request, { answer, log }: Reply<unknown>, model: Ag
   if (call.method === "label") return judgeLabels(answer as LabelSet[] ?? [], call.ident, call.level, log);
   if (answer === undefined) return [];
   if (call.method === "fetch") return judgeValues(answer as ValueSet[], request, model);
-  if (call.method === "instance" && call.wanted === undefined) {
+  // An agent may keep a private table in the cache of a domain that no metric has.
+  if (call.method === "instance" && call.wanted === undefined && model.listings.has(call.indom)) {
     return flawsInListing(answer as Instance[]).map((
       [rule, seen],
     ): Verdict => [rule, seen, listingCause(rule, call.indom)]);

@@ -44,6 +44,11 @@ Deno.test("an exit at the start is a refusal, unless the log tells of a mistake 
   assert.equal(refusalWith('Global symbol "$x" requires explicit package name at a.pl line 3.'), undefined);
   assert.equal(refusalIn({ rule: "crash", request: "open", seen: "it crashed" }), undefined);
   assert.equal(refusalIn({ rule: "exit", request: "fetch", seen: "it exited" }), undefined);
+  const driver = ["install_driver(mysql) failed: Can't locate DBD/mysql.pm in @INC (you may need it)"];
+  assert.equal(
+    refusalIn({ rule: "exit", request: "fetch", seen: "", log: driver }),
+    "Can't locate DBD/mysql.pm in @INC",
+  );
   const log = ["Error: PMDA Initialisation Failed"];
   assert.match(refusalIn({ rule: "exit", request: "desc", seen: "it exited", log }), /init function gave up/);
 });

@@ -10,6 +10,7 @@ import type { Scalar } from "../../origins/snapshot.ts";
 
 /** A store may be meant to put the agent to sleep. */
 const REPLY_SECONDS = 3;
+const CONTROL_FETCHES = 4;
 
 /** One instance of one metric. */
 export interface Place {
@@ -61,10 +62,12 @@ export function storeInto({ metric, inst }: Place, value: Scalar): Request<void>
   return indom === NO_INDOM ? request : { ...request, profile: onlyInstances(indom, [inst]) };
 }
 
-/** The trial without the changes that this fresh agent makes in as many fetches, and no store. */
+/** The trial without the changes of those metrics that this fresh agent changes with no store. */
 export function withoutDrift(trial: StoreTrial, run: AgentRun, watched: Described[]): StoreTrial {
-  const [, before, after] = [1, 2, 3].map((): Values => valuesOf(run, watched));
-  const stays = (place: Place): boolean => Object.is(before.get(keyOf(place))?.value, after.get(keyOf(place))?.value);
+  const fetches = Array.from({ length: CONTROL_FETCHES }, (): Values => valuesOf(run, watched));
+  const textOf = (values: Values, metric: Described): string =>
+    [...values].filter(([, each]) => each.metric === metric).map(([key, { value }]) => `${key} ${value}`).sort().join();
+  const stays = ({ metric }: Place): boolean => new Set(fetches.map((values) => textOf(values, metric))).size === 1;
   return { ...trial, isSteady: trial.isSteady && stays(trial), changes: trial.changes.filter(stays) };
 }
 

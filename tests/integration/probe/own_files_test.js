@@ -25,13 +25,16 @@ for (const [language, [command, namespace]] of Object.entries(AGENTS)) {
   });
 }
 
-Deno.test("Python: a folder of packages that an import only searches is no source", async () => {
-  const search = 'import sys\nsys.path.insert(0, "packages")\nimport colorsys\n';
-  const files = {
-    "pmdadice.python": Deno.readTextFileSync(`${ROOT}/examples/dice/pmdadice.python`)
-      .replace("import random", `import random\n${search}`),
-    "packages/spare/__init__.py": "",
-  };
-  const { sources } = (await records(["open agent ./pmdadice.python", "sources"], { files })).at(-1);
+Deno.test("Python: the folders of packages that a late import only searches are no sources", async () => {
+  const dice = Deno.readTextFileSync(`${ROOT}/examples/dice/pmdadice.python`)
+    .replace("import random", 'import random, sys\nsys.path.insert(0, "added")')
+    .replace(/^( +)self\.throws \+= 1$/m, "$&\n$1import colorsys");
+  assert.match(dice, /colorsys/);
+  const files = { "pmdadice.python": dice, "added/spare/__init__.py": "", "given/other/__init__.py": "" };
+  // The second is on the agent's path alone, as the modules of its source tree are.
+  const open = `open pipe /usr/bin/env PYTHONPATH=given:${
+    Deno.env.get("PYTHONPATH") ?? ""
+  } /usr/bin/python3 pmdadice.python`;
+  const { sources } = (await records([open, "sources"], { files })).at(-1);
   assert.deepEqual(sources, []);
 });

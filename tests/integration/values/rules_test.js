@@ -99,6 +99,11 @@ Deno.test("fuzz does not blame a missing row for what earlier damage has left be
   assert.deepEqual(findings, []);
 });
 
+Deno.test("a value that changes by itself now and then is not taken for the work of a store", async () => {
+  const options = optionsFor("C", "drifts");
+  assert.deepEqual((await run("C", "check --store --only store-refused-change", options)).findings, []);
+});
+
 Deno.test("check stores nothing without --store", async () => {
   const { findings } = await run("C", `check --only ${RULES}`, optionsFor("C", "assigns-first"));
   assert.deepEqual(findings, []);

@@ -9,7 +9,7 @@ import { type BaselineFiles, takeBaselineOption } from "../report.ts";
 import { takeSarifOption } from "../sarif.ts";
 
 /** The least and the most for an agent, by its sources. A change touches few agents, and is waited for. */
-export const FUZZ_SECONDS = { usual: [4, 60], withBase: [16, 40] } as const;
+export const FUZZ_SECONDS = { usual: [4, 40], withBase: [16, 40] } as const;
 export const CHECK_SECONDS = 120;
 const MAX_JOBS = 256;
 const MAX_CASES = 1e9;
