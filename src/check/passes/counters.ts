@@ -63,7 +63,7 @@ export class CounterHistory {
       else {
         if (isSameAgent && value < course.last && !isWrap(course.last, value, type)) {
           course.drops++;
-          if (fetch.pmids!.length > (course.widest?.pmids!.length ?? 0)) course.widest = fetch;
+          if (fetch.pmids!.length > (course.widest?.pmids?.length ?? 0)) course.widest = fetch;
           course.example ??= `${
             each.inst === NO_INSTANCE ? "it" : `instance ${each.inst}`
           } went from ${course.last} to ${value}`;
